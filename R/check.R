@@ -68,6 +68,13 @@ check_dots <- function(..., ignore = "zerocor") {
   }
 }
 
+# The value of an argument that has two names, or NULL. `...` holds both, under their names.
+either <- function(...) {
+  given <- Filter(Negate(is.null), list(...))
+  if (length(given) > 1) abort("`", names(given)[1], "` and `", names(given)[2], "` mean the same. Give one of them.")
+  if (length(given) == 1) given[[1]]
+}
+
 need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort("The ", package, " package is needed ", purpose, '. Run install.packages("', package, '").')

@@ -1,12 +1,35 @@
 # Every error, warning and message of the package is a classed condition made here. The pieces of
 # the text are pasted together, and never used as a format.
 
-abort <- function(..., kind = "input") {
-  stop(errorCondition(paste0(...), class = c(paste0("fibrestat_error_", kind), "fibrestat_error")))
+# `parent` is the condition that caused this one, if there is one.
+abort <- function(..., kind = "input", parent = NULL) {
+  classes <- c(paste0("fibrestat_error_", kind), "fibrestat_error")
+  stop(errorCondition(paste0(...), class = classes, call = user_call(), parent = parent))
 }
 
 warn <- function(...) {
-  warning(warningCondition(paste0(...), class = "fibrestat_warning"))
+  warning(warningCondition(paste0(...), class = "fibrestat_warning", call = user_call()))
+}
+
+# The call by which the user's code entered the package: the outermost of ours in the chain of callers.
+user_call <- function() {
+  home <- topenv()
+  parents <- sys.parents()
+  frames <- sys.frames()
+  frame <- entry <- sys.nframe()
+  while (frame > 0) {
+    place <- environment(sys.function(frame))
+    if (identical(place, home)) entry <- frame
+    if (is.environment(place) && identical(topenv(place), globalenv())) break
+    # A condition's handler has no caller, but the frame in which it was written is still there.
+    writer <- Position(function(other) identical(other, place), frames[seq_len(frame - 1)], nomatch = 0)
+    frame <- if (parents[frame] > 0 && parents[frame] < frame) parents[frame] else writer
+  }
+  call <- sys.call(entry)
+  generic <- get0(".Generic", sys.frame(entry), inherits = FALSE)
+  if (is.character(generic)) call[[1]] <- as.name(generic)
+  attr(call, "srcref") <- NULL
+  if (!is.function(call[[1]])) call
 }
 
 inform <- function(...) {

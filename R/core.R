@@ -1,38 +1,26 @@
 # The way into the Rust core: core(rs_something(..., new_job("What it does"))).
 
 # Returns the value of a binding's call, or raises its failure.
-core <- function(value, held = NULL) {
-  force(value)
-  for (condition in unique(held$conditions)) if (inherits(condition, "error")) stop(condition) else warning(condition)
+core <- function(value) {
   if (!inherits(value, "fibrestat_failure")) {
     return(value)
   }
-  if (value$kind == "interrupted") resume_interrupt()
+  # The binding holds R's own jump, from Ctrl-C, a time limit or an error in a callback, while its threads stop.
+  rs_resume()
   abort(value$message, kind = value$kind)
 }
 
-# The binding swallows Ctrl-C so that its threads can wind down. This does what R would have done.
-resume_interrupt <- function() {
-  signalCondition(structure(list(), class = c("interrupt", "condition")))
-  invokeRestart("abort")
-}
-
-# The threads and the progress display of one call to the core.
+# The threads, the memory and the progress display of one call to the core.
 new_job <- function(label, frame = parent.frame()) {
   simd <- getOption("fibrestat.simd", "best")
   simd <- check_choice(simd, c("best", "avx512", "avx2", "neon", "scalar"), "options(fibrestat.simd)")
-  list(threads = thread_count(), simd = simd, progress = progress_reporter(label, frame))
+  list(threads = thread_count(), simd = simd, memory = chosen_memory(), progress = progress_reporter(label, frame))
 }
 
-# Wraps an R function that the core calls back. No condition can pass through the core, so the
-# function's errors and warnings wait in the environment `held`, for core(value, held) to raise.
-guarded <- function(f, held) {
-  keep <- function(condition) {
-    held$conditions <- c(held$conditions, list(condition))
-    if (inherits(condition, "warning")) tryInvokeRestart("muffleWarning")
-  }
-  force(f)
-  function(...) tryCatch(withCallingHandlers(as.double(f(...)), warning = keep), error = keep)
+# The user's limit in bytes, or NULL.
+chosen_memory <- function() {
+  chosen <- getOption("fibrestat.memory")
+  if (!is.null(chosen)) 1e9 * check_positive(chosen, "options(fibrestat.memory)")
 }
 
 # A function of the finished share, which draws a bar once the work has taken two seconds. The bar

@@ -125,13 +125,11 @@ direction_shares <- function(X, sectors, plane) {
   sectors <- check_count(sectors, min = 4, max = 3600)
   if (sectors %% 2 == 1) abort("`sectors` must be even, so that opposite directions have opposite sectors.")
   plane <- check_choice(plane, if (ncol(X$vertices) == 2) "xy" else c("xy", "xz", "yz"))
-  edges <- fibre_edges(clip_fibres(X)$geometry)
-  if (length(edges$owner) == 0) abort(all_outside(X))
-  along <- (edges$to - edges$from)[, match(strsplit(plane, "")[[1]], c("x", "y", "z")), drop = FALSE]
-  sector <- round(atan2(along[, 2], along[, 1]) / (2 * pi) * sectors) %% sectors
-  mass <- as.vector(tapply(sqrt(rowSums(along^2)), factor(sector, seq_len(sectors) - 1), sum, default = 0))
+  pieces <- clip_fibres(X)$geometry
+  if (length(pieces$owners) == 0) abort(all_outside(X))
+  axes <- match(strsplit(plane, "")[[1]], c("x", "y", "z"))
+  mass <- core(rs_rose(pieces, list(plane = axes, sectors = sectors, oriented = X$oriented)))
   if (sum(mass) == 0) abort("All fibres are perpendicular to the ", plane, " plane. Choose another `plane`.")
-  if (!X$oriented) mass <- mass + mass[(seq_len(sectors) - 1 + sectors / 2) %% sectors + 1]
   data.frame(angle = (seq_len(sectors) - 1) * 2 * pi / sectors, share = mass / sum(mass))
 }
 

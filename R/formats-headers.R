@@ -181,7 +181,7 @@ common_unit <- function(units) {
   if (length(units) > 1) {
     abort(
       "the coordinates are in different units (", toString(units), "). Convert them to one, ",
-      "or if the header is wrong give the right `unit`."
+      "or if the header is wrong give the right `unitname`."
     )
   }
   if (length(units) == 1) as.vector(units)

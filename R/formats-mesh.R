@@ -8,17 +8,19 @@
 #' @inheritParams as_surfaces
 #' @param by What one surface is: a `"file"`, a named `"object"` (`o` or `g` in OBJ, `solid` in STL), or a
 #'   connected `"piece"`. By default a file if there are several, else an object if there are several, else a piece.
-#' @param unit The name of the unit of length, which these formats do not record.
+#' @param unitname,unit The name of the unit of length, which these formats do not record.
 #' @return A pattern of surfaces, as from [as_surfaces()]. The names of the files or objects are its ids.
 #' @seealso [read_fibres()]
 #' @examples
 #' # Simulated cracks.
 #' file <- system.file("extdata", "cracks.obj.gz", package = "fibrestat")
-#' S <- read_surfaces(file, box3(c(0, 10)), unit = "mm")
+#' S <- read_surfaces(file, box3(c(0, 10)), unitname = "mm")
 #' S
 #' plot(S)
 #' @export
-read_surfaces <- function(file, window = NULL, oriented = FALSE, mend = FALSE, by = NULL, unit = NULL) {
+read_surfaces <- function(file, window = NULL, oriented = FALSE, mend = FALSE, by = NULL, unit = NULL,
+                          unitname = NULL) {
+  unit <- either(unitname = unitname, unit = unit)
   if (!is.character(file) || length(file) == 0) abort("`file` must hold the names of files, not ", describe(file), ".")
   if (!is.null(by)) by <- check_choice(by, c("file", "object", "piece"))
   if (!is.null(unit)) check_text(unit)

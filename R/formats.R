@@ -47,7 +47,8 @@
 #' @param encoding The encoding of a table, as [iconv()] names it. By default UTF-8 or UTF-16, or
 #'   failing those Windows-1252.
 #' @param sheet,layer The sheet of a workbook, or the layer of a GIS file. By default the only one that fits.
-#' @param unit The name of the unit of length, in place of the file's. It converts nothing.
+#' @param unitname,unit The name of the unit of length, in place of the file's. It converts nothing. `unit` is short
+#'   for `unitname`, in every reader.
 #' @param crs The coordinate system, in place of the file's: anything that [sf::st_crs()] takes, or `NA`
 #'   for plain coordinates. It transforms nothing.
 #' @param skip_damaged Whether to leave out, with a warning, the lines of a table or a FracPaQ file that
@@ -58,7 +59,7 @@
 #' # The example files hold simulated data.
 #' example <- function(name) system.file("extdata", name, package = "fibrestat")
 #' read_fibres(example("steel-fibres.csv"), window = c(0, 40, 0, 40, 0, 40))
-#' plot(read_fibres(example("neuron.swc"), unit = "micron"))
+#' plot(read_fibres(example("neuron.swc"), unitname = "micron"))
 #' \donttest{
 #' if (requireNamespace("sf", quietly = TRUE)) {
 #'   plot(read_fibres(example("traces.geojson"), window = example("outcrop.geojson")))
@@ -67,8 +68,9 @@
 #' @export
 read_fibres <- function(file, window = NULL, ..., oriented = NULL, format = NULL, columns = NULL, sep = NULL,
                         decimal = NULL, skip = NULL, encoding = NULL, sheet = NULL, layer = NULL, unit = NULL,
-                        crs = NULL, skip_damaged = FALSE) {
+                        crs = NULL, skip_damaged = FALSE, unitname = NULL) {
   check_dots(..., ignore = NULL)
+  unit <- either(unitname = unitname, unit = unit)
   file <- check_file(file)
   if (!is.null(oriented)) check_flag(oriented)
   how <- reading_options(format, columns, sep, decimal, skip, encoding, sheet, layer, unit, crs, skip_damaged)

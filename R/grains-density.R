@@ -20,14 +20,8 @@ fit_density.grains <- function(X, trend = "loglinear", covariates = NULL, ...) {
   check_dots(..., ignore = NULL)
   X <- check_grains(X)
   trend <- check_trend(trend)
-  structure(
-    list(
-      trend = fit_trend(X$positions, X$weight, X$window, trend, covariates), histogram = NULL,
-      form = list(trend = trend, direction = "uniform", oriented = X$oriented), window = X$window,
-      version = format_version
-    ),
-    class = c("grain_density", "fibre_density")
-  )
+  form <- list(trend = trend, direction = "uniform", oriented = X$oriented)
+  new_density(fit_trend(X$positions, X$weight, X$window, trend, covariates), NULL, form, X$window, "grain_density")
 }
 
 #' @export
@@ -50,28 +44,13 @@ chart.grain_density <- function(x, ...) {
   trend_chart(x$trend, x$window, paste("Weight per", per))
 }
 
-# The `values` of a density at the atoms, and a `text` for the print.
-grain_density <- function(G, density) {
-  density <- density %||% fit_density(G)
+# The values of a density at the atoms.
+density_of_atoms <- function(density, G) {
   tangent <- if (G$kind == "direction") G$feature
-  if (inherits(density, "fibre_density")) {
-    if (window_dim(density$window) != ncol(G$positions) || (!is.null(density$histogram) && is.null(tangent))) {
-      abort("`density` was fitted in another dimension, or to directions that `G` lacks. Fit it to `G`.")
-    }
-    values <- stats::predict(density, G$positions, tangent)
-    text <- describe_density(density)
-    if (is.null(density$histogram)) text <- paste("fitted,", describe_trend(density$trend))
-  } else if (is.function(density) || inherits(density, "im")) {
-    featured <- is.function(density) && "feature" %in% names(formals(density))
-    field <- if (featured) function(...) density(..., feature = atom_features(G)) else density
-    values <- field_at(field, G$positions, "density", tangent, numeric = TRUE)
-    text <- if (is.function(density)) "a given function" else "a given image"
-  } else if (is.numeric(density)) {
-    values <- check_positive(density)
-    text <- paste("constant,", short(values))
-  } else {
-    abort("`density` must be a result of fit_density(), a number, an im or a function, not ", describe(density), ".")
+  if (!is.null(density$histogram) && is.null(tangent)) {
+    abort("`density` was fitted to directions that `G` lacks. Fit it to `G`.")
   }
+  values <- density_at(density, G$positions, tangent, atom_features(G))
   bad <- which(!is.finite(values) | values <= 0)
   if (length(bad) > 0) {
     abort(
@@ -79,5 +58,5 @@ grain_density <- function(G, density) {
       first_few(unique(G$id[G$owners[bad]]), "grain"), ". Use a log-linear fit, or a density that covers the window."
     )
   }
-  list(values = values, text = text)
+  values
 }

@@ -18,9 +18,10 @@
 #' neighbours are alike. Solid grains cannot overlap, so they fall below 1 at distances under their size.
 #'
 #' @param G A pattern from [as_grains()].
-#' @param density The expected weight per unit area or volume: a fit from [fit_density()], a number, an `im`, or a
+#' @param density,lambda The expected weight per unit area or volume: a fit from [fit_density()], a number, an `im`, or a
 #'   `function(x, y[, z][, feature])`. A function of the feature must be a density with respect to some
 #'   probability law of the features, and the null value refers to that law. By default a log-linear trend is fitted.
+#'   `lambda` is spatstat's name for it.
 #' @param r Increasing distances. By default 513, up to about a quarter of the window's shortest side, or less
 #'   if that would make over a billion pairs of atoms.
 #' @param d Increasing distances between features. By default five or six that reach all pairs, or 0 and 1 for
@@ -40,7 +41,7 @@
 #' K
 #' plot(K)
 #' @export
-Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("translate", "none"), ...) {
+Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("translate", "none"), ..., lambda = NULL) {
   check_dots(...)
   G <- check_grains(G)
   if (length(G$id) < 2) abort("`G` has one grain, and K compares distinct grains. Give each grain its own id or label.")
@@ -49,16 +50,16 @@ Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("transl
   r <- if (is.null(r)) default_distances(neighbour_distance(G$window, n, 2e9 / n)) else check_increasing(r)
   d <- check_increasing(d %||% feature_distances(G), "d", max = if (G$kind == "direction") pi + 1e-3 else Inf)
   check_grid_size(r, d, "d")
-  density <- grain_density(G, density)
+  density <- as_density(either(density = density, lambda = lambda) %||% fit_density(G))
   atoms <- G
-  atoms$weight <- G$weight / density$values
+  atoms$weight <- G$weight / density_of_atoms(density, G)
   settings <- list(r = r, d = d, translate = correction == "translate")
   K <- core(rs_kgrain(atoms, core_window(G$window), settings, new_job("Counting pairs of atoms")))
   if (!all(is.finite(K$estimate))) abort("`density` is so small against the weights that K overflows. Check its units.")
   dim <- ncol(G$positions)
   spacing <- if (!is.null(G$spacing)) paste(", of spacing", in_units(G$spacing, unitname(G)))
   notes <- c(
-    paste("Density:", density$text), paste("Feature:", describe_feature(G)),
+    paste("Density:", describe_density(density)), paste("Feature:", describe_feature(G)),
     paste0("Atoms: ", format(n, big.mark = ","), spacing),
     paste("Edge correction:", if (correction == "none") "none" else "translation")
   )

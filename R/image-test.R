@@ -48,14 +48,15 @@ image_test <- function(Z, model = c("stit", "lines"), nsim = 199, r = NULL, norm
   check_testable(images, lines, isotropic = is.null(direction))
   task <- list(
     images = images, lines = lines, r = r, model = model, normalise = normalise, direction = direction %||% "uniform",
-    areas = vapply(images, image_area, 0), seeds = with_seed(seed, sample.int(.Machine$integer.max, nsim))
+    areas = vapply(images, image_area, 0)
   )
   densities <- vapply(lines, `[[`, 0, "density")
   task$densities <- model_densities(task, densities)
   theo <- image_model_pcf(task, densities)
   g <- image_pcf(images, r, normalise = normalise)
   observed <- new_fv(r, g, theo, "g", unitname(images[[1]]), null = "%s of the model")
-  ratios <- run_replicates(nsim, simulate_image_ratios, task, "Testing")
+  results <- with_seed(seed, estimate_replicates(nsim, draw_images, image_ratio, task, "Testing", attempts = 1000))
+  ratios <- lapply(results, `[[`, "value")
   density <- stats::weighted.mean(densities, task$areas)
   null <- paste(
     if (model == "stit") "STIT tessellation" else "Poisson lines", "of length density",
@@ -65,7 +66,7 @@ image_test <- function(Z, model = c("stit", "lines"), nsim = 199, r = NULL, norm
     if (pen$rule == "thick") paste("lines", short(pen$width, 2), "wide") else paste("the", pen$rule, "rule")
   }, "")
   notes <- paste0(counted(length(images), "image"), ", digitised with ", toString(unique(pens), width = 80))
-  global_test(observed, theo * do.call(cbind, ratios), null, level, notes = notes)
+  global_test(observed, theo * do.call(cbind, ratios), null, level, notes = c(notes, loop_notes(results)))
 }
 
 check_testable <- function(images, lines, isotropic) {
@@ -99,31 +100,20 @@ image_model_pcf <- function(task, densities) {
   as.vector(matrix(each, length(task$r)) %*% (task$areas / sum(task$areas)))
 }
 
-simulate_image_ratios <- function(indices, task, job) {
-  quiet <- replace(job, "progress", list(NULL))
-  models <- lapply(task$densities, image_model, task = task)
-  frames <- lapply(task$images, spatstat.geom::Frame)
-  # The data are not blank, so neither is any simulation.
-  draw <- function(Z, lines, model, frame) {
-    for (attempt in 1:1000) {
-      drawn <- draw_lines(stats::simulate(model, window = frame)[[1]], Z, lines, quiet)
-      if (!is_blank(drawn)) {
-        return(drawn)
-      }
-    }
-    abort("The simulated images are blank or full. Use a larger image, or finer pixels.")
+draw_images <- function(index, attempt, task, job) {
+  draw <- function(Z, lines, density) {
+    pattern <- stats::simulate(image_model(task, density), window = spatstat.geom::Frame(Z))[[1]]
+    draw_lines(pattern, Z, lines, job)
   }
+  Map(draw, task$images, task$lines, task$densities)
+}
+
+image_ratio <- function(images, task, job) {
+  if (any(vapply(images, is_blank, NA))) abort("The images are blank or full. Use a larger image, or finer pixels.")
   # A simulation's lines are as wide as the data's, so its length density follows from what they cover.
   density_of <- function(Z, lines) {
     lines$density * log1p(-sum(Z$v, na.rm = TRUE) * Z$xstep * Z$ystep / image_area(Z)) / log1p(-lines$covered)
   }
-  lapply(seq_along(indices), function(k) {
-    if (!is.null(job$progress)) job$progress((k - 1) / length(indices))
-    images <- with_seed(
-      task$seeds[indices[k]], Map(draw, task$images, task$lines, models, frames),
-      "Mersenne-Twister", "Inversion", "Rejection"
-    )
-    densities <- unlist(Map(density_of, images, task$lines))
-    image_pcf(images, task$r, normalise = task$normalise, job = quiet) / image_model_pcf(task, densities)
-  })
+  densities <- unlist(Map(density_of, images, task$lines))
+  image_pcf(images, task$r, normalise = task$normalise, job = job) / image_model_pcf(task, densities)
 }

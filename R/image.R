@@ -169,12 +169,5 @@ check_memory <- function(size, bytes, remedy) {
   }
 }
 
-# In GB: the option, or else what Linux says is available, or else 16.
-memory_budget <- function() {
-  chosen <- getOption("fibrestat.memory")
-  if (!is.null(chosen)) {
-    return(check_positive(chosen, "options(fibrestat.memory)"))
-  }
-  line <- if (file.exists("/proc/meminfo")) grep("^MemAvailable", readLines("/proc/meminfo"), value = TRUE)
-  if (length(line) == 1) as.numeric(gsub("\\D", "", line)) * 1024 / 1e9 else 16
-}
+# In GB: the option, or else what the system says is free, or else 16.
+memory_budget <- function() (chosen_memory() %||% rs_memory_at_hand() %||% 16e9) / 1e9

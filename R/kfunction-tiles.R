@@ -35,6 +35,6 @@ tiled_counter <- function(X, density, settings) {
 count_tiles <- function(indices, task, job) {
   Map(function(number, pieces) {
     density <- core_density(task$density, c(pieces, oriented = task$request$oriented))
-    core(rs_tile_sums(pieces, task$window, density, c(task$request, number = number), job), density$held)
+    core(rs_tile_sums(pieces, task$window, density, c(task$request, number = number), job))
   }, indices, task$items)
 }

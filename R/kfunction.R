@@ -29,11 +29,13 @@
 #' \eqn{r} are less exact, and so is a distance at which \eqn{K} has only just left zero. No random
 #' numbers are drawn. The overlap of a polygon with its translates is tabulated to 0.1%.
 #'
-#' More than \eqn{10^8} samples (in one tile), 1,000 angles or two million cells in the grid are refused.
+#' More than \eqn{10^8} samples (in one tile), 1,000 angles or two million cells in the grid are refused,
+#' and so is work that will not fit in the memory at hand.
 #'
 #' @param X A pattern of fibres, or anything that [as_fibres()] takes, such as a `psp`.
-#' @param density A result of [fit_density()], a number, an image (`im`), or a `function(x, y)` that may
-#'   also take `z` and `tangent`, a matrix of unit rows.
+#' @param density,lambda The length per unit area or volume: a result of [fit_density()], a number, an image (`im`),
+#'   a `ppm`, or a `function(x, y)` that may also take `z` and `tangent`, a matrix of unit rows. `lambda` is
+#'   spatstat's name for it.
 #' @param r Increasing distances. By default 513, from zero to a quarter of the window's shortest side, or
 #'   less in a narrow polygon or where that would reach more than about a thousand fibres.
 #' @param angle Increasing angles in radians, up to \eqn{\pi/2}, or \eqn{\pi} for oriented fibres. By
@@ -57,26 +59,28 @@
 #' plot(pcffibre(copper$Lines, angle = c(pi / 10, pi / 2)))
 #' @export
 Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing = NULL,
-                   correction = c("translate", "none"), pairs = c("distinct", "all"), tiles = NULL, ...) {
+                   correction = c("translate", "none"), pairs = c("distinct", "all"), tiles = NULL, ...,
+                   lambda = NULL) {
   check_dots(...)
   X <- check_fibres(X)
-  kfunction(X, density, kfunction_settings(X, r, angle, spacing, correction, pairs), tiles)
+  settings <- kfunction_settings(X, r, angle, spacing, correction, pairs)
+  kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
 }
 
 #' @rdname Kfibre
 #' @export
 pcffibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing = NULL,
-                     correction = c("translate", "none"), pairs = c("distinct", "all"), h = NULL, tiles = NULL, ...) {
+                     correction = c("translate", "none"), pairs = c("distinct", "all"), h = NULL, tiles = NULL, ...,
+                     lambda = NULL) {
   check_dots(...)
   X <- check_fibres(X)
-  settings <- kfunction_settings(X, r, angle, spacing, correction, pairs)
-  settings$h <- check_number(h %||% (max(settings$r) / 10), "h", min = 1e-4 * max(settings$r))
-  if (settings$angle[1] == 0) abort("`angle` must be positive, since the null value is zero at an angle of zero.")
-  kfunction(X, density, settings, tiles)
+  settings <- correlation_settings(X, r, angle, spacing, correction, pairs, h = h)
+  kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
 }
 
 # The checked arguments, as the binding's options_from() takes them.
-kfunction_settings <- function(X, r, angle, spacing, correction, pairs) {
+kfunction_settings <- function(X, r = NULL, angle = NULL, spacing = NULL, correction = "translate",
+                               pairs = "distinct", ...) {
   r <- check_increasing(r %||% default_distances(neighbour_distance(X$window, length(X$id))), "r")
   if (r[length(r)] == 0) abort("`r` must have a positive distance.")
   list(
@@ -85,6 +89,37 @@ kfunction_settings <- function(X, r, angle, spacing, correction, pairs) {
     pairs = check_choice(pairs, c("distinct", "all"))
   )
 }
+
+correlation_settings <- function(X, ..., h = NULL) {
+  settings <- kfunction_settings(X, ...)
+  settings$h <- check_number(h %||% (max(settings$r) / 10), "h", min = 1e-4 * max(settings$r))
+  if (settings$angle[1] == 0) abort("`angle` must be positive, since the null value is zero at an angle of zero.")
+  settings
+}
+
+# A test is valid at any spacing, and the estimators' own default would refine every simulation.
+with_test_spacing <- function(X, args) {
+  if (is.null(args[["spacing"]])) {
+    X <- check_fibres(X)
+    reach <- max(kfunction_settings(X, args[["r"]])$r)
+    args$spacing <- min(max(sum(fibre_lengths(X)) / 5e4, reach / 20), reach / 10)
+  }
+  args
+}
+
+# The core can weigh each pattern by a fixed density that it knows, or fit one of a `form` that it knows.
+kfunction_in_core <- function(settings) {
+  function(X, args) {
+    density <- as_density(density_argument(args) %||% fit_density(X))
+    if (density$trend$kind %in% core_trends && !inherits(density, "grain_density")) {
+      weighting <- if (is.null(density$form)) list(density = core_density(density, X)) else list(density = list())
+      c(do.call(settings, c(list(X), args)), weighting, list(form = density$form))
+    }
+  }
+}
+
+description(Kfibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(kfunction_settings))
+description(pcffibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(correlation_settings))
 
 check_angles <- function(angle, oriented) {
   widest <- if (oriented) pi else pi / 2
@@ -99,18 +134,17 @@ check_angles <- function(angle, oriented) {
   pmin(angle, widest)
 }
 
-kfunction <- function(X, given, settings, tiles = NULL) {
-  density <- core_density(given, X)
-  if (!is.null(tiles)) {
-    settings$tiles <- check_tiles(tiles, X$window)
-    density$count_band <- guarded(tiled_counter(X, given, settings), density$held)
-  }
-  result <- core(rs_kfunction(X, core_window(X$window), density, settings, new_job("Counting pairs")), density$held)
+kfunction <- function(X, density, settings, tiles = NULL) {
+  density <- as_density(density %||% fit_density(X))
+  weighing <- core_density(density, X)
+  if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
+  callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
+  result <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
   if (!all(is.finite(result$est))) abort("`density` is so small on the fibres that K overflows. Check its units.")
   is_k <- is.null(settings[["h"]])
   spacings <- paste(short(unique(range(result$spacings)), 3), collapse = " to ")
   notes <- c(
-    paste("Density:", density$label),
+    paste("Density:", describe_density(density)),
     paste0(
       "Pairs: ", settings$pairs, "; correction: ", settings$correction, "; spacing: ", spacings,
       if (!is_k) paste("; h:", short(settings$h))

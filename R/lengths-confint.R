@@ -36,10 +36,12 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
   }
   settings <- list(
     lengths = if (is.numeric(parm)) as.double(parm), probs = if ("quantile" %in% parm) check_probs(probs),
-    nsim = nsim, seed = length_seed(seed)
+    rows = object$rows, estimator = object$estimator, seed = length_seed(seed)
   )
-  draws <- core(rs_length_bootstrap(object$rows, object$estimator, settings, new_job("Resampling")))
-  draws <- matrix(draws, ncol = nsim)
+  if (as.double(nsim) * (2 + length(settings$probs) + length(settings$lengths)) > 5e7) {
+    abort("The bootstrap would keep over 50 million values. Lower `nsim`, or ask for fewer lengths.", kind = "limit")
+  }
+  draws <- matrix(unlist(run_replicates(nsim, resample_lengths, settings, "Resampling")), ncol = nsim)
   kinds <- c("mean", "intensity", rep("quantile", length(settings$probs)), rep("cdf", length(settings$lengths)))
   rownames(draws) <- c(kinds[1:2], if ("quantile" %in% parm) as_percent(probs, 7), short(settings$lengths, 7))
   draws <- draws[kinds %in% if (is.numeric(parm)) "cdf" else parm, , drop = FALSE]
@@ -55,6 +57,8 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
   dimnames(limits) <- list(rownames(draws), names(tails))
   limits
 }
+
+resample_lengths <- function(indices, task, job) core(rs_length_bootstrap(task, indices - 1, job))
 
 can_resample <- function(x) length(unique(x$rows$fibre)) >= 5
 

@@ -29,7 +29,7 @@ NULL
 
 chosen_fit <- function(x, family = NULL) {
   fits <- check_version(x)$fits
-  fits[[check_choice(family %||% names(fits)[1], names(fits), "family")]]
+  fits[[check_family(family %||% names(fits)[1], names(fits))]]
 }
 
 #' @rdname length_fit-methods
@@ -118,7 +118,7 @@ print.length_fit <- function(x, ...) {
   }
   aic <- vapply(x$fits, `[[`, 0, "aic")
   cat(
-    paste0(fitted_families[[best$family]]$label, " law", if (length(aic) > 1) paste(", the best of", length(aic))),
+    paste0(fitted_families[[best$family]], " law", if (length(aic) > 1) paste(", the best of", length(aic))),
     if (x$lower > 0) paste("Cut-off: all figures are for lengths of at least", in_units(x$lower, x$unit)),
     describe_pieces(x$counts, x$tolerance, x$unit),
     paste("Mean length:", in_units(best$mean, x$unit)),
@@ -157,17 +157,9 @@ chart.length_fit <- function(x, type = c("survival", "cdf"), ...) {
   at <- plotted_lengths(span, survival)
   colours <- stats::setNames(chart_colours(length(fitted_families)), names(fitted_families))
   laws <- lapply(unname(x$fits), function(fit) {
-    longer <- exp(log_survival(fit, at, x$lower) - log_survival(fit, x$lower, x$lower))
-    label <- paste0(fitted_families[[fit$family]]$label, sprintf(" (AIC %.1f)", fit$aic))
+    longer <- length_law_at(as_length_law(x, fit$family), "survival", at)
+    label <- paste0(fitted_families[[fit$family]], sprintf(" (AIC %.1f)", fit$aic))
     chart_layer("line", at, if (survival) longer else 1 - longer, label, colours[[fit$family]])
   })
   length_chart(c(laws, list(steps)), survival, x$unit, span, "Fitted length laws")
-}
-
-log_survival <- function(fit, at, lower) {
-  if (fit$family == "pareto") {
-    return(fit$parameters[[1]] * log(lower / at))
-  }
-  cdf <- getExportedValue("stats", paste0("p", fit$family))
-  do.call(cdf, c(list(at, lower.tail = FALSE, log.p = TRUE), fit$parameters))
 }

@@ -25,7 +25,8 @@
 #' @param lower The cut-off. By default there is none, unless Pareto's law is asked for: then it is the
 #'   length of the shortest whole fibre.
 #' @return An object of class `length_fit`: see [length_fit-methods]. Its `coef()` has R's names for the
-#'   parameters, as in [stats::dlnorm()], for the family with the least AIC.
+#'   parameters, as in [stats::dlnorm()], for the family with the least AIC. [segment_model()] takes it as its
+#'   `length`, and then draws from that family, above the cut-off.
 #' @references Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length
 #'   distribution in line segment processes. They trace the likelihood to Laslett and to Wijers.
 #' @examples
@@ -58,20 +59,11 @@ fit_lengths <- function(X, family = NULL, lower = NULL, censored = NULL, toleran
   )
 }
 
-fitted_families <- list(
-  lnorm = list(label = "Lognormal", parameters = c("meanlog", "sdlog")),
-  exp = list(label = "Exponential", parameters = "rate"),
-  weibull = list(label = "Weibull", parameters = c("shape", "scale")),
-  gamma = list(label = "Gamma", parameters = c("shape", "rate")),
-  pareto = list(label = "Pareto", parameters = "shape")
-)
+fitted_families <- c(lnorm = "Lognormal", exp = "Exponential", weibull = "Weibull", gamma = "Gamma", pareto = "Pareto")
 
 check_families <- function(family) {
   if (!is.character(family) || length(family) == 0) family <- list(family)
-  spelt_out <- c(lognormal = "lnorm", exponential = "exp")
-  unique(vapply(family, USE.NAMES = FALSE, FUN.VALUE = "", function(name) {
-    if (isTRUE(name %in% names(spelt_out))) spelt_out[[name]] else check_choice(name, names(fitted_families), "family")
-  }))
+  unique(vapply(family, check_family, "", names(fitted_families), USE.NAMES = FALSE))
 }
 
 # Names the parameters, and puts the least AIC first. The core gives a text where a family has no fit.
@@ -80,7 +72,7 @@ ranked_fits <- function(fits) {
   if (all(failed)) abort(fits[[1]])
   if (any(failed)) warn("Left out ", toString(names(fits)[failed]), ". ", fits[failed][[1]])
   fits <- Map(fits[!failed], names(fits)[!failed], f = function(fit, family) {
-    labels <- fitted_families[[family]]$parameters
+    labels <- names(length_families[[family]])[seq_along(fit$parameters)]
     size <- length(labels)
     names(fit$parameters) <- labels
     fit$edge <- length(fit$covariance) == 0

@@ -42,8 +42,8 @@
 #' @param X A pattern of fibres, or anything that [as_fibres()] takes.
 #' @param method The estimator.
 #' @param sampling For `"ht"`: `"minus"` (the default), `"unbiased"` or `"plus"`.
-#' @param direction For `"npmle"`, the law of the directions if it is known: `"uniform"`, a vector of
-#'   angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.
+#' @param direction For `"npmle"`, the law of the directions if it is known: `"uniform"`, a [direction_law()], a
+#'   vector of angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.
 #' @param censored The name of a mark, or a vector with a value for each fibre: the number of its ends that
 #'   are cut (0, 1 or 2), or `TRUE` for at least one. By default the boundary decides.
 #' @param tolerance An end within this distance of the boundary counts as cut. By default
@@ -97,23 +97,10 @@ length_seed <- function(seed) {
   if (is.null(seed)) draw_seed() else check_count(seed, min = -.Machine$integer.max) %% 2^32
 }
 
-# NULL if the directions are to be estimated, no rows if they are uniform, or else unit rows.
+# The law of directions for the core, or NULL if they are to be estimated.
 known_directions <- function(direction, dim) {
-  if (is.null(direction) || is.character(direction)) {
-    uniform <- check_choice(direction %||% "estimated", c("estimated", "uniform"), "direction") == "uniform"
-    return(if (uniform) matrix(0, 0, dim))
-  }
-  if (is.numeric(direction) && !is.matrix(direction) && dim == 2) direction <- cbind(cos(direction), sin(direction))
-  if (!is.numeric(direction) || !is.matrix(direction) || ncol(direction) != dim || nrow(direction) == 0) {
-    abort(
-      '`direction` must be "uniform"', if (dim == 2) ", a vector of angles", " or a matrix with ", dim,
-      " columns, not ", describe(direction), "."
-    )
-  }
-  sizes <- sqrt(rowSums(direction^2))
-  bad <- which(!is.finite(sizes) | sizes == 0)
-  if (length(bad) > 0) abort("`direction` is missing, infinite or zero in ", first_few(bad, "row"), ". Remove them.")
-  direction / sizes
+  if (is.character(direction)) direction <- check_choice(direction, c("estimated", "uniform", "axes"), "direction")
+  if (!is.null(direction) && !identical(direction, "estimated")) core_directions(as_direction_law(direction), dim)
 }
 
 observe_lengths <- function(X, rule, ends, directions = NULL) {

@@ -18,9 +18,10 @@
 #' drawn independently, so the intensity stays exact. No fibre is made longer than a million times the
 #' window's diagonal.
 #'
-#' @param germs One of the [point-models], or the `intensity` of a [poisson_model()].
-#' @param length A [length_law()], or a number: the arc length.
-#' @param direction A [direction_law()], `"uniform"` or `"axes"`.
+#' @param germs One of the [point-models], or the `intensity` of a [poisson_model()]; or a result of [fit_density()].
+#'   The model then has that fit's length per unit area or volume, and by default its directions and window.
+#' @param length The arc length: a [length_law()], a number, or a result of [fit_lengths()] or [length_cdf()].
+#' @param direction A [direction_law()], `"uniform"`, `"axes"`, or a result of [fit_density()].
 #' @param field A [gaussian_field()] that makes neighbours alike, or `NULL` for independent fibres.
 #' @param turns How often a spiral winds round. Each turn has 24 edges.
 #' @param angle The angle between a helix and its axis.
@@ -35,9 +36,13 @@
 #'
 #' plot(simulate(bundle_model(thomas_model(10, 0.03, 12), 0.25))[[1]])
 #' plot(simulate(spiral_model(30, 0.8), window = box3())[[1]])
+#'
+#' # Independent segments with the trend, directions and lengths of real lineaments.
+#' X <- as_fibres(copper$Lines)
+#' plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 0.6)))[[1]])
 #' @export
 segment_model <- function(germs, length, direction = "uniform", field = NULL) {
-  germ_grain_model("segment", "Segments", germs, length, direction, field)
+  germ_grain_model("segment", "Segments", germs, length, if (!missing(direction)) direction, field)
 }
 
 #' @rdname segment_model
@@ -45,6 +50,7 @@ segment_model <- function(germs, length, direction = "uniform", field = NULL) {
 spiral_model <- function(germs, length, direction = "uniform", turns = 3, angle = pi / 3, field = NULL) {
   turns <- check_number(turns, min = 0.01, max = 1e4)
   angle <- check_number(angle, min = 0, max = pi / 2)
+  if (missing(direction)) direction <- NULL
   germ_grain_model("spiral", "Spirals", germs, length, direction, field, turns = turns, angle = angle)
 }
 
@@ -69,19 +75,25 @@ bundle_model <- function(germs, length, direction = "uniform", spread = 0.1) {
   germ_grain_model("bundle", "Bundles of segments", germs, length, direction, NULL, spread = spread)
 }
 
+# A NULL `direction` is that of a fitted density, unless the field decides it.
 germ_grain_model <- function(kind, title, germs, length, direction, field, ...) {
-  if (is.function(germs) || inherits(germs, "im") || (is_number(germs) && germs > 0)) germs <- poisson_model(germs)
+  length <- check_length_law(length)
+  if (inherits(germs, "fibre_density")) {
+    tied <- inherits(field, "gaussian_field") && field$ties != "length"
+    direction <- direction %||% if (!tied) germs
+    germs <- scale_density(check_version(germs), 1 / mean(length))
+  }
+  if (varies(germs) || (is_number(germs) && germs > 0)) germs <- poisson_model(germs)
   if (!inherits(germs, "core_model") || !check_version(germs)$points || inherits(germs, "null_model")) {
     abort("`germs` must be a positive intensity or a model of points, not ", describe(germs), ".")
   }
-  direction <- as_direction_law(direction)
+  direction <- as_direction_law(direction %||% "uniform")
   if (!is.null(field) && !inherits(field, "gaussian_field")) {
     abort("`field` must be NULL or a gaussian_field(), not ", describe(field), ".")
   }
   if (!is.null(field) && field$ties != "length" && direction$family != "uniform") {
     abort('Directions that follow `field` are uniform. Drop `direction`, or use gaussian_field(scale, "length").')
   }
-  length <- as_length_law(length)
   new_core_model(kind, title, FALSE, germs = germs, length = length, direction = direction, field = field, ...)
 }
 

@@ -8,13 +8,14 @@
 #' [future::plan()] if one is set. Pattern number k depends on the seed and on k alone. See
 #' `vignette("large-jobs")`.
 #'
-#' A call that would draw more than \eqn{10^8} points or vertices is refused.
+#' A call that would draw more than \eqn{10^8} points or vertices, or more than fit in memory, is refused.
 #'
 #' @param object A model.
 #' @param nsim The number of patterns.
 #' @param seed A seed for this call alone, as for [set.seed()]. By default R's generator is used as it stands.
 #' @param window An `owin` or a `box3`, or anything else that [as_fibres()] takes as a window. By default
-#'   the unit square, or the unit cube if the model is in 3D. A null model has the window of its data.
+#'   the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
+#'   the window of its data.
 #' @param cells For a [stit_model()], whether to return the cells in place of the segments. One seed gives
 #'   the same tessellation either way.
 #' @param oriented Whether the fibres have a sense, as in [as_fibres()].
@@ -39,7 +40,7 @@ simulation_task <- function(model, window, oriented = NULL) {
   check_version(model)
   own <- model[["window"]]
   dim <- model_dim(model)
-  window <- as_window(window %||% own %||% box_window(matrix(0:1, 2, dim %||% 2)))
+  window <- as_window(window %||% own %||% model_density(model)$window %||% box_window(matrix(0:1, 2, dim %||% 2)))
   if (!is.null(dim) && dim != window_dim(window)) {
     abort("The model is in ", dim, "D, but `window` is in ", window_dim(window), "D. Use an owin or box3 to match.")
   }
@@ -47,19 +48,22 @@ simulation_task <- function(model, window, oriented = NULL) {
   if (!is.null(own) && !identical(frame, core_window(own))) {
     abort("A null model belongs to the window of its data. Leave out `window`, or use this pattern's null_model().")
   }
+  oriented <- oriented %||% model[["oriented"]] %||% model[["direction"]][["histogram"]]$oriented %||% FALSE
   list(
     spec = model_spec(model, window), window = window, frame = frame, dim = window_dim(window), held = 1, cells = FALSE,
-    oriented = check_flag(oriented %||% model[["oriented"]] %||% FALSE, "oriented")
+    oriented = check_flag(oriented, "oriented")
   )
 }
 
 # The dimension to which a model is bound, or NULL.
 model_dim <- function(model) {
-  intensity <- (model[["germs"]] %||% model)[["intensity"]]
-  if (model$kind == "stit" || inherits(intensity, "im")) {
-    return(2L)
-  }
-  direction_dim(model[["direction"]]) %||% if (is.function(intensity) && "z" %in% names(formals(intensity))) 3L
+  if (model$kind == "stit") 2L else direction_dim(model[["direction"]]) %||% density_dim(model_density(model))
+}
+
+# The density of a model's Poisson points or germs; a constant for any other model.
+model_density <- function(model) {
+  points <- model[["germs"]] %||% model
+  as_density(if (points$kind == "poisson") points$intensity else 1, "intensity")
 }
 
 # A model as plain numbers. `margin` is how far outside the window its points matter.
@@ -68,8 +72,8 @@ model_spec <- function(model, window, margin = 0) {
   if (!is.null(spec[["germs"]])) {
     spec$germs <- model_spec(model$germs, window, stats::quantile(model$length, 0.9999) / 2)
   }
-  if (!is.null(spec[["direction"]])) spec$direction <- direction_spec(model$direction, window_dim(window))
-  if (model$kind == "poisson") spec$intensity <- trend_spec(model$intensity, window, margin)
+  if (!is.null(spec[["direction"]])) spec$direction <- core_directions(model$direction, window_dim(window))
+  if (model$kind == "poisson") spec$intensity <- tabulate_density(model_density(model), window, margin)
   spec
 }
 

@@ -44,9 +44,9 @@ describe_model <- function(x) {
 #'
 #' The last two can have a pole in their pair correlation function: see [model_Fpole()].
 #'
-#' @param intensity The mean number of points per unit area or volume: a number, an `im`, or a
-#'   vectorised `function(x, y)` or `function(x, y, z)`. A function is tabulated on 257 by 257 nodes (65
-#'   a side in 3D) and interpolated linearly. Germs outside the window use the function where it is
+#' @param intensity The mean number of points per unit area or volume: a number, an `im`, the trend of a `ppm`,
+#'   or a vectorised `function(x, y)` or `function(x, y, z)`. A function is tabulated on 257 by 257 nodes
+#'   (65 a side in 3D) and interpolated linearly. Germs outside the window use the function where it is
 #'   defined, out to half the window's diagonal, and otherwise the nearest known value.
 #' @param kappa The intensity of the parents, proposals or segments.
 #' @param scale The standard deviation of each coordinate of an offset (Thomas), or the radius of a
@@ -69,13 +69,17 @@ NULL
 #' @rdname point-models
 #' @export
 poisson_model <- function(intensity) {
-  varies <- is.function(intensity) || inherits(intensity, "im")
-  if (!varies && !(is_number(intensity) && intensity > 0)) {
-    abort("`intensity` must be a positive number, an im or a function, not ", describe(intensity), ".")
+  if (!varies(intensity) && !(is_number(intensity) && intensity > 0)) {
+    abort("`intensity` must be a positive number, an im, a function or a fit, not ", describe(intensity), ".")
   }
-  title <- paste0("Poisson process", if (varies) " with a trend")
-  new_core_model("poisson", title, TRUE, intensity = if (varies) intensity else as.double(intensity))
+  if (is_directed(as_density(intensity, "intensity"))) {
+    abort("`intensity` takes a `tangent`, but germs have no direction. Give a function of place, and a `direction`.")
+  }
+  title <- paste0("Poisson process", if (varies(intensity)) " with a trend")
+  new_core_model("poisson", title, TRUE, intensity = if (varies(intensity)) intensity else as.double(intensity))
 }
+
+varies <- function(intensity) is.function(intensity) || inherits(intensity, c("im", "fibre_density", "ppm", "kppm"))
 
 #' @rdname point-models
 #' @export
@@ -109,7 +113,7 @@ matern_hardcore_model <- function(kappa, r) {
 pair_cluster_model <- function(kappa, length) {
   new_core_model(
     "pair_cluster", "Pair cluster process", TRUE,
-    kappa = check_positive(kappa), length = as_length_law(length)
+    kappa = check_positive(kappa), length = check_length_law(length)
   )
 }
 
@@ -118,6 +122,6 @@ pair_cluster_model <- function(kappa, length) {
 segment_cox_model <- function(kappa, xi, length) {
   new_core_model(
     "segment_cox", "Segment Cox process", TRUE,
-    kappa = check_positive(kappa), xi = check_positive(xi), length = as_length_law(length)
+    kappa = check_positive(kappa), xi = check_positive(xi), length = check_length_law(length)
   )
 }

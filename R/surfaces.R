@@ -168,10 +168,7 @@ face_corners <- function(mesh, corner) mesh$vertices[mesh$faces[, corner], , dro
 
 # The normal of each face, as long as the face's area.
 face_normals <- function(mesh) {
-  u <- face_corners(mesh, 2) - face_corners(mesh, 1)
-  v <- face_corners(mesh, 3) - face_corners(mesh, 1)
-  turned <- function(m, order) m[, order, drop = FALSE]
-  unname(turned(u, c(2, 3, 1)) * turned(v, c(3, 1, 2)) - turned(u, c(3, 1, 2)) * turned(v, c(2, 3, 1))) / 2
+  core(rs_face_normals(list(vertices = mesh$vertices, faces = mesh$faces, owners = rep(1L, nrow(mesh$faces)))))
 }
 
 surface_areas <- function(X) as.vector(rowsum(sqrt(rowSums(face_normals(X)^2)), X$owners))

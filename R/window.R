@@ -45,6 +45,9 @@ bounding_window <- function(points, unitname = NULL) {
 
 window_ranges <- function(window) cbind(x = window$xrange, y = window$yrange, z = window$zrange)
 
+# "rectangle", "polygon", "mask" or "box".
+window_shape <- function(window) if (inherits(window, "box3")) "box" else sub("polygonal", "polygon", window$type)
+
 window_dim <- function(window) if (inherits(window, "box3")) 3L else 2L
 
 window_volume <- function(window) spatstat.geom::volume(window)
@@ -65,9 +68,16 @@ ball_volume <- function(r, dim) if (dim == 2) pi * r^2 else 4 / 3 * pi * r^3
 # What the binding's window_from() takes.
 core_window <- function(window) {
   ranges <- window_ranges(window)
-  is_box <- inherits(window, "box3") || window$type == "rectangle"
-  list(lo = as.double(ranges[1, ]), hi = as.double(ranges[2, ]), edges = if (!is_box) window_edges(window))
+  own <- switch(window_shape(window),
+    box = ,
+    rectangle = list(shape = "box"),
+    polygon = ,
+    mask = list(shape = "polygon", edges = window_edges(window))
+  )
+  c(own, list(lo = as.double(ranges[1, ]), hi = as.double(ranges[2, ])))
 }
+
+in_window <- function(points, window) core(rs_in_window(points, core_window(window), new_job("Testing points")))
 
 # The boundary of an owin as rows x0, y0, x1, y1, with the inside on the left of each.
 window_edges <- function(window) {
@@ -105,7 +115,8 @@ describe_window <- function(window) {
   ranges <- window_ranges(window)
   digits <- min(15, 4 + max(0, ceiling(log10(max(abs(ranges)) / min(diff(ranges))))))
   limits <- paste0("[", short(ranges[1, ], digits), ", ", short(ranges[2, ], digits), "]", collapse = " x ")
-  shape <- switch(window$type %||% "box", polygonal = "polygon in", mask = "mask in", rectangle = "rectangle", "box")
+  shape <- window_shape(window)
+  if (!shape %in% c("rectangle", "box")) shape <- paste(shape, "in")
   trimws(paste(shape, limits, unit_text(unitname(window))))
 }
 

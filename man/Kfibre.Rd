@@ -14,7 +14,8 @@ Kfibre(
   correction = c("translate", "none"),
   pairs = c("distinct", "all"),
   tiles = NULL,
-  ...
+  ...,
+  lambda = NULL
 )
 
 pcffibre(
@@ -27,14 +28,16 @@ pcffibre(
   pairs = c("distinct", "all"),
   h = NULL,
   tiles = NULL,
-  ...
+  ...,
+  lambda = NULL
 )
 }
 \arguments{
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes, such as a \code{psp}.}
 
-\item{density}{A result of \code{\link[=fit_density]{fit_density()}}, a number, an image (\code{im}), or a \verb{function(x, y)} that may
-also take \code{z} and \code{tangent}, a matrix of unit rows.}
+\item{density, lambda}{The length per unit area or volume: a result of \code{\link[=fit_density]{fit_density()}}, a number, an image (\code{im}),
+a \code{ppm}, or a \verb{function(x, y)} that may also take \code{z} and \code{tangent}, a matrix of unit rows. \code{lambda} is
+spatstat's name for it.}
 
 \item{r}{Increasing distances. By default 513, from zero to a quarter of the window's shortest side, or
 less in a narrow polygon or where that would reach more than about a thousand fibres.}
@@ -93,7 +96,8 @@ integration is then at most 0.5\% of \eqn{K(r, a)} plus 0.1\% of \eqn{K(r, \cdot
 \eqn{r} are less exact, and so is a distance at which \eqn{K} has only just left zero. No random
 numbers are drawn. The overlap of a polygon with its translates is tabulated to 0.1\%.
 
-More than \eqn{10^8} samples (in one tile), 1,000 angles or two million cells in the grid are refused.
+More than \eqn{10^8} samples (in one tile), 1,000 angles or two million cells in the grid are refused,
+and so is work that will not fit in the memory at hand.
 }
 
 \examples{

@@ -10,15 +10,17 @@ Kgrain(
   r = NULL,
   d = NULL,
   correction = c("translate", "none"),
-  ...
+  ...,
+  lambda = NULL
 )
 }
 \arguments{
 \item{G}{A pattern from \code{\link[=as_grains]{as_grains()}}.}
 
-\item{density}{The expected weight per unit area or volume: a fit from \code{\link[=fit_density]{fit_density()}}, a number, an \code{im}, or a
+\item{density, lambda}{The expected weight per unit area or volume: a fit from \code{\link[=fit_density]{fit_density()}}, a number, an \code{im}, or a
 \verb{function(x, y[, z][, feature])}. A function of the feature must be a density with respect to some
-probability law of the features, and the null value refers to that law. By default a log-linear trend is fitted.}
+probability law of the features, and the null value refers to that law. By default a log-linear trend is fitted.
+\code{lambda} is spatstat's name for it.}
 
 \item{r}{Increasing distances. By default 513, up to about a quarter of the window's shortest side, or less
 if that would make over a billion pairs of atoms.}

@@ -23,7 +23,8 @@ are cut (0, 1 or 2), or \code{TRUE} for at least one. By default the boundary de
 }
 \value{
 An object of class \code{length_fit}: see \link{length_fit-methods}. Its \code{coef()} has R's names for the
-parameters, as in \code{\link[stats:Lognormal]{stats::dlnorm()}}, for the family with the least AIC.
+parameters, as in \code{\link[stats:Lognormal]{stats::dlnorm()}}, for the family with the least AIC. \code{\link[=segment_model]{segment_model()}} takes it as its
+\code{length}, and then draws from that family, above the cut-off.
 }
 \description{
 Fits parametric laws by maximum likelihood, allowing both for the cutting of fibres and for the

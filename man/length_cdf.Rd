@@ -22,8 +22,8 @@ length_cdf(
 
 \item{sampling}{For \code{"ht"}: \code{"minus"} (the default), \code{"unbiased"} or \code{"plus"}.}
 
-\item{direction}{For \code{"npmle"}, the law of the directions if it is known: \code{"uniform"}, a vector of
-angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.}
+\item{direction}{For \code{"npmle"}, the law of the directions if it is known: \code{"uniform"}, a \code{\link[=direction_law]{direction_law()}}, a
+vector of angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.}
 
 \item{censored}{The name of a mark, or a vector with a value for each fibre: the number of its ends that
 are cut (0, 1 or 2), or \code{TRUE} for at least one. By default the boundary decides.}

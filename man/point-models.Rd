@@ -23,9 +23,9 @@ pair_cluster_model(kappa, length)
 segment_cox_model(kappa, xi, length)
 }
 \arguments{
-\item{intensity}{The mean number of points per unit area or volume: a number, an \code{im}, or a
-vectorised \verb{function(x, y)} or \verb{function(x, y, z)}. A function is tabulated on 257 by 257 nodes (65
-a side in 3D) and interpolated linearly. Germs outside the window use the function where it is
+\item{intensity}{The mean number of points per unit area or volume: a number, an \code{im}, the trend of a \code{ppm},
+or a vectorised \verb{function(x, y)} or \verb{function(x, y, z)}. A function is tabulated on 257 by 257 nodes
+(65 a side in 3D) and interpolated linearly. Germs outside the window use the function where it is
 defined, out to half the window's diagonal, and otherwise the nearest known value.}
 
 \item{kappa}{The intensity of the parents, proposals or segments.}

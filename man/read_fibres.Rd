@@ -19,7 +19,8 @@ read_fibres(
   layer = NULL,
   unit = NULL,
   crs = NULL,
-  skip_damaged = FALSE
+  skip_damaged = FALSE,
+  unitname = NULL
 )
 }
 \arguments{
@@ -50,13 +51,14 @@ failing those Windows-1252.}
 
 \item{sheet, layer}{The sheet of a workbook, or the layer of a GIS file. By default the only one that fits.}
 
-\item{unit}{The name of the unit of length, in place of the file's. It converts nothing.}
-
 \item{crs}{The coordinate system, in place of the file's: anything that \code{\link[sf:st_crs]{sf::st_crs()}} takes, or \code{NA}
 for plain coordinates. It transforms nothing.}
 
 \item{skip_damaged}{Whether to leave out, with a warning, the lines of a table or a FracPaQ file that
 cannot be read.}
+
+\item{unitname, unit}{The name of the unit of length, in place of the file's. It converts nothing. \code{unit} is short
+for \code{unitname}, in every reader.}
 }
 \value{
 A pattern of fibres, as from \code{\link[=as_fibres]{as_fibres()}}.
@@ -104,7 +106,7 @@ A table may have 2,000 columns, and its header must be among the first 200 lines
 # The example files hold simulated data.
 example <- function(name) system.file("extdata", name, package = "fibrestat")
 read_fibres(example("steel-fibres.csv"), window = c(0, 40, 0, 40, 0, 40))
-plot(read_fibres(example("neuron.swc"), unit = "micron"))
+plot(read_fibres(example("neuron.swc"), unitname = "micron"))
 \donttest{
 if (requireNamespace("sf", quietly = TRUE)) {
   plot(read_fibres(example("traces.geojson"), window = example("outcrop.geojson")))

@@ -10,7 +10,8 @@ read_surfaces(
   oriented = FALSE,
   mend = FALSE,
   by = NULL,
-  unit = NULL
+  unit = NULL,
+  unitname = NULL
 )
 }
 \arguments{
@@ -26,7 +27,7 @@ turned inside out have the same shape.}
 \item{by}{What one surface is: a \code{"file"}, a named \code{"object"} (\code{o} or \code{g} in OBJ, \code{solid} in STL), or a
 connected \code{"piece"}. By default a file if there are several, else an object if there are several, else a piece.}
 
-\item{unit}{The name of the unit of length, which these formats do not record.}
+\item{unitname, unit}{The name of the unit of length, which these formats do not record.}
 }
 \value{
 A pattern of surfaces, as from \code{\link[=as_surfaces]{as_surfaces()}}. The names of the files or objects are its ids.
@@ -39,7 +40,7 @@ corners orients a face; normals, textures and materials are ignored.
 \examples{
 # Simulated cracks.
 file <- system.file("extdata", "cracks.obj.gz", package = "fibrestat")
-S <- read_surfaces(file, box3(c(0, 10)), unit = "mm")
+S <- read_surfaces(file, box3(c(0, 10)), unitname = "mm")
 S
 plot(S)
 }

@@ -23,11 +23,12 @@ brownian_model(germs, length, steps = 50, field = NULL)
 bundle_model(germs, length, direction = "uniform", spread = 0.1)
 }
 \arguments{
-\item{germs}{One of the \link{point-models}, or the \code{intensity} of a \code{\link[=poisson_model]{poisson_model()}}.}
+\item{germs}{One of the \link{point-models}, or the \code{intensity} of a \code{\link[=poisson_model]{poisson_model()}}; or a result of \code{\link[=fit_density]{fit_density()}}.
+The model then has that fit's length per unit area or volume, and by default its directions and window.}
 
-\item{length}{A \code{\link[=length_law]{length_law()}}, or a number: the arc length.}
+\item{length}{The arc length: a \code{\link[=length_law]{length_law()}}, a number, or a result of \code{\link[=fit_lengths]{fit_lengths()}} or \code{\link[=length_cdf]{length_cdf()}}.}
 
-\item{direction}{A \code{\link[=direction_law]{direction_law()}}, \code{"uniform"} or \code{"axes"}.}
+\item{direction}{A \code{\link[=direction_law]{direction_law()}}, \code{"uniform"}, \code{"axes"}, or a result of \code{\link[=fit_density]{fit_density()}}.}
 
 \item{field}{A \code{\link[=gaussian_field]{gaussian_field()}} that makes neighbours alike, or \code{NULL} for independent fibres.}
 
@@ -73,6 +74,10 @@ plot(simulate(model)[[1]])
 
 plot(simulate(bundle_model(thomas_model(10, 0.03, 12), 0.25))[[1]])
 plot(simulate(spiral_model(30, 0.8), window = box3())[[1]])
+
+# Independent segments with the trend, directions and lengths of real lineaments.
+X <- as_fibres(copper$Lines)
+plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 0.6)))[[1]])
 }
 \seealso{
 \code{\link[=line_model]{line_model()}}, \code{\link[=null_model]{null_model()}}

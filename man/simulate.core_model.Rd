@@ -22,7 +22,8 @@
 \item{seed}{A seed for this call alone, as for \code{\link[=set.seed]{set.seed()}}. By default R's generator is used as it stands.}
 
 \item{window}{An \code{owin} or a \code{box3}, or anything else that \code{\link[=as_fibres]{as_fibres()}} takes as a window. By default
-the unit square, or the unit cube if the model is in 3D. A null model has the window of its data.}
+the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
+the window of its data.}
 
 \item{cells}{For a \code{\link[=stit_model]{stit_model()}}, whether to return the cells in place of the segments. One seed gives
 the same tessellation either way.}
@@ -44,7 +45,7 @@ Patterns are drawn in parallel: on \code{options(fibrestat.threads)} threads, an
 \code{\link[future:plan]{future::plan()}} if one is set. Pattern number k depends on the seed and on k alone. See
 \code{vignette("large-jobs")}.
 
-A call that would draw more than \eqn{10^8} points or vertices is refused.
+A call that would draw more than \eqn{10^8} points or vertices, or more than fit in memory, is refused.
 }
 \examples{
 patterns <- simulate(segment_model(100, 0.2), nsim = 50, seed = 1, window = disc(1))

@@ -43,7 +43,7 @@ test_that("K prints its ratio to the null value", {
 test_that("the map of a test is red and marked above the band, blue and marked below", {
   shown <- chart(banded(), "map")
   tiles <- shown$layers[[1]]
-  expect_equal(c(tiles$z), c(2, 0, 0, 0, 0, -1.5))
+  expect_equal(c(tiles$z), c(2, 0, 0, 0, 0, -2))
   expect_gt(redness(cell_colours(tiles)[1, 1]), 50)
   expect_lt(redness(cell_colours(tiles)[3, 2]), -50)
   expect_equal(layer_of(shown, "Above")[c("x", "y")], list(x = c(1, NA), y = c(1, NA)))

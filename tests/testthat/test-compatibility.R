@@ -1,8 +1,9 @@
 # stored/ holds what releases have promised. Add to it; never change or regenerate what is there.
 
-test_that("the interface is the released one", {
-  # A new function or a new last argument extends the list. Any other difference breaks users' programs.
-  expect_identical(current_interface(), readLines(test_path("stored", "interface.txt")))
+test_that("the released interface still stands", {
+  expect_identical(broken_interface(readLines(test_path("stored", "interface.txt"))), character())
+  released <- c("f(a)", "g(a, b)", "h(a = 1)")
+  expect_identical(broken_interface(released, c("f(a, b)", "g(a)", "h(a = 12)")), released[2:3])
 })
 
 # For each class: an `object` saved at format version 1, and the `table` that as.data.frame() then gave.

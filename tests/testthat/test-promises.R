@@ -52,7 +52,7 @@ test_that("an interrupt stops the core and reaches R's handlers", {
   # Left alone, this would take hours.
   settings <- kfunction_settings(X, 5e4, NULL, 2, "translate", "distinct")
   outcome <- tryCatch(
-    core(rs_kfunction(X, core_window(X$window), core_density(1, X), settings, job)),
+    core(rs_kfunction(X, core_window(X$window), core_density(as_density(1), X), settings, list(), job)),
     interrupt = function(condition) "interrupted"
   )
   expect_identical(outcome, "interrupted")
@@ -76,4 +76,68 @@ test_that("damaged objects and objects from the future give errors, not crashes"
   expect_error(fibre_lengths(X), "damaged", class = "fibrestat_error")
   X$version <- format_version + 1L
   expect_error(nfibres(X), "newer fibrestat")
+})
+
+test_that("a time limit is an error that can be caught, and the next call works", {
+  skip_on_cran()
+  X <- suppressWarnings(as_fibres(murchison$faults))
+  limited <- function() {
+    on.exit(setTimeLimit())
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    Kfibre(X, 1, r = 5e4, spacing = 4)
+  }
+  expect_error(limited(), "time limit")
+  expect_gt(intensity(X), 0)
+})
+
+test_that("an error in a density function reaches the user's handlers as it is", {
+  mine <- function(x, y) stop(errorCondition("no", class = "mine"))
+  expect_error(Kfibre(copper$Lines, mine, r = 5), class = "mine")
+  expect_error(Kfibre(copper$Lines, mine, r = 5, tiles = 2), class = "mine")
+})
+
+test_that("work beyond the memory at hand is refused", {
+  withr::local_options(fibrestat.memory = 0.01)
+  X <- as_fibres(copper$Lines)
+  refused <- function(expr) expect_error(expr, "GB of memory", class = "fibrestat_error_limit")
+  refused(Kfibre(X, r = 0.1, spacing = 0.005))
+  refused(sample_fibres(X, 0.005))
+  refused(split_fibres(X, 0.005))
+  refused(simulate(segment_model(1e3, 0.01), nsim = 500))
+  refused(simulate(poisson_model(1e6)))
+  expect_s3_class(sample_fibres(X, 1), "ppp")
+})
+
+test_that("R survives such work under a limit of the system", {
+  skip_on_cran()
+  skip_on_os(c("windows", "mac"))
+  skip_if(isNamespaceLoaded("pkgload") && pkgload::is_dev_package("fibrestat"), "needs the installed package")
+  script <- withr::local_tempfile(lines = c(
+    "options(fibrestat.threads = 2)", "suppressMessages(library(fibrestat))", "X <- as_fibres(copper$Lines)",
+    "refused <- function(expr) cat(tryCatch(length(expr), fibrestat_error_limit = function(error) 'refused '))",
+    "refused(Kfibre(X, r = 1e-3, spacing = 1e-4))", "refused(sample_fibres(X, 1e-4))", "refused(split_fibres(X, 1e-4))",
+    "refused(simulate(segment_model(2e7, 1e-4)))"
+  ))
+  command <- paste("ulimit -c 0; ulimit -v 2000000;", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script))
+  environment <- c("R_TESTS=", "OPENBLAS_NUM_THREADS=1", paste0("R_LIBS=", paste(.libPaths(), collapse = ":")))
+  expect_equal(system2("sh", c("-c", shQuote(command)), stdout = TRUE, env = environment), strrep("refused ", 4))
+})
+
+test_that("a fault of the core keeps its message and place", {
+  expect_error(
+    core(rs_rank_test(1, 0L, 0.05, "less", new_job(""))), "ranks.rs:[0-9]+.*divide by zero",
+    class = "fibrestat_error_internal"
+  )
+})
+
+test_that("errors and warnings name the user's call", {
+  X <- as_fibres(copper$Lines)
+  call_of <- function(expr) conditionCall(tryCatch(expr, condition = identity))
+  expect_equal(call_of(Kfibre(X, r = -1)), quote(Kfibre(X, r = -1)))
+  expect_equal(call_of(plot(Kfibre(X, r = 1e6))), quote(Kfibre(X, r = 1e6)))
+  expect_equal(call_of(envelope_test(X, angle = 90)), quote(envelope_test(X, angle = 90)))
+  expect_equal(call_of(plot(X, type = "no")), quote(plot(X, type = "no")))
+  expect_equal(call_of(length_cdf(X)), quote(length_cdf(X)))
+  file <- withr::local_tempfile(fileext = ".swc", lines = "1 2 three")
+  expect_equal(call_of(read_fibres(file)), quote(read_fibres(file)))
 })

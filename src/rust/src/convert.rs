@@ -1,7 +1,9 @@
 //! Conversions between R's lists and matrices and the core's types.
 
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{Fibres, Point, Window};
+use fibrestat_core::geometry::{Fibres, Meshes, Point, Window};
+use fibrestat_core::memory;
+use fibrestat_core::pairs::Cells;
 use fibrestat_core::{Error, Result};
 
 fn malformed(name: &str) -> Error {
@@ -64,12 +66,24 @@ impl Fields for Robj {
 pub fn points_from<const D: usize>(matrix: &Robj) -> Result<Vec<Point<D>>> {
     let values = matrix.as_real_slice().filter(|_| matrix.ncols() == D).ok_or_else(|| malformed("matrix"))?;
     let rows = values.len() / D;
+    // This copy, and the clipped or sorted one that nearly every caller makes.
+    memory::check(
+        (24 * values.len()) as f64,
+        None,
+        "Taking in the coordinates",
+        "Work on a part of the data.",
+    )?;
     Ok((0..rows).map(|i| std::array::from_fn(|k| values[k * rows + i])).collect())
 }
 
 /// A matrix with a row for each point.
 pub fn points_to<const D: usize>(points: &[Point<D>]) -> Robj {
     RMatrix::new_matrix(points.len(), D, |i, k| points[i][k]).into()
+}
+
+/// A matrix with a row for each distance.
+pub fn cells_to(cells: &Cells) -> Robj {
+    RMatrix::new_matrix(cells.nrows(), cells.ncols(), |i, k| cells[[i, k]]).into()
 }
 
 /// R's indices, which start at 1.
@@ -99,9 +113,28 @@ pub fn fibres_to<const D: usize>(fibres: &Fibres<D>) -> Robj {
 
 /// A window, from the list made by `core_window()`.
 pub fn window_from<const D: usize>(window: &Robj) -> Result<Window<D>> {
-    let edges = field(window, "edges")?;
-    if edges.is_null() {
-        return Window::cuboid(window.point("lo")?, window.point("hi")?);
+    match window.text("shape")?.as_str() {
+        "box" => Window::cuboid(window.point("lo")?, window.point("hi")?),
+        "polygon" => {
+            let edges = points_from(&field(window, "edges")?)?.into_iter();
+            Window::polygon(edges.map(|[x0, y0, x1, y1]| [[x0, y0], [x1, y1]]).collect())
+        }
+        _ => Err(malformed("shape")),
     }
-    Window::polygon(points_from(&edges)?.into_iter().map(|[x0, y0, x1, y1]| [[x0, y0], [x1, y1]]).collect())
+}
+
+/// The dimension of a list made by `core_window()`.
+pub fn window_dimension(window: &Robj) -> Result<usize> {
+    Ok(window.numbers("lo")?.len())
+}
+
+/// The geometry of a `surfaces` object.
+pub fn meshes_from(x: &Robj) -> Result<Meshes> {
+    let from_zero = |name| -> Result<Vec<u32>> {
+        Ok(x.numbers(name)?.into_iter().map(|k| (k as u32).wrapping_sub(1)).collect())
+    };
+    let corners = from_zero("faces")?;
+    let count = corners.len() / 3;
+    let faces = (0..count).map(|i| std::array::from_fn(|k| corners[k * count + i])).collect();
+    Meshes::new(points_from(&field(x, "vertices")?)?, faces, from_zero("owners")?)
 }

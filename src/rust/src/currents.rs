@@ -1,23 +1,11 @@
 //! Binding of `fibrestat_core::currents`.
 
-use crate::convert::{
-    dimension, fibres_from, field, indices_to, points_from, points_to, window_from, Fields,
-};
+use crate::convert::{cells_to, dimension, fibres_from, field, meshes_from, points_to, window_from, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::currents::{k_currents, Centre, Correction, Currents, Meshes, Method, Metric, Shapes};
-use fibrestat_core::{Error, Result};
-
-/// The geometry of a `surfaces` object.
-pub fn meshes_from(x: &Robj) -> Result<Meshes> {
-    let from_zero = |name| -> Result<Vec<u32>> {
-        Ok(x.numbers(name)?.into_iter().map(|k| (k as u32).wrapping_sub(1)).collect())
-    };
-    let corners = from_zero("faces")?;
-    let count = corners.len() / 3;
-    let faces = (0..count).map(|i| std::array::from_fn(|k| corners[k * count + i])).collect();
-    Meshes::new(points_from(&field(x, "vertices")?)?, faces, from_zero("owners")?)
-}
+use fibrestat_core::currents::{k_currents, Correction, Currents, Method, Metric};
+use fibrestat_core::geometry::{Centre, Shapes};
+use fibrestat_core::{memory, Result};
 
 fn shapes_from<const D: usize>(x: &Robj) -> Result<Shapes<D>> {
     if field(x, "faces")?.is_null() {
@@ -54,9 +42,7 @@ fn rs_currents_dist(x: Robj, metric: Robj, job: Robj) -> Robj {
         let length = count * count.saturating_sub(1) / 2;
         let currents = run(job, |job| Currents::new(&shapes, &metric, job))?;
         // If R's own allocation failed, it would jump over these frames.
-        Vec::<f64>::new().try_reserve_exact(length).map_err(|_| {
-            Error::limit("There is not enough memory for a `dist` of so many shapes. Take a sample of them.")
-        })?;
+        memory::check(8.0 * length as f64, None, "A `dist` of so many shapes", "Take a sample of them.")?;
         let mut distances = Doubles::new(length).into_robj();
         let out = distances.as_real_slice_mut().unwrap_or_default();
         run(job, |job| currents.all_distances(count, out, job))?;
@@ -74,7 +60,7 @@ fn rs_kcurrents(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         let k = run(job, |job| k_currents(&shapes, &window, &metric, (&r, &s), correction, job))?;
         Ok(list!(
             s = k.s,
-            estimate = k.estimate,
+            estimate = cells_to(&k.estimate),
             shares = k.shares,
             sigma = k.sigma,
             inside = k.inside as f64,
@@ -96,24 +82,9 @@ fn rs_shape_centres(x: Robj, settings: Robj, job: Robj) -> Robj {
     respond(|| by_dimension!(dimension(&x)?, body(&x, &settings, &job)))
 }
 
-#[extendr]
-fn rs_mesh_winding(x: Robj, job: Robj) -> Robj {
-    respond(|| {
-        let meshes = meshes_from(&x)?;
-        let winding = run(&job, |job| meshes.winding(job))?;
-        Ok(list!(
-            clashes = indices_to(winding.clashes.into_iter().flatten()),
-            flips = indices_to(winding.flips),
-            one_sided = indices_to(winding.one_sided)
-        )
-        .into())
-    })
-}
-
 extendr_module! {
     mod currents;
     fn rs_currents_dist;
     fn rs_kcurrents;
     fn rs_shape_centres;
-    fn rs_mesh_winding;
 }

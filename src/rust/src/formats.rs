@@ -5,10 +5,16 @@ use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::table::{self, Dialect, Kind, Report};
 use fibrestat_core::formats::{amira, gzip, obj, stl, swc, tck, text, trk, vtk, Column, Values, MISSING};
-use fibrestat_core::{Error, Result};
+use fibrestat_core::{memory, Error, Result};
 
 fn bytes_from(raw: &Robj) -> Result<&[u8]> {
     raw.as_raw_slice().ok_or_else(|| Error::input("The contents of a file must be a raw vector."))
+}
+
+/// Contents that are about to be parsed, which takes several times their size.
+fn contents_from(raw: &Robj) -> Result<&[u8]> {
+    memory::check(5.0 * raw.len() as f64, None, "it", "Split it.")?;
+    bytes_from(raw)
 }
 
 fn utf8(bytes: &[u8]) -> Result<&str> {
@@ -92,7 +98,7 @@ fn rs_decode(bytes: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_read_curves(bytes: Robj, format: &str, job: Robj) -> Robj {
     respond(|| {
-        let bytes = bytes_from(&bytes)?;
+        let bytes = contents_from(&bytes)?;
         let curves = run(&job, |job| match format {
             "tck" => tck::read(bytes, job),
             "trk" => trk::read(bytes, job),
@@ -120,7 +126,7 @@ fn rs_read_curves(bytes: Robj, format: &str, job: Robj) -> Robj {
 #[extendr]
 fn rs_read_mesh(bytes: Robj, format: &str, job: Robj) -> Robj {
     respond(|| {
-        let bytes = bytes_from(&bytes)?;
+        let bytes = contents_from(&bytes)?;
         let (pieces, mesh) = run(&job, |job| {
             let mut mesh =
                 if format == "obj" { obj::read(utf8(bytes)?, job)?.0 } else { stl::read(bytes, job)? };
@@ -154,7 +160,7 @@ fn rs_table_head(text: Robj, dialect: Robj, count: i32, job: Robj) -> Robj {
 #[extendr]
 fn rs_read_table(text: Robj, dialect: Robj, names: Robj, kinds: Robj, summaries: bool, job: Robj) -> Robj {
     respond(|| {
-        let (text, dialect) = (bytes_from(&text)?, dialect_from(&dialect)?);
+        let (text, dialect) = (contents_from(&text)?, dialect_from(&dialect)?);
         let kinds = texts_from(&kinds).into_iter().map(|kind| match kind.as_str() {
             "coordinate" => Kind::Coordinate,
             "text" => Kind::Text,
@@ -174,7 +180,7 @@ fn rs_read_table(text: Robj, dialect: Robj, names: Robj, kinds: Robj, summaries:
 #[extendr]
 fn rs_read_traces(text: Robj, dialect: Robj, job: Robj) -> Robj {
     respond(|| {
-        let (text, dialect) = (bytes_from(&text)?, dialect_from(&dialect)?);
+        let (text, dialect) = (contents_from(&text)?, dialect_from(&dialect)?);
         let traces = run(&job, |job| table::read_traces(utf8(text)?, dialect, job))?;
         let (vertices, sizes) = (points_to(&traces.vertices), integers_to(&traces.sizes));
         Ok(list!(vertices = vertices, sizes = sizes, report = report_to(traces.report)).into())

@@ -1,9 +1,12 @@
 //! Binding of `fibrestat_core::geometry`.
 
-use crate::convert::{dimension, fibres_from, fibres_to, indices_to, points_to, window_from, Fields};
+use crate::convert::{
+    dimension, fibres_from, fibres_to, indices_to, meshes_from, points_from, points_to, window_dimension,
+    window_from,
+};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{clip, cut_ends, path_length, sample, split, Placement};
+use fibrestat_core::geometry::{clip, cut_ends, path_length, rounding_step, sample, split, Placement};
 use fibrestat_core::Result;
 
 #[extendr]
@@ -73,12 +76,42 @@ fn rs_safe_distance(window: Robj) -> Robj {
     fn body<const D: usize>(window: &Robj) -> Result<Robj> {
         Ok(window_from::<D>(window)?.safe_distance().into())
     }
-    respond(|| by_dimension!(window.numbers("lo")?.len(), body(&window)))
+    respond(|| by_dimension!(window_dimension(&window)?, body(&window)))
 }
 
 #[extendr]
-fn rs_available_threads() -> i32 {
-    std::thread::available_parallelism().map_or(1, |threads| threads.get() as i32)
+fn rs_in_window(points: Robj, window: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(points: &Robj, window: &Robj, job: &Robj) -> Result<Robj> {
+        let (points, window) = (points_from::<D>(points)?, window_from(window)?);
+        let inside: Vec<bool> =
+            run(job, |job| points.iter().map(|&p| job.check().map(|()| window.contains(p))).collect())?;
+        Ok(inside.into())
+    }
+    respond(|| by_dimension!(points.ncols(), body(&points, &window, &job)))
+}
+
+#[extendr]
+fn rs_mesh_winding(x: Robj, job: Robj) -> Robj {
+    respond(|| {
+        let meshes = meshes_from(&x)?;
+        let winding = run(&job, |job| meshes.winding(job))?;
+        Ok(list!(
+            clashes = indices_to(winding.clashes.into_iter().flatten()),
+            flips = indices_to(winding.flips),
+            one_sided = indices_to(winding.one_sided)
+        )
+        .into())
+    })
+}
+
+#[extendr]
+fn rs_face_normals(x: Robj) -> Robj {
+    respond(|| Ok(points_to(&meshes_from(&x)?.area_vectors())))
+}
+
+#[extendr]
+fn rs_rounding_step(values: &[f64]) -> Robj {
+    respond(|| Ok(rounding_step(values.to_vec()).into()))
 }
 
 extendr_module! {
@@ -89,5 +122,8 @@ extendr_module! {
     fn rs_sample;
     fn rs_split;
     fn rs_safe_distance;
-    fn rs_available_threads;
+    fn rs_in_window;
+    fn rs_mesh_winding;
+    fn rs_face_normals;
+    fn rs_rounding_step;
 }

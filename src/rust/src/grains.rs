@@ -1,7 +1,8 @@
 //! Binding of `fibrestat_core::grains`.
 
-use crate::convert::{field, indices_to, points_from, points_to, window_from, Fields};
-use crate::currents::meshes_from;
+use crate::convert::{
+    cells_to, field, indices_to, meshes_from, points_from, points_to, window_dimension, window_from, Fields,
+};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::grains::{k_grains, surface_atoms, voxel_atoms, Features, Grains};
@@ -30,20 +31,9 @@ fn rs_kgrain(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         let (atoms, window) = (grains_from::<D>(x)?, window_from(window)?);
         let (r, d, translate) = (settings.numbers("r")?, settings.numbers("d")?, settings.flag("translate")?);
         let (estimate, shares) = run(job, |job| k_grains(&atoms, &window, (&r, &d), translate, job))?;
-        Ok(list!(estimate = estimate, shares = shares).into())
+        Ok(list!(estimate = cells_to(&estimate), shares = shares).into())
     }
-    respond(|| by_dimension!(window.numbers("lo")?.len(), body(&x, &window, &settings, &job)))
-}
-
-#[extendr]
-fn rs_in_window(points: Robj, window: Robj, job: Robj) -> Robj {
-    fn body<const D: usize>(points: &Robj, window: &Robj, job: &Robj) -> Result<Robj> {
-        let (points, window) = (points_from::<D>(points)?, window_from(window)?);
-        let inside: Vec<bool> =
-            run(job, |job| points.iter().map(|&p| job.check().map(|()| window.contains(p))).collect())?;
-        Ok(inside.into())
-    }
-    respond(|| by_dimension!(points.ncols(), body(&points, &window, &job)))
+    respond(|| by_dimension!(window_dimension(&window)?, body(&x, &window, &settings, &job)))
 }
 
 #[extendr]
@@ -81,7 +71,6 @@ fn rs_surface_atoms(x: Robj, spacing: f64, job: Robj) -> Robj {
 extendr_module! {
     mod grains;
     fn rs_kgrain;
-    fn rs_in_window;
     fn rs_voxel_atoms;
     fn rs_surface_atoms;
 }

@@ -1,13 +1,14 @@
 //! Binding of `fibrestat_core::kfunction`.
 
-use crate::convert::{dimension, fibres_from, fibres_to, field, window_from, Fields};
-use crate::density::GivenDensity;
+use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, window_from, Fields};
+use crate::laws::GivenDensity;
 use crate::run::{respond, run, run_with_host, Host};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{clip, Window};
 use fibrestat_core::kfunction::{
     k_function, pair_correlation, Band, BandSums, Delegate, Options, Problem, Tile,
 };
+use fibrestat_core::pairs::Cells;
 use fibrestat_core::Result;
 
 /// The options in a list from `kfunction_settings()`.
@@ -22,22 +23,23 @@ pub fn options_from(settings: &Robj) -> Result<Options> {
     })
 }
 
-/// The K-function, or the pair correlation if the settings have `h`. If `density` has a function
-/// `count_band`, that counts the pairs.
+/// The K-function, or the pair correlation if the settings have `h`. `callbacks` holds the density's
+/// `evaluate` if it has one, and `count_band` if the pairs are counted in tiles.
 #[extendr]
-fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, job: Robj) -> Robj {
+fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, callbacks: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(
         x: &Robj,
         window: &Robj,
         density: &Robj,
         settings: &Robj,
+        callbacks: &Robj,
         job: &Robj,
     ) -> Result<Robj> {
         let (fibres, window, given) =
             (fibres_from::<D>(x)?, window_from(window)?, GivenDensity::new(density)?);
         let (options, h) = (options_from(settings)?, settings.optional_number("h")?);
-        let tiled = field(density, "count_band")?.is_function();
-        let estimate = run_with_host(job, density, |job, host| {
+        let tiled = field(callbacks, "count_band")?.is_function();
+        let estimate = run_with_host(job, callbacks, |job, host| {
             let pieces = &clip(&fibres, &window, job)?.fibres;
             let problem = Problem { pieces, window: &window, density: &*given.on(host), job };
             let in_tiles = |band: &Band, options: &Options| count_in_r(host, band, options);
@@ -47,9 +49,14 @@ fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, job: Robj)
                 None => k_function(&problem, &options, delegate),
             }
         })?;
-        Ok(list!(est = estimate.est, theo = estimate.theo, spacings = estimate.spacings).into())
+        Ok(list!(
+            est = cells_to(&estimate.est),
+            theo = cells_to(&estimate.theo),
+            spacings = estimate.spacings
+        )
+        .into())
     }
-    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &density, &settings, &job)))
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &density, &settings, &callbacks, &job)))
 }
 
 /// A band travels as a list, and its sums as one vector: the cells, then the moments.
@@ -64,10 +71,11 @@ fn count_in_r(host: &Host, band: &Band, options: &Options) -> Result<BandSums> {
             scattered = scattered
         )
     };
-    let mut cells = host.call("count_band", move || pairlist!(request()))?;
-    let moments = cells.split_off(band.rows.len() * options.angles.len());
+    let sums = host.call("count_band", move || pairlist!(request()))?;
+    let width = options.angles.len();
+    let moments = &sums[band.rows.len() * width..];
     // The margins that are taken off a tile can leave a rounding error below zero.
-    let cells = cells.into_iter().map(|cell| cell.max(0.0)).collect();
+    let cells = Cells::from_shape_fn((band.rows.len(), width), |(k, a)| sums[k * width + a].max(0.0));
     Ok(BandSums { cells, moments: std::array::from_fn(|k| moments[k]) })
 }
 
@@ -119,14 +127,9 @@ fn rs_tile_sums(pieces: Robj, window: Robj, density: Robj, request: Robj, job: R
         let sums = run_with_host(job, density, |job, host| {
             Problem { pieces, window, density: &*given.on(host), job }.tile_sums(&tile, &band, &options)
         })?;
-        Ok([&sums.cells[..], &sums.moments].concat().into())
+        Ok(sums.cells.iter().chain(&sums.moments).copied().collect_robj())
     }
     respond(|| by_dimension!(dimension(&pieces)?, body(&pieces, &window, &density, &request, &job)))
-}
-
-#[extendr]
-fn rs_simd_in_use(job: Robj) -> Robj {
-    respond(|| Ok(crate::run::simd_level(&job).in_use().into()))
 }
 
 extendr_module! {
@@ -134,5 +137,4 @@ extendr_module! {
     fn rs_kfunction;
     fn rs_cut_tiles;
     fn rs_tile_sums;
-    fn rs_simd_in_use;
 }

@@ -1,11 +1,13 @@
 //! Binding of `fibrestat_core::lengths`.
 
-use crate::convert::{dimension, fibres_from, field, points_from, window_from, Fields};
+use crate::convert::{dimension, fibres_from, field, window_from, Fields};
+use crate::laws::{direction_law_from, family_from};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::error::Kind;
+use fibrestat_core::laws::Family;
 use fibrestat_core::lengths::{
-    bootstrap, observe, Claim, Estimate, Estimator, Family, Fit, Likelihood, Method, NearMisses, Row, View,
+    observe, Claim, Curve, Estimate, Estimator, Fit, Likelihood, Method, NearMisses, Row, View,
 };
 use fibrestat_core::random::stream;
 use fibrestat_core::{Error, Result};
@@ -27,7 +29,8 @@ fn method_from(settings: &Robj) -> Result<Method> {
     })
 }
 
-fn estimator_from(settings: &Robj) -> Result<Estimator> {
+/// The `estimator` of a `length_cdf`.
+pub fn estimator_from(settings: &Robj) -> Result<Estimator> {
     Ok(Estimator {
         method: method_from(settings)?,
         volume: settings.number("volume")?,
@@ -44,14 +47,7 @@ fn claims_from(settings: &Robj) -> Result<Vec<Claim>> {
 }
 
 fn families_from(settings: &Robj) -> Result<Vec<Family>> {
-    let family = |name| match name {
-        "lnorm" => Ok(Family::Lognormal),
-        "exp" => Ok(Family::Exponential),
-        "weibull" => Ok(Family::Weibull),
-        "gamma" => Ok(Family::Gamma),
-        "pareto" => Ok(Family::Pareto),
-        _ => Err(Error::input(format!("`family` cannot be \"{name}\"."))),
-    };
+    let family = |name| family_from(name).map(|family| family.0);
     field(settings, "families")?.as_str_vector().unwrap_or_default().into_iter().map(family).collect()
 }
 
@@ -68,7 +64,8 @@ fn rows_to(rows: &[Row]) -> Robj {
     .into()
 }
 
-fn rows_from(rows: &Robj) -> Result<Vec<Row>> {
+/// The `rows` of a `length_cdf`.
+pub fn rows_from(rows: &Robj) -> Result<Vec<Row>> {
     let columns = ["length", "measure", "fibre", "cuts", "upper"].map(|name| rows.numbers(name));
     let [Ok(length), Ok(measure), Ok(fibre), Ok(cuts), Ok(upper)] = columns else { return Err(damaged()) };
     if [&measure, &fibre, &cuts, &upper].iter().any(|column| column.len() != length.len())
@@ -131,19 +128,19 @@ fn fit_to(fit: Result<Fit>) -> Result<Robj> {
     }
 }
 
-/// `directions` is `NULL` if they are unknown, and has no rows if they are uniform.
+/// `directions` is `NULL` if they are unknown.
 #[extendr]
 fn rs_length_observe(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
         let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
         let (method, claims) = (method_from(settings)?, claims_from(settings)?);
         let (tolerance, directions) = (settings.number("tolerance")?, field(settings, "directions")?);
-        let directions = (!directions.is_null()).then(|| points_from::<D>(&directions)).transpose()?;
+        let directions = (!directions.is_null()).then(|| direction_law_from::<D>(&directions)).transpose()?;
         let (near, rows, view) = run(job, |job| {
             let view = View::new(&fibres, &window, tolerance, &claims, job)?;
             Ok((view.near_misses(job)?, observe(&view, method, job)?, view))
         })?;
-        let entry: Vec<f64> = directions.iter().map(|directions| view.mean_entry(directions)).collect();
+        let entry: Vec<f64> = directions.iter().map(|law| law.mean_entry(&window)).collect();
         Ok(list!(view = view_to(view, near), rows = rows_to(&rows), entry = entry, volume = window.volume())
             .into())
     }
@@ -158,13 +155,14 @@ fn rs_length_estimate(rows: Robj, estimator: Robj, seed: f64, job: Robj) -> Robj
     })
 }
 
+/// An estimate as the `lengths` and `chances` of a law.
 #[extendr]
-fn rs_length_bootstrap(rows: Robj, estimator: Robj, settings: Robj, job: Robj) -> Robj {
+fn rs_length_atoms(estimate: Robj) -> Robj {
     respond(|| {
-        let (rows, estimator) = (rows_from(&rows)?, estimator_from(&estimator)?);
-        let (shares, lengths) = (settings.numbers("probs")?, settings.numbers("lengths")?);
-        let (replicates, seed) = (settings.count("nsim")?, settings.count("seed")? as u64);
-        Ok(run(&job, |job| bootstrap(&estimator, &rows, (&shares, &lengths), replicates, seed, job))?.into())
+        let curve = Curve { knots: estimate.numbers("knots")?, values: estimate.numbers("values")? };
+        let atoms = curve.atoms(estimate.number("longest")?, estimate.number("mean")?);
+        let (lengths, chances): (Vec<f64>, Vec<f64>) = atoms.into_iter().unzip();
+        Ok(list!(lengths = lengths, chances = chances).into())
     })
 }
 
@@ -194,6 +192,6 @@ extendr_module! {
     mod lengths;
     fn rs_length_observe;
     fn rs_length_estimate;
-    fn rs_length_bootstrap;
+    fn rs_length_atoms;
     fn rs_length_fit;
 }

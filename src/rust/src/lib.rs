@@ -18,27 +18,32 @@ macro_rules! by_dimension {
 
 mod convert;
 mod currents;
-mod density;
 mod formats;
 mod geometry;
 mod grains;
 mod image;
+mod inference;
 mod kfunction;
+mod laws;
 mod lengths;
 mod models;
-mod poles;
+mod points;
 mod run;
+mod unwind;
 
 extendr_module! {
     mod fibrestat;
     use currents;
-    use density;
     use formats;
     use geometry;
     use grains;
     use image;
+    use inference;
     use kfunction;
+    use laws;
     use lengths;
     use models;
-    use poles;
+    use points;
+    use run;
+    use unwind;
 }

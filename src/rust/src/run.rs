@@ -1,12 +1,12 @@
 //! The promises of every function: threads, Ctrl-C, progress, and errors as values.
 
 use crate::convert::{field, Fields};
+use crate::unwind;
 use extendr_api::prelude::*;
 use fibrestat_core::error::Kind;
 use fibrestat_core::simd::Level;
 use fibrestat_core::{Error, Job, Result};
 use rayon::ThreadPool;
-use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::sync::mpsc::{channel, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, Once};
@@ -18,13 +18,24 @@ const POLL: Duration = Duration::from_millis(50);
 /// which `core()` raises in R: extendr would hand its text to R as a printf format.
 pub fn respond(body: impl FnOnce() -> Result<Robj>) -> Robj {
     static QUIET: Once = Once::new();
+    static PANIC: Mutex<Option<String>> = Mutex::new(None);
     QUIET.call_once(|| {
-        if std::env::var_os("RUST_BACKTRACE").is_none() {
-            std::panic::set_hook(Box::new(|_| {}));
-        }
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if let Ok(mut first) = PANIC.lock() {
+                first.get_or_insert_with(|| panic.to_string().replace('\n', " "));
+            }
+            if std::env::var_os("RUST_BACKTRACE").is_some() {
+                usual(panic);
+            }
+        }));
     });
-    let fault =
-        || Error::new(Kind::Internal, "fibrestat met a fault of its own. Please report it, with the data.");
+    let fault = || {
+        let cause = PANIC.lock().ok().and_then(|mut first| first.take()).unwrap_or_default();
+        let message =
+            format!("fibrestat met a fault of its own. Please report it, with the data: it {cause}");
+        Error::new(Kind::Internal, message)
+    };
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| Err(fault())).unwrap_or_else(|error| {
         let kind = format!("{:?}", error.kind).to_lowercase();
         let mut failure: Robj = list!(kind = kind, message = error.message.replace('\0', "")).into();
@@ -43,11 +54,12 @@ pub fn run<T: Send>(settings: &Robj, work: impl FnOnce(&Job) -> Result<T> + Send
 /// A worker's way to have something done on R's thread.
 pub struct Host(Sender<Option<Errand>>);
 
-type Errand = Box<dyn FnOnce(&Robj) + Send>;
+/// Returns whether R answered, rather than jumped.
+type Errand = Box<dyn FnOnce(&Robj) -> bool + Send>;
 
 impl Host {
     /// Calls the function `name` in the context given to [`run_with_host`], on R's thread, and waits for
-    /// its numbers. The function must be wrapped by `guarded()` in R, which keeps its errors for later.
+    /// its numbers, which must be doubles. If it fails, the job is cancelled and its error goes on in R.
     pub fn call(
         &self,
         name: &'static str,
@@ -55,12 +67,12 @@ impl Host {
     ) -> Result<Vec<f64>> {
         let (reply, answer) = channel();
         let errand = move |context: &Robj| {
-            let value = field(context, name).ok().and_then(|function| function.call(arguments()).ok());
-            drop(reply.send(value.and_then(|value| value.as_real_vector())));
+            let value = field(context, name).ok().and_then(|function| unwind::call(&function, arguments()));
+            value.map(|value| reply.send(value.as_real_vector().unwrap_or_default())).is_some()
         };
         // A failed send drops `reply`, which the wait below reports.
         drop(self.0.send(Some(Box::new(errand))));
-        answer.recv().ok().flatten().ok_or_else(fibrestat_core::job::interrupted)
+        answer.recv().map_err(|_| fibrestat_core::job::interrupted())
     }
 }
 
@@ -82,8 +94,9 @@ pub fn run_with_host<T: Send>(
 }
 
 fn supervise(settings: &Robj, context: &Robj, work: &mut (dyn FnMut(&Job, &Host) + Send)) -> Result<()> {
-    let progress = field(settings, "progress")?.as_function();
-    let job = Job::new(simd_level(settings));
+    let progress = field(settings, "progress")?;
+    let mut job = Job::new(simd_level(settings));
+    job.memory = settings.optional_number("memory")?;
     let (sender, errands) = channel();
     pool(settings.count("threads")?)?.in_place_scope(|scope| {
         let errands = errands;
@@ -91,14 +104,19 @@ fn supervise(settings: &Robj, context: &Robj, work: &mut (dyn FnMut(&Job, &Host)
         let mut polled = Instant::now();
         loop {
             match errands.recv_timeout(POLL) {
-                Ok(Some(errand)) if job.check().is_ok() => errand(context),
+                Ok(Some(errand)) if job.check().is_ok() => {
+                    if !errand(context) {
+                        job.cancel();
+                    }
+                }
                 Ok(Some(_)) | Err(RecvTimeoutError::Timeout) => {}
                 Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
             }
             if polled.elapsed() >= POLL && job.check().is_ok() {
                 polled = Instant::now();
-                if interrupted()
-                    || progress.as_ref().is_some_and(|f| f.call(pairlist!(job.fraction())).is_err())
+                if unwind::interrupted()
+                    || (progress.is_function()
+                        && unwind::call(&progress, pairlist!(job.fraction())).is_none())
                 {
                     job.cancel();
                 }
@@ -134,16 +152,25 @@ fn pool(threads: usize) -> Result<Arc<ThreadPool>> {
     Ok(Arc::clone(&kept.insert((std::process::id(), Arc::new(pool))).1))
 }
 
-/// Whether the user has pressed Ctrl-C.
-fn interrupted() -> bool {
-    extern "C" {
-        fn R_CheckUserInterrupt();
-        fn R_ToplevelExec(body: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
-    }
-    extern "C" fn check(_: *mut c_void) {
-        // SAFETY: this runs on R's thread, and the frame that R may jump over owns nothing.
-        unsafe { R_CheckUserInterrupt() }
-    }
-    // SAFETY: this runs on R's thread, and R_ToplevelExec stops the jump of an interrupt.
-    unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
+#[extendr]
+fn rs_available_threads() -> i32 {
+    std::thread::available_parallelism().map_or(1, |threads| threads.get() as i32)
+}
+
+#[extendr]
+fn rs_simd_in_use(job: Robj) -> Robj {
+    respond(|| Ok(simd_level(&job).in_use().into()))
+}
+
+/// The bytes that this process can still use, or `NULL` where the system does not tell.
+#[extendr]
+fn rs_memory_at_hand() -> Robj {
+    fibrestat_core::memory::at_hand().map_or(().into(), Robj::from)
+}
+
+extendr_module! {
+    mod run;
+    fn rs_available_threads;
+    fn rs_simd_in_use;
+    fn rs_memory_at_hand;
 }

@@ -10,6 +10,10 @@ use std::sync::Arc;
 pub struct Job {
     /// The widest vector instructions that the work may use.
     pub simd: Level,
+    /// The bytes that the work may take, if the caller has set a limit.
+    pub memory: Option<f64>,
+    /// How many other jobs like this one run at the same time.
+    peers: usize,
     cancelled: Arc<AtomicBool>,
     done: AtomicU64,
     total: AtomicU64,
@@ -45,7 +49,18 @@ impl Job {
 
     /// A job that is cancelled with this one but keeps its progress apart, for one step of a batch.
     pub fn nested(&self) -> Job {
-        Job { simd: self.simd, cancelled: Arc::clone(&self.cancelled), ..Job::default() }
+        let cancelled = Arc::clone(&self.cancelled);
+        Job { simd: self.simd, memory: self.memory, peers: self.peers, cancelled, ..Job::default() }
+    }
+
+    /// Like [`Self::nested`], for one of `count` steps that run in parallel and so share the memory.
+    pub fn one_of(&self, count: usize) -> Job {
+        Job { peers: count.clamp(1, rayon::current_num_threads()) - 1, ..self.nested() }
+    }
+
+    /// Refuses a step that will take `bytes`, if they cannot be had: see [`crate::memory::check`].
+    pub fn check_memory(&self, bytes: f64, what: &str, remedy: &str) -> Result<()> {
+        crate::memory::check(bytes * (1 + self.peers) as f64, self.memory, what, remedy)
     }
 
     /// Asks the workers to stop.

@@ -7,21 +7,24 @@
 #![warn(missing_docs)]
 
 pub mod currents;
-pub mod density;
 pub mod error;
 pub mod formats;
 pub mod geometry;
 pub mod grains;
 pub mod image;
+pub mod inference;
 pub mod job;
 pub mod kfunction;
+pub mod laws;
 pub mod lengths;
+pub mod memory;
 pub mod models;
 pub mod numerics;
 pub mod pairs;
-pub mod poles;
+pub mod points;
 pub mod random;
 pub mod simd;
+pub mod special;
 #[cfg(test)]
 mod testing;
 

@@ -20,6 +20,26 @@ pub fn gauss_legendre(n: usize) -> Vec<(f64, f64)> {
         .collect()
 }
 
+/// The integral of a function of one sign, to about 1e-10 of it, by halving where two Gauss rules differ.
+pub fn integrate(f: &dyn Fn(f64) -> f64, from: f64, to: f64) -> f64 {
+    let rule = gauss_legendre(10);
+    let panel =
+        |a: f64, b: f64| (b - a) * rule.iter().map(|(t, weight)| weight * f(a + t * (b - a))).sum::<f64>();
+    let first = panel(from, to);
+    let (mut open, mut sum, mut halvings) = (vec![(from, to, first)], 0.0, 0);
+    while let Some((a, b, whole)) = open.pop() {
+        let middle = 0.5 * (a + b);
+        let (left, right) = (panel(a, middle), panel(middle, b));
+        halvings += 1;
+        if halvings < 2000 && (left + right - whole).abs() > 1e-12 * first.abs().max(whole.abs()) {
+            open.extend([(a, middle, left), (middle, b, right)]);
+        } else {
+            sum += left + right;
+        }
+    }
+    sum
+}
+
 /// Solves `matrix * x = rhs` by Cholesky's method, or `None` if the matrix is not positive definite.
 pub fn solve_positive(matrix: &[f64], rhs: &[f64]) -> Option<Vec<f64>> {
     let n = rhs.len();

@@ -36,6 +36,24 @@ impl Level {
 }
 
 /// Work that is written once for all instruction sets.
+///
+/// ```
+/// use fibrestat_core::simd::{dispatch, Kernel, Lanes, Level};
+///
+/// struct Total([f32; 32]);
+/// impl Kernel for Total {
+///     type Output = f32;
+///     #[inline(always)]
+///     fn run<S: Lanes>(self, simd: S) -> f32 {
+///         let mut sum = simd.splat_f32s(0.0);
+///         for at in (0..32).step_by(S::F32_LANES) {
+///             sum = simd.add_f32s(sum, simd.load(&self.0, at));
+///         }
+///         simd.reduce_sum_f32s(sum)
+///     }
+/// }
+/// assert_eq!(dispatch(Level::default(), Total([0.5; 32])), 16.0);
+/// ```
 pub trait Kernel {
     /// What the work returns.
     type Output;
@@ -81,7 +99,7 @@ fn enable<S: Lanes, K: Kernel>(simd: S, kernel: K) -> K::Output {
 /// The most `f32` lanes of any instruction set: the padding that buffers need.
 pub const MOST_LANES: usize = 16;
 
-/// pulp's operations, and the one that it lacks: moving the lanes of a mask to the front.
+/// pulp's operations, and the one that it lacks: moving the lanes of a mask to the front. [`Kernel`] has an example.
 pub trait Lanes: Simd {
     /// The recipe for one such move.
     type Picks: Copy;

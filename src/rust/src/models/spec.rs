@@ -1,12 +1,10 @@
 //! Models, from the lists that `model_spec()` makes in R.
 
-use crate::convert::{fibres_from, field, points_from, Fields};
+use crate::convert::{field, Fields};
+use crate::laws::{direction_law_from, length_law_from, tables_from};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::Window;
-use fibrestat_core::models::{
-    Copies, Dependence, DirectionLaw, Family, FibreModel, GermGrain, LengthLaw, PointModel, Scattered, Shape,
-    Trend, Turned,
-};
+use fibrestat_core::laws::{DirectionLaw, LengthLaw};
+use fibrestat_core::models::{Dependence, FibreModel, GermGrain, PointModel, SecondOrder, Shape};
 use fibrestat_core::{Error, Result};
 
 fn unknown(what: &str) -> Error {
@@ -14,51 +12,20 @@ fn unknown(what: &str) -> Error {
 }
 
 fn length_law(spec: &Robj) -> Result<LengthLaw> {
-    let law = field(spec, "length")?;
-    let parameters = field(&law, "parameters")?;
-    let get = |name| parameters.number(name);
-    let family = match law.text("family")?.as_str() {
-        "constant" => Family::Uniform(get("value")?, get("value")?),
-        "unif" => Family::Uniform(get("min")?, get("max")?),
-        "exp" => Family::Weibull(1.0, 1.0 / get("rate")?),
-        "weibull" => Family::Weibull(get("shape")?, get("scale")?),
-        "lnorm" => Family::Lognormal(get("meanlog")?, get("sdlog")?),
-        "gamma" => Family::Gamma(get("shape")?, get("rate")?),
-        "pareto" => Family::Pareto(get("shape")?, get("scale")?),
-        other => return Err(unknown(other)),
-    };
-    Ok(LengthLaw { family, shift: law.number("shift")? })
+    length_law_from(&field(spec, "length")?)
 }
 
 fn direction_law<const D: usize>(spec: &Robj) -> Result<DirectionLaw<D>> {
-    let law = field(spec, "direction")?;
-    let axes = field(&law, "axes")?;
-    if axes.is_null() {
-        return Ok(DirectionLaw::uniform());
-    }
-    Ok(DirectionLaw::about(points_from(&axes)?, &law.numbers("weights")?, law.number("spread")?))
-}
-
-fn trend<const D: usize>(spec: &Robj) -> Result<Trend<D>> {
-    let grid = field(spec, "intensity")?;
-    if let Some(value) = grid.as_real() {
-        return Ok(Trend::constant(value));
-    }
-    let counts = grid.point::<D>("counts")?.map(|count| count as usize);
-    Trend::grid(
-        grid.point("first")?,
-        grid.point("step")?,
-        counts,
-        grid.numbers("values")?,
-        grid.flag("smooth")?,
-    )
+    direction_law_from(&field(spec, "direction")?)
 }
 
 pub fn point_model<const D: usize>(spec: &Robj) -> Result<PointModel<D>> {
+    let trend = || Ok::<_, Error>(tables_from(&field(spec, "intensity")?)?.swap_remove(0));
     let get = |name| spec.number(name);
     Ok(match spec.text("kind")?.as_str() {
-        "poisson" => PointModel::Poisson(trend(spec)?),
-        "binomial" => PointModel::Binomial(spec.count("n")?),
+        "poisson" => PointModel::Poisson(trend()?),
+        "binomial" if field(spec, "intensity")?.is_null() => PointModel::binomial(spec.count("n")?),
+        "binomial" => PointModel::Binomial(spec.count("n")?, trend()?),
         "thomas" => PointModel::Thomas { kappa: get("kappa")?, scale: get("scale")?, mu: get("mu")? },
         "matern_cluster" => {
             PointModel::MaternCluster { kappa: get("kappa")?, scale: get("scale")?, mu: get("mu")? }
@@ -85,12 +52,10 @@ fn germ_grain<const D: usize>(spec: &Robj, shape: Shape) -> Result<FibreModel<D>
     };
     let (germs, length, direction) =
         (point_model(&field(spec, "germs")?)?, length_law(spec)?, direction_law(spec)?);
-    Ok(FibreModel::GermGrain(GermGrain { germs, length, direction, shape, dependence }))
+    Ok(FibreModel::GermGrain(Box::new(GermGrain { germs, length, direction, shape, dependence })))
 }
 
-pub fn fibre_model<const D: usize>(spec: &Robj, window: &Window<D>) -> Result<FibreModel<D>> {
-    let observed = || fibres_from::<D>(&field(spec, "fibres")?);
-    let scattered = |copies| Ok(FibreModel::Scattered(Scattered::new(observed()?, trend(spec)?, copies)?));
+pub fn fibre_model<const D: usize>(spec: &Robj) -> Result<FibreModel<D>> {
     match spec.text("kind")?.as_str() {
         "segment" | "bundle" => germ_grain(spec, Shape::Segment),
         "spiral" => {
@@ -99,13 +64,26 @@ pub fn fibre_model<const D: usize>(spec: &Robj, window: &Window<D>) -> Result<Fi
         "brownian" => germ_grain(spec, Shape::Brownian(spec.count("steps")?)),
         "line" => Ok(FibreModel::Lines { density: spec.number("LA")?, direction: direction_law(spec)? }),
         "stit" => Ok(FibreModel::Stit { density: spec.number("LA")?, direction: direction_law(spec)? }),
-        "relocate" if spec.flag("whole")? => scattered(Copies::One),
-        "relocate" => {
-            scattered(Copies::Uncut(spec.numbers("free")?.iter().map(|&free| free > 0.0).collect()))
-        }
-        "resample" if spec.flag("whole")? => scattered(Copies::MeanOne),
-        "resample" => scattered(Copies::Shares(spec.numbers("shares")?)),
-        "permute" => Ok(FibreModel::Turned(Turned::new(observed()?, window, spec.flag("whole")?))),
         other => Err(unknown(other)),
     }
+}
+
+/// The formula of a stationary model that has one.
+pub fn second_order<const D: usize>(model: &Robj) -> Result<SecondOrder<D>> {
+    let get = |name| model.number(name);
+    Ok(match model.text("kind")?.as_str() {
+        "poisson" => SecondOrder::Poisson,
+        "thomas" => SecondOrder::Thomas { kappa: get("kappa")?, scale: get("scale")? },
+        "matern_cluster" => SecondOrder::MaternCluster { kappa: get("kappa")?, radius: get("scale")? },
+        "matern_hardcore" => SecondOrder::HardCore { kappa: get("kappa")?, core: get("r")? },
+        "pair_cluster" => SecondOrder::PairCluster { kappa: get("kappa")?, length: length_law(model)? },
+        "segment_cox" => SecondOrder::Segments { kappa: get("kappa")?, length: length_law(model)? },
+        "segment" => SecondOrder::Segments {
+            kappa: field(model, "germs")?.number("intensity")?,
+            length: length_law(model)?,
+        },
+        "line" => SecondOrder::Lines { density: get("LA")? },
+        "stit" => SecondOrder::Stit { density: get("LA")? },
+        other => return Err(unknown(other)),
+    })
 }

@@ -1,9 +1,10 @@
 //! Inner products by double sums over nodes. All positions here are in units of σ.
 
-use super::cell::Cell;
 use super::kernel::{DoubleSum, Kernel};
-use super::quadrature::{Batch, Node, Quadrature, Rule, LANES};
+use super::nodes::{Batch, Node, LANES};
+use super::quadrature::{Quadrature, Rule};
 use crate::geometry::vector::{bounds, distance, dot, Point};
+use crate::geometry::Cell;
 use crate::simd::dispatch;
 use crate::Job;
 use std::ops::Range;

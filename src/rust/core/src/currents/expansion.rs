@@ -6,7 +6,7 @@
 //! times the root of that chance at the shape's radius, and a distance errs by at most the sum of
 //! two such norms. Rotations keep the total degree |α|, so they keep the distances.
 
-use super::quadrature::{Batch, Node, LANES};
+use super::nodes::{Batch, Node, LANES};
 use crate::simd::{dispatch, Kernel, Lanes};
 use crate::{Job, Result};
 use std::array::from_fn;

@@ -1,6 +1,6 @@
 //! The kernel exp(−rᵖ/2), with r in units of σ, summed over batches of nodes.
 
-use super::quadrature::{Batch, Node, LANES};
+use super::nodes::{Batch, Node, LANES};
 use crate::geometry::vector::{dot, sub};
 use crate::simd::{self, Lanes};
 

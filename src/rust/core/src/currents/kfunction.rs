@@ -1,11 +1,10 @@
 //! The K-function of shapes: equation 20 of Hansen et al., with the centred distance.
 
 use super::metric::{Currents, Metric, Placed};
-use super::shapes::Shapes;
 use crate::geometry::vector::{ball_volume, Point};
+use crate::geometry::Shapes;
 use crate::geometry::{Overlap, Window};
-use crate::job::add_sums;
-use crate::pairs::{fold_pairs, Bins, Pair};
+use crate::pairs::{add_cells, cumulate, fold_pairs, Bins, Cells, Pair};
 use crate::random::stream;
 use crate::{Error, Job, Result};
 use rand::Rng;
@@ -28,8 +27,8 @@ pub enum Correction {
 pub struct ShapeK {
     /// The distances between shapes.
     pub s: Vec<f64>,
-    /// The estimate, with r running fastest.
-    pub estimate: Vec<f64>,
+    /// The estimate.
+    pub estimate: Cells,
     /// For each s, the share of all pairs in the window that are so alike.
     pub shares: Vec<f64>,
     /// The width of the kernel.
@@ -71,7 +70,7 @@ pub fn k_currents<const D: usize>(
         placed.extend(outside.into_iter().filter(|p| window.boundary_distance(p.origin, reach) < reach));
         Overlap::Whole(window.volume())
     } else {
-        Overlap::new(window, reach, job)?
+        window.overlaps(reach, job)?
     };
     let near = inside as f64 * (ball_volume::<D>(reach) / window.volume()).min(1.0);
     let uses = 0.5 * near + (0.5 * inside as f64).min(NULL_PAIRS as f64 / inside as f64);
@@ -83,23 +82,24 @@ pub fn k_currents<const D: usize>(
     let mut shares = vec![0.0; s.len() + 1];
     typical.iter().for_each(|&d| shares[s_bins.index(d)] += 1.0);
     shares.truncate(s.len());
-    cumulate_grid(&mut shares, 1);
+    (1..s.len()).for_each(|k| shares[k] += shares[k - 1]);
     shares.iter_mut().for_each(|share| *share /= typical.len() as f64);
 
     let centres: Vec<Point<D>> = placed.iter().map(|p| p.origin).collect();
-    let visit = |sums: &mut Vec<f64>, pair: Pair<D>| {
+    let visit = |sums: &mut Cells, pair: Pair<D>| {
         let firsts = u8::from(pair.i < inside) + u8::from(pair.j < inside);
         if firsts > 0 {
             let column = s_bins.index(currents.distance(pair.i, pair.j, job));
-            if let Some(sum) = sums.get_mut(column * r.len() + r_bins.index(pair.distance).min(r.len() - 1)) {
+            if let Some(sum) = sums.get_mut((r_bins.index(pair.distance).min(r.len() - 1), column)) {
                 *sum += f64::from(firsts) / overlap.at(pair.offset);
             }
         }
     };
-    let mut estimate = fold_pairs(&centres, reach, job, || vec![0.0; r.len() * s.len()], visit, add_sums)?;
+    let mut estimate =
+        fold_pairs(&centres, reach, job, || Cells::zeros((r.len(), s.len())), visit, add_cells)?;
     job.check()?;
-    cumulate_grid(&mut estimate, r.len());
-    estimate.iter_mut().for_each(|sum| *sum *= window.volume() / inside as f64);
+    cumulate(&mut estimate);
+    estimate *= window.volume() / inside as f64;
     Ok(ShapeK { s, estimate, shares, sigma, inside, cut, used: placed.len(), expanded: currents.expanded() })
 }
 
@@ -132,12 +132,4 @@ fn default_grid(distances: &mut [f64], mass: f64) -> Vec<f64> {
     // The margin keeps a distance that many pairs share, such as the largest, off the last step.
     let digits = (1.0001 * least / 10_f64.powi(exponent)).ceil();
     (1..=20).map(|k| format!("{}e{exponent}", digits * f64::from(k)).parse().unwrap_or(top)).collect()
-}
-
-/// Turns the sums in the cells of a grid, whose columns have `rows` cells, into running sums along both axes.
-pub fn cumulate_grid(sums: &mut [f64], rows: usize) {
-    for column in sums.chunks_mut(rows) {
-        (1..column.len()).for_each(|k| column[k] += column[k - 1]);
-    }
-    (rows..sums.len()).for_each(|k| sums[k] += sums[k - rows]);
 }

@@ -1,13 +1,13 @@
 //! The currents distance, by the faster of two methods for each shape.
 
-use super::cell::Cell;
 use super::direct::Cloud;
 use super::expansion::{order_for, term_count, Terms, Vector};
 use super::kernel::Kernel;
 use super::quadrature::Quadrature;
-use super::shapes::{Centre, Extent, Shapes};
 use crate::error::short;
 use crate::geometry::vector::{distance, scale, sub, Point};
+use crate::geometry::Cell;
+use crate::geometry::{Centre, Extent, Shapes};
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
 
@@ -131,6 +131,12 @@ impl<const D: usize> Currents<D> {
         let plans: Vec<Result<Plan>> = placed.par_iter().map(plan).collect();
         let mut plans = plans.into_iter().collect::<Result<Vec<_>>>()?;
         let direct = fit_in_memory::<D>(&mut plans, metric.method)?;
+        let bytes = |plan: &Plan| {
+            let vector = plan.order.map_or(0, |order| 4 * D * term_count::<D>(order));
+            vector as f64 + if direct { Cloud::<D>::BYTES_PER_NODE * plan.nodes } else { 0.0 }
+        };
+        let remedy = "Use a larger `sigma`, or fewer shapes.";
+        job.check_memory(plans.iter().map(bytes).sum(), "Integrating these shapes", remedy)?;
         let terms = Terms::<D>::new(plans.iter().filter_map(|plan| plan.order).max().unwrap_or(0));
         let current = |(placed, plan): (&Placed<D>, &Plan)| {
             let (cells, quadrature) = scaled(placed);

@@ -1,9 +1,10 @@
 use super::expansion::{order_for, term_count};
 use super::kernel::{DoubleSum, Kernel};
-use super::quadrature::{Batch, Node};
+use super::nodes::{Batch, Node};
 use super::*;
 use crate::geometry::vector::{advance, distance, dot, lerp, sub, Point};
 use crate::geometry::Fibres;
+use crate::geometry::{Centre, Meshes, Shapes};
 use crate::numerics::gauss_legendre;
 use crate::random::{direction, stream};
 use crate::simd::{dispatch, Level};

@@ -1,6 +1,6 @@
 //! Collections of polylines.
 
-use super::vector::{distance, Point};
+use super::vector::{distance, lerp, sub, unit, Point};
 use crate::{Error, Result};
 
 /// Fibres, each made of one or more polylines (its parts). The parts of a fibre are consecutive.
@@ -19,6 +19,9 @@ impl<const D: usize> Default for Fibres<D> {
 }
 
 impl<const D: usize> Fibres<D> {
+    /// The memory for each vertex of a pattern that is grown part by part, and then copied by the caller.
+    pub const BYTES_PER_VERTEX: f64 = (4 * (8 * D + 10)) as f64;
+
     /// Part `k` has the vertices `starts[k]..starts[k + 1]` and belongs to fibre `owners[k]`.
     pub fn new(vertices: Vec<Point<D>>, starts: Vec<usize>, owners: Vec<u32>, count: usize) -> Result<Self> {
         let consistent = starts.len() == owners.len() + 1
@@ -142,6 +145,22 @@ impl<const D: usize> Fibres<D> {
 /// The length of a polyline.
 pub fn path_length<const D: usize>(path: &[Point<D>]) -> f64 {
     path.windows(2).map(|edge| distance(edge[0], edge[1])).sum()
+}
+
+/// The centre of mass of some polylines that have a length.
+pub fn centre_of_mass<'a, const D: usize>(paths: impl IntoIterator<Item = &'a [Point<D>]>) -> Point<D> {
+    let (mut centre, mut mass) = ([0.0; D], 0.0);
+    for edge in paths.into_iter().flat_map(|path| path.windows(2)).filter(|edge| edge[0] != edge[1]) {
+        let length = distance(edge[0], edge[1]);
+        mass += length;
+        centre = lerp(centre, lerp(edge[0], edge[1], 0.5), length / mass);
+    }
+    centre
+}
+
+/// The direction from the start of a polyline to its end, or for a ring to its last other vertex.
+pub fn chord_direction<const D: usize>(path: &[Point<D>]) -> Option<Point<D>> {
+    path.iter().rev().find_map(|&end| unit(sub(end, path[0])))
 }
 
 #[cfg(test)]

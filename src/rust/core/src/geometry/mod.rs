@@ -1,18 +1,23 @@
-//! Polylines, windows, clipping, and the overlap of a window with its translates.
+//! Polylines, meshes, windows and clipping.
 
+mod cell;
 mod clip;
-mod edge_tree;
 mod fibres;
-mod overlap;
-mod polygon;
+mod frame;
+mod mesh;
+mod rounding;
+mod shapes;
 mod steps;
 pub mod vector;
 mod window;
 
+pub use cell::Cell;
 pub use clip::{clip, cut_ends, Pieces};
-pub use fibres::{path_length, Fibres};
-pub use overlap::{Overlap, OverlapTable};
-pub use polygon::Polygon;
+pub use fibres::{centre_of_mass, chord_direction, path_length, Fibres};
+pub use frame::Frame;
+pub use mesh::{area_vector, Meshes, Winding};
+pub use rounding::rounding_step;
+pub use shapes::{Centre, Extent, Shapes};
 pub use steps::{check_sample_count, sample, split, step_count, Placement, Sample, Walker, MAX_SAMPLES};
 pub use vector::Point;
-pub use window::Window;
+pub use window::{Cuboid, Overlap, OverlapTable, Polygon, Window};

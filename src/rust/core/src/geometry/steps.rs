@@ -99,7 +99,10 @@ pub fn sample<const D: usize>(
     const PARTS_PER_TASK: usize = 2048;
     let lengths: Vec<f64> = fibres.parts().map(|(_, path)| path_length(path)).collect();
     check_sample_count(lengths.iter().sum(), spacing)?;
-    let count = |lengths: &[f64]| lengths.iter().map(|&length| step_count(length, spacing)).sum();
+    let count = |lengths: &[f64]| lengths.iter().map(|&length| step_count(length, spacing)).sum::<usize>();
+    // The samples, and what any caller builds on them.
+    let bytes = count(&lengths) as f64 * (size_of::<Sample<D>>() + 88) as f64;
+    job.check_memory(bytes, "Sampling the fibres", "Give a larger `spacing`, or for K use `tiles`.")?;
     let blank = Sample { position: [0.0; D], tangent: [0.0; D], length: 0.0, fibre: 0 };
     let mut samples: Vec<Sample<D>> =
         rayon::iter::repeat_n(blank, count(&lengths)).with_min_len(1 << 15).collect();
@@ -157,6 +160,8 @@ pub fn split<const D: usize>(fibres: &Fibres<D>, longest: f64, job: &Job) -> Res
             short(MAX_SAMPLES as f64)
         )));
     }
+    let vertices = 2.0 * fibres.total_length() / longest + fibres.vertices().len() as f64;
+    job.check_memory(vertices * Fibres::<D>::BYTES_PER_VERTEX, "Splitting", "Give a larger `length`.")?;
     let (mut stretches, mut parents) = (Fibres::default(), Vec::new());
     for (fibre, path) in fibres.parts() {
         let length = path_length(path);

@@ -1,8 +1,8 @@
 //! Atoms from labelled voxels and from meshes.
 
-use crate::currents::{Cell, Meshes, Shapes};
 use crate::error::short;
 use crate::geometry::vector::{norm, unit, Point};
+use crate::geometry::{Cell, Meshes, Shapes};
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
 
@@ -36,7 +36,7 @@ pub fn voxel_atoms(
         return Err(Error::input("The labels and the values must fill arrays of one size."));
     }
     let filled = labels.iter().filter(|&&label| label > 0).count() as f64;
-    check_count(filled / block.iter().product::<usize>() as f64)?;
+    check_count(filled / block.iter().product::<usize>() as f64, job)?;
     let blocks: [usize; 3] = std::array::from_fn(|k| dims[k].div_ceil(block[k]));
     let span = |axis: usize, k: usize| k * block[axis]..dims[axis].min((k + 1) * block[axis]);
     let row_of_blocks = |row: usize| {
@@ -93,7 +93,7 @@ pub fn surface_atoms(meshes: Meshes, spacing: f64, job: &Job) -> Result<Vec<Surf
     let shapes = Shapes::<3>::Surfaces(meshes);
     let cells =
         || (0..shapes.count()).flat_map(|k| shapes.cells(k, 0.0).into_iter().map(move |cell| (k, cell)));
-    check_count(cells().map(|(_, cell)| cell.division_count(spacing)).sum())?;
+    check_count(cells().map(|(_, cell)| cell.division_count(spacing)).sum(), job)?;
     let mut atoms = Vec::new();
     for (surface, cell) in cells() {
         job.check()?;
@@ -106,7 +106,7 @@ pub fn surface_atoms(meshes: Meshes, spacing: f64, job: &Job) -> Result<Vec<Surf
     Ok(atoms)
 }
 
-fn check_count(count: f64) -> Result<()> {
+fn check_count(count: f64, job: &Job) -> Result<()> {
     if count > MAX_ATOMS {
         return Err(Error::limit(format!(
             "This `spacing` would give about {} atoms, and the limit is {}. Give a larger one.",
@@ -114,5 +114,5 @@ fn check_count(count: f64) -> Result<()> {
             short(MAX_ATOMS)
         )));
     }
-    Ok(())
+    job.check_memory(count * 300.0, "Making the atoms", "Give a larger `spacing`.")
 }

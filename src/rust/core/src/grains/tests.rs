@@ -45,7 +45,7 @@ fn every_kind_of_feature_agrees_with_a_double_loop() {
                     let (x, y) = (g.positions[i], g.positions[j]);
                     f64::from(distance(x, y) <= r && apart(i, j) <= d) / window.overlap(sub(x, y))
                 });
-                assert!((estimate[2 * column + row] - want).abs() <= 1e-9 * want);
+                assert!((estimate[[row, column]] - want).abs() <= 1e-9 * want);
             }
         }
     }

@@ -33,7 +33,9 @@ fn visit_pieces<const D: usize>(
         Window::cuboid([-margin; D], std::array::from_fn(|k| grid.size[k] as f64 * grid.side[k] + margin))?;
     let edges = |part| fibres.part(part).windows(2).map(move |edge| (part, edge[0], edge[1]));
     for (part, a, b) in (0..fibres.part_count()).flat_map(edges) {
-        let Some([a, b]) = frame.clip_to_box(a, b).map(|shares| shares.map(|t| lerp(a, b, t))) else {
+        let Some([a, b]) =
+            frame.frame().clip(a, b, frame.slack()).map(|shares| shares.map(|t| lerp(a, b, t)))
+        else {
             continue;
         };
         let pieces = (distance(a, b) / longest).ceil().max(1.0);
@@ -135,7 +137,10 @@ mod tests {
         for (i, &set) in set.iter().enumerate() {
             let [x, y] = grid.centre(grid.cell(i));
             let pixel = Window::cuboid([x - 0.5, y - 0.25], [x + 0.5, y + 0.25]).unwrap();
-            assert_eq!(set, fibres.edges().any(|(_, a, b)| pixel.clip_to_box(a, b).is_some()));
+            assert_eq!(
+                set,
+                fibres.edges().any(|(_, a, b)| pixel.frame().clip(a, b, pixel.slack()).is_some())
+            );
         }
     }
 }

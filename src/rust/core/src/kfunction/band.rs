@@ -5,7 +5,7 @@ use super::kernel::{Binner, FIBRE, TANGENT, WEIGHT};
 use super::{Options, Problem};
 use crate::error::short;
 use crate::geometry::{sample, Overlap, Placement, Point, Sample};
-use crate::pairs::{Grid, Sweep};
+use crate::pairs::{Cells, Grid, Sweep};
 use crate::{Error, Result};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -25,7 +25,7 @@ pub struct Band {
 #[derive(Debug, Clone, PartialEq)]
 pub struct BandSums {
     /// The increase in each bin of distance (rows) and angle (columns).
-    pub cells: Vec<f64>,
+    pub cells: Cells,
     /// The sums over samples of 1, the weight, its square, and the weight times the step.
     pub moments: [f64; 4],
 }
@@ -78,7 +78,7 @@ impl<const D: usize> Problem<'_, D> {
         weights: &[f64],
         band: &Band,
         options: &Options,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<Cells> {
         let (angles, overlap) = (Angles::new(&options.angles, options.oriented), self.overlap(options)?);
         if D == 2 {
             self.sweep::<4>(samples, weights, &options.r[..band.rows.end], band.rows.start, &angles, &overlap)
@@ -96,7 +96,7 @@ impl<const D: usize> Problem<'_, D> {
         first: usize,
         angles: &Angles,
         overlap: &Overlap<D>,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<Cells> {
         // In units of the largest weight, `f32` cannot overflow.
         let unit = weights.iter().fold(f64::MIN_POSITIVE, |a, &b| if b > a { b } else { a });
         let grid = Grid::new(samples, |sample| sample.position, r[r.len() - 1], self.job)?;
@@ -112,7 +112,7 @@ impl<const D: usize> Problem<'_, D> {
             Binner::new(r[..first].last().copied().unwrap_or(0.0), &r[first..], angles, overlap, &grid);
         let tally = Sweep::new(&grid, item, self.job)?.run(&binner, self.job)?;
         let factor = 2.0 * unit * (unit / self.window.volume());
-        Ok(binner.sums(&tally).into_iter().map(|sum| sum * factor).collect())
+        Ok(binner.sums(&tally) * factor)
     }
 }
 

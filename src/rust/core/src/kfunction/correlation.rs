@@ -1,6 +1,7 @@
 //! The pair correlation function: the ratio of K's growth to its null value's, smoothed.
 
 use super::{estimate, Delegate, Estimate, Options, Problem};
+use crate::pairs::Cells;
 use crate::Result;
 
 /// Rings of distance in one half-width of the kernel.
@@ -25,14 +26,13 @@ pub fn pair_correlation<const D: usize>(
     let rings = Options { r: edges.iter().map(|k| k * ring).collect(), ..options.clone() };
     let k = estimate(problem, &rings, (0.5 * h).max(rings.reach() / 40.0), delegate)?;
     let mass_below = |t: f64| 0.25 * (3.0 * t.clamp(-1.0, 1.0) - t.clamp(-1.0, 1.0).powi(3));
-    let smooth = |r: f64, est: &[f64], theo: &[f64]| {
+    let smooth = |(row, a): (usize, usize)| {
+        let (r, est, theo) = (options.r[row], k.est.column(a), k.theo.column(a));
         let [first, last] = span(r).map(|edge| edges.partition_point(|&other| other < edge));
         let mass = |k: usize| mass_below((rings.r[k] - r) / h);
         let ratio = |k: usize| (est[k + 1] - est[k]) / (theo[k + 1] - theo[k]);
         (first..last).map(|k| (mass(k + 1) - mass(k)) * ratio(k)).sum::<f64>() / (mass(last) - mass(first))
     };
-    let columns = k.est.chunks(edges.len()).zip(k.theo.chunks(edges.len()));
-    let est: Vec<f64> =
-        columns.flat_map(|(est, theo)| options.r.iter().map(move |&r| smooth(r, est, theo))).collect();
-    Ok(Estimate { theo: vec![1.0; est.len()], est, spacings: k.spacings })
+    let est = Cells::from_shape_fn((options.r.len(), options.angles.len()), smooth);
+    Ok(Estimate { theo: Cells::ones(est.dim()), est, spacings: k.spacings })
 }

@@ -3,7 +3,7 @@
 use super::angles::Angles;
 use crate::geometry::{Overlap, OverlapTable};
 use crate::job::add_sums;
-use crate::pairs::{Bins, Grid, Row, RowKernel, TILE};
+use crate::pairs::{Bins, Cells, Grid, Row, RowKernel, TILE};
 use crate::simd::{Lanes, MOST_LANES};
 
 /// The channels of a sample's payload. The tangent fills the rest.
@@ -80,11 +80,11 @@ impl<'a, const D: usize> Binner<'a, D> {
             range: [if inner > 0.0 { in_cells(inner).powi(2) as f32 } else { -1.0 }, (last * last) as f32],
             per_side: match overlap {
                 Overlap::Cuboid(sides) => sides.map(|side| (1.0 / (side * grid.per_unit())) as f32),
-                _ => [0.0; D],
+                Overlap::Whole(_) | Overlap::Table(_) => [0.0; D],
             },
             table: match overlap {
                 Overlap::Table(table) => Some((table, table.nodes(1.0 / grid.per_unit()))),
-                _ => None,
+                Overlap::Whole(_) | Overlap::Cuboid(_) => None,
             },
             width,
             copies: if edges.len() * width <= 256 { 4 } else { 1 },
@@ -92,10 +92,11 @@ impl<'a, const D: usize> Binner<'a, D> {
     }
 
     /// The sum in each bin of distance (rows) and angle (columns).
-    pub fn sums(&self, tally: &Tally) -> Vec<f64> {
-        let cell =
-            |k: usize, a: usize| tally.sums[(k * self.width + a) * self.copies..][..self.copies].iter().sum();
-        (0..self.bins).flat_map(|k| (0..self.angles.count).map(move |a| cell(k, a))).collect()
+    pub fn sums(&self, tally: &Tally) -> Cells {
+        let cell = |(k, a): (usize, usize)| {
+            tally.sums[(k * self.width + a) * self.copies..][..self.copies].iter().sum()
+        };
+        Cells::from_shape_fn((self.bins, self.angles.count), cell)
     }
 
     /// Bins the waiting pairs. Only about half of a row's candidates get here, so the dearer steps are done

@@ -17,11 +17,13 @@ pub use band::{Band, BandSums};
 pub use correlation::pair_correlation;
 pub use tile::Tile;
 
-use crate::density::{check_visible, Density};
 use crate::geometry::vector::ball_volume;
 use crate::geometry::{Fibres, Overlap, Window};
+use crate::laws::{check_visible, Density};
+use crate::pairs::Cells;
 use crate::{Error, Job, Result};
 use angles::Angles;
+use ndarray::aview1;
 
 /// The most cells in a grid of distances by angles.
 pub const MAX_CELLS: usize = 2_000_000;
@@ -43,13 +45,13 @@ pub struct Options {
     pub all_pairs: bool,
 }
 
-/// A function on the grid of [`Options`], with r running fastest.
+/// A function on the grid of [`Options`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Estimate {
     /// The estimate.
-    pub est: Vec<f64>,
+    pub est: Cells,
     /// Its value for distinct, independent fibres.
-    pub theo: Vec<f64>,
+    pub theo: Cells,
     /// The steps that were used, from the nearest pairs to the furthest.
     pub spacings: Vec<f64>,
 }
@@ -97,16 +99,12 @@ fn estimate<const D: usize>(
     let (distinct, spacings) = plan::count_in_bands(problem, options, longest_step, &count)?;
     let own = options.all_pairs.then(|| own::own_pairs(problem, options, &angles, &overlap)).transpose()?;
     let null = null::Null::new(problem, options, &angles)?;
-    let cells = (0..options.angles.len()).flat_map(|a| (0..options.r.len()).map(move |k| (k, a)));
-    let value = |(k, a): (usize, usize)| {
-        let cell = k * options.angles.len() + a;
-        distinct[cell] * null.calibration[a] + own.as_ref().map_or(0.0, |own| own[cell])
-    };
-    Ok(Estimate {
-        est: cells.clone().map(value).collect(),
-        theo: cells.map(|(k, a)| ball_volume::<D>(options.r[k]) * null.measure[a]).collect(),
-        spacings,
-    })
+    let mut est = distinct * aview1(&null.calibration);
+    if let Some(own) = own {
+        est += &own;
+    }
+    let theo = Cells::from_shape_fn(est.dim(), |(k, a)| ball_volume::<D>(options.r[k]) * null.measure[a]);
+    Ok(Estimate { est, theo, spacings })
 }
 
 impl Options {
@@ -123,17 +121,9 @@ impl Options {
 impl<const D: usize> Problem<'_, D> {
     fn overlap(&self, options: &Options) -> Result<Overlap<D>> {
         if options.translate {
-            Overlap::new(self.window, options.reach(), self.job)
+            self.window.overlaps(options.reach(), self.job)
         } else {
             Ok(Overlap::Whole(self.window.volume()))
         }
     }
-}
-
-/// Turns sums by distance bin (rows) and angle bin (`width` columns) into running sums along both.
-fn accumulate(cells: &mut [f64], width: usize) {
-    for row in cells.chunks_mut(width) {
-        (1..width).for_each(|a| row[a] += row[a - 1]);
-    }
-    (width..cells.len()).for_each(|cell| cells[cell] += cells[cell - width]);
 }

@@ -4,11 +4,11 @@
 //! count as the segments that they are: exactly within a straight edge, and by exact chords between edges.
 
 use super::angles::Angles;
-use super::{accumulate, Options, Problem};
+use super::{Options, Problem};
 use crate::geometry::vector::{distance, dot, norm, scale, sub};
 use crate::geometry::{path_length, sample, step_count, Fibres, Overlap, Sample};
-use crate::job::{add_sums, reduce_in_order};
-use crate::pairs::Bins;
+use crate::job::reduce_in_order;
+use crate::pairs::{add_cells, cumulate, Bins, Cells};
 use crate::Result;
 use std::ops::Range;
 
@@ -31,7 +31,7 @@ pub fn own_pairs<const D: usize>(
     options: &Options,
     angles: &Angles,
     overlap: &Overlap<D>,
-) -> Result<Vec<f64>> {
+) -> Result<Cells> {
     let modest = (problem.pieces.total_length() / 4000.0).max(options.reach() / 400.0);
     let spacing = options.spacing.unwrap_or((options.least_promised() / 6.0).min(modest));
     let steps = Steps::new(problem, spacing)?;
@@ -41,7 +41,7 @@ pub fn own_pairs<const D: usize>(
     problem.job.begin(n);
     let task = |task: usize| {
         let own = task * n / tasks..(task + 1) * n / tasks;
-        let mut cells = vec![0.0; options.r.len() * angles.count];
+        let mut cells = Cells::zeros((options.r.len(), angles.count));
         let first = steps.runs.partition_point(|(run, _)| run.end <= own.start);
         for (run, straight) in steps.runs[first..].iter().take_while(|(run, _)| run.start < own.end) {
             let mut lags = Vec::new();
@@ -57,8 +57,8 @@ pub fn own_pairs<const D: usize>(
         problem.job.advance(own.len())?;
         Ok(cells)
     };
-    let mut cells = reduce_in_order(tasks, &task, &add_sums)?;
-    accumulate(&mut cells, angles.count);
+    let mut cells = reduce_in_order(tasks, &task, &add_cells)?;
+    cumulate(&mut cells);
     Ok(cells)
 }
 
@@ -111,7 +111,7 @@ impl<const D: usize> Counter<'_, D> {
     }
 
     /// Two steps of one edge have a triangular law of distance, one step wide on each side of their lag.
-    fn spread_lags(&self, lags: &[f64], step: &Sample<D>, cells: &mut [f64]) {
+    fn spread_lags(&self, lags: &[f64], step: &Sample<D>, cells: &mut Cells) {
         let overlap =
             |lag: usize| self.overlap.at(scale(step.tangent, (lag as f64 * step.length).min(self.reach())));
         let heights: Vec<f64> =
@@ -123,18 +123,18 @@ impl<const D: usize> Counter<'_, D> {
                 lag += 1;
             }
             if lag == lags.len() {
-                cells[row * self.angles.count] += passed - before;
+                cells[[row, 0]] += passed - before;
                 return;
             }
             let t = r / step.length - lag as f64;
             let total = passed + t * (heights[lag] + 0.5 * t * (heights[lag + 1] - heights[lag]));
-            cells[row * self.angles.count] += total - before;
+            cells[[row, 0]] += total - before;
             before = total;
         }
     }
 
     /// Adds the pairs of sample i with the steps of its fibre, but for those of its own straight `edge`.
-    fn add_chords(&self, i: usize, edge: Option<&Range<usize>>, cells: &mut [f64]) {
+    fn add_chords(&self, i: usize, edge: Option<&Range<usize>>, cells: &mut Cells) {
         let Steps { middles, weights, scattered, chain, .. } = self.steps;
         let (own, weight) = match (scattered, edge) {
             (Some((samples, weights)), None) => (&samples[i], weights[i]),
@@ -159,7 +159,7 @@ impl<const D: usize> Counter<'_, D> {
     }
 
     /// Spreads a weight over the distances from a point to a straight step.
-    fn add_chord(&self, point: &Sample<D>, step: &Sample<D>, weight: f64, cells: &mut [f64]) {
+    fn add_chord(&self, point: &Sample<D>, step: &Sample<D>, weight: f64, cells: &mut Cells) {
         let angle = self.angles.bin(point.tangent, step.tangent);
         if angle == self.angles.count {
             return;
@@ -172,7 +172,7 @@ impl<const D: usize> Counter<'_, D> {
         for row in self.bins.index((across + (along - half).max(0.0).powi(2)).sqrt())..self.r.len() {
             let chord = (self.r[row] * self.r[row] - across).max(0.0).sqrt();
             let covered = (chord.min(along + half) - (along - half).max(-chord)).max(0.0);
-            cells[row * self.angles.count + angle] += per_length * (covered - before);
+            cells[[row, angle]] += per_length * (covered - before);
             before = covered;
             if chord >= along + half {
                 return;

@@ -6,10 +6,12 @@
 //! for r ≥ rmax/10, an error of at most 0.5% of K(r, a) plus 0.1% of K(r, largest a).
 
 use super::band::{Band, BandSums};
-use super::{accumulate, Options, Problem};
+use super::{Options, Problem};
 use crate::geometry::vector::{ball_volume, distance, sub, unit};
 use crate::geometry::Fibres;
+use crate::pairs::{cumulate, Cells};
 use crate::Result;
+use ndarray::Axis;
 use std::ops::Range;
 
 /// The ratio of the largest distance in a band to the least.
@@ -30,13 +32,13 @@ pub fn count_in_bands<const D: usize>(
     options: &Options,
     longest_step: f64,
     count: &dyn Fn(&Band) -> Result<BandSums>,
-) -> Result<(Vec<f64>, Vec<f64>)> {
+) -> Result<(Cells, Vec<f64>)> {
     let (r, width) = (&options.r, options.angles.len());
     let positive = r.partition_point(|&r| r <= 0.0)..r.len();
-    let mut k = vec![0.0; positive.start * width];
+    let mut k = Cells::zeros((r.len(), width));
     if let Some(spacing) = options.spacing {
-        k.extend(count(&Band { rows: positive, spacing, scattered: false })?.cells);
-        accumulate(&mut k, width);
+        let band = Band { rows: positive, spacing, scattered: false };
+        set_band(&mut k, &band, &count(&band)?);
         return Ok((k, vec![spacing]));
     }
     let length = problem.pieces.total_length();
@@ -60,13 +62,9 @@ pub fn count_in_bands<const D: usize>(
         };
         loop {
             let sums = count(&band)?;
-            k.truncate(band.rows.start * width);
-            let mut added = sums.cells.clone();
-            accumulate(&mut added, width);
-            let before = k.len().checked_sub(width).map_or(vec![0.0; width], |last| k[last..].to_vec());
-            k.extend(added.iter().zip(before.iter().cycle()).map(|(added, before)| added + before));
+            set_band(&mut k, &band, &sums);
             let (excess, variances) = noise.judge::<D>(&k, &band, &sums, &carried);
-            let pairs = k[k.len() - 1] / noise.pair_weight(&sums);
+            let pairs = k[[band.rows.end - 1, width - 1]] / noise.pair_weight(&sums);
             finest =
                 finest.max(ladder((options.reach() / 40.0).min(band.spacing * (pairs / SPARE_PAIRS).sqrt())));
             if excess <= 1.0 || band.spacing <= finest {
@@ -80,6 +78,16 @@ pub fn count_in_bands<const D: usize>(
         spacings.push(band.spacing);
     }
     Ok((k, spacings))
+}
+
+/// Sets the rows of a band to its running sums, on top of the row before them.
+fn set_band(k: &mut Cells, band: &Band, sums: &BandSums) {
+    let mut added = sums.cells.clone();
+    cumulate(&mut added);
+    if let Some(before) = band.rows.start.checked_sub(1) {
+        added += &k.row(before);
+    }
+    k.slice_axis_mut(Axis(0), band.rows.clone().into()).assign(&added);
 }
 
 /// The rows of each band, nearest first.
@@ -125,7 +133,7 @@ impl Noise<'_> {
     /// `carried` holds those at the end of the band before.
     fn judge<const D: usize>(
         &self,
-        k: &[f64],
+        k: &Cells,
         band: &Band,
         sums: &BandSums,
         carried: &[f64],
@@ -134,10 +142,10 @@ impl Noise<'_> {
         let [_, total, squares, steps] = sums.moments;
         let (step, samples, pair_weight) = (steps / total, total * total / squares, self.pair_weight(sums));
         let at_edge = |row: usize, a: usize| {
-            let value = k[row * width + a];
+            let value = k[[row, a]];
             let below = r.partition_point(|&other| other < r[row] - step);
             let above = r.partition_point(|&other| other <= r[row] + step) - 1;
-            let local = (k[above * width + a] - k[below * width + a]) / (r[above] - r[below]).max(step);
+            let local = (k[[above, a]] - k[[below, a]]) / (r[above] - r[below]).max(step);
             // Pairs that cross the edge one by one, and those that one sample's move takes across together.
             pair_weight * BLUR * step * local.max(D as f64 * value / r[row])
                 + (value * step / r[row]).powi(2) / (24.0 * samples)
@@ -149,9 +157,9 @@ impl Noise<'_> {
         // Neighbouring rows of a fine grid say the same.
         let first = band.rows.start.max(r.partition_point(|&other| other < self.options.least_promised()));
         for row in (first..r.len()).step_by((r.len() - first) / 16 + 1).chain([r.len() - 1]) {
-            let widest = k[row * width + width - 1];
+            let widest = k[[row, width - 1]];
             for (a, &angle) in self.options.angles.iter().enumerate() {
-                let value = k[row * width + a];
+                let value = k[[row, a]];
                 // On curves the angle of a pair is uncertain too, and likewise in two ways.
                 let unsure = (self.bending * step / angle).min(1.0) * (1.0 - value / widest);
                 let by_angle =

@@ -1,9 +1,9 @@
 //! The estimator against a double loop over samples, and against formulae.
 
 use super::*;
-use crate::density::{Fit, Trend, TrendKind};
 use crate::geometry::vector::{advance, dot, norm, sub};
 use crate::geometry::{clip, sample, Placement};
+use crate::laws::{Fit, Trend, TrendKind};
 use crate::random::{direction, stream};
 use crate::simd::Level;
 use crate::testing::{cube, holed_window, random_walks, uniform_points};
@@ -27,7 +27,13 @@ fn trend<const D: usize>() -> Trend<D> {
 fn fast<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, options: &Options, job: &Job) -> Vec<f64> {
     let pieces = &clip(fibres, window, job).unwrap().fibres;
     let density = &Fit { trend: trend(), histogram: None };
-    k_function(&Problem { pieces, window, density, job }, options, None).unwrap().est
+    k_function(&Problem { pieces, window, density, job }, options, None)
+        .unwrap()
+        .est
+        .t()
+        .iter()
+        .copied()
+        .collect()
 }
 
 /// Equation 15 as it stands, at the midpoints of steps.
@@ -119,7 +125,7 @@ fn a_segment_with_itself_is_exact_at_any_spacing() {
     let density = &Fit { trend: Trend::constant(1.0), histogram: None };
     let problem = Problem { pieces: &pieces, window: &cube(10.0), density, job: &Job::default() };
     let wanted = [0.0, 0.3, 2.2, 7.0].map(|r| (14.0 * r - r * r) / 1000.0);
-    assert_close(&k_function(&problem, &options, None).unwrap().est, &wanted, 1e-12);
+    assert_close(&k_function(&problem, &options, None).unwrap().est.column(0).to_vec(), &wanted, 1e-12);
 }
 
 fn keeps_the_promise<const D: usize>(fibres: &Fibres<D>, fine: f64) {

@@ -76,8 +76,7 @@ impl<const D: usize> Problem<'_, D> {
         for axes in 1..1_usize << D {
             let (samples, weights) = within(tile.with_margins(reach, axes));
             let sign = if axes.count_ones() % 2 == 1 { -1.0 } else { 1.0 };
-            let margin = self.pair_sums(&samples, &weights, band, options)?;
-            cells.iter_mut().zip(margin).for_each(|(cell, margin)| *cell += sign * margin);
+            cells.scaled_add(sign, &self.pair_sums(&samples, &weights, band, options)?);
         }
         let (samples, weights) = within(*tile);
         Ok(BandSums { cells, moments: moments(&samples, &weights) })
@@ -87,8 +86,8 @@ impl<const D: usize> Problem<'_, D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::density::{Fit, Trend};
     use crate::geometry::clip;
+    use crate::laws::{Fit, Trend};
     use crate::random::stream;
     use crate::testing::{cube, random_walks};
     use crate::Job;
@@ -103,12 +102,12 @@ mod tests {
             Options { r, angles, oriented: false, spacing: None, translate: true, all_pairs: false };
         let band = Band { rows: 1..3, spacing: 0.5, scattered: true };
         let wanted = Problem { pieces: whole, window, density, job }.band_sums(&band, &options).unwrap();
-        let (mut found, mut samples) = (vec![0.0; 4], 0.0);
+        let (mut found, mut samples) = (crate::pairs::Cells::zeros((2, 2)), 0.0);
         for tile in (0..30).map(|number| Tile::new(window, [5, 3, 2], number)) {
             let pieces = &tile.select(whole, window, 3.0);
             assert!(pieces.part_count() < whole.part_count() / 2);
             let sums = Problem { pieces, window, density, job }.tile_sums(&tile, &band, &options).unwrap();
-            crate::job::add_sums(&mut found, sums.cells);
+            found += &sums.cells;
             samples += sums.moments[0];
         }
         assert_eq!(samples, wanted.moments[0]);

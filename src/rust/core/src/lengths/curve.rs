@@ -11,6 +11,21 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// The estimate as a law to draw from. Where it falls, it is held level. What it lacks of 1 goes to one
+    /// length, at least `longest`, that gives the law the estimate's `mean`.
+    pub fn atoms(&self, longest: f64, mean: f64) -> Vec<(f64, f64)> {
+        let (mut atoms, mut reached) = (Vec::new(), 0.0);
+        for (&knot, value) in self.knots.iter().zip(&self.values) {
+            if value.min(1.0) > reached {
+                atoms.push((knot, value.min(1.0) - reached));
+                reached = value.min(1.0);
+            }
+        }
+        let (rest, so_far) = (1.0 - reached, atoms.iter().map(|atom| atom.0 * atom.1).sum::<f64>());
+        atoms.extend((rest > 1e-9).then(|| (longest.max((mean - so_far) / rest), rest)));
+        atoms
+    }
+
     /// The distribution of some (length, mass), shortest first. Infinite lengths count in the total only.
     pub(super) fn from_masses(masses: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let total: f64 = masses.clone().map(|atom| atom.1).sum();

@@ -1,30 +1,11 @@
 //! From rows to an estimate, by any method.
 
 use super::classical::{horvitz_thompson, kaplan_meier, reduced_sample, restoration};
-use super::curve::Curve;
+use super::method::{Estimate, Method};
 use super::npmle::npmle;
 use super::observe::Row;
 use crate::random::Random;
 use crate::{Error, Job, Result};
-
-/// The estimators of the length distribution.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    /// Nonparametric maximum likelihood, from all pieces.
-    Npmle,
-    /// The product limit, from the fibres whose reference end is in the window.
-    KaplanMeier,
-    /// At each length, only the fibres that have room for it.
-    ReducedSample,
-    /// Stochastic restoration of the cut fibres.
-    Restoration,
-    /// Horvitz-Thompson, from the whole fibres.
-    Minus,
-    /// Horvitz-Thompson, from the fibres whose reference end is in the window.
-    Unbiased,
-    /// Horvitz-Thompson, from all fibres that show.
-    Plus,
-}
 
 /// A method with its settings.
 #[derive(Debug, Clone, Copy)]
@@ -39,21 +20,6 @@ pub struct Estimator {
     pub steps: usize,
     /// The difference below which lengths count as equal.
     pub resolution: f64,
-}
-
-/// A length distribution and its summaries.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Estimate {
-    /// The distribution function. What it lacks of 1 lies beyond the data.
-    pub curve: Curve,
-    /// The mean length. Only the NPMLE includes what lies beyond the data.
-    pub mean: f64,
-    /// The number of fibres per unit area or volume.
-    pub intensity: f64,
-    /// For the NPMLE, the share of the total length that is in lines too long to show an end.
-    pub endless: f64,
-    /// For the NPMLE, the number of Newton steps.
-    pub iterations: usize,
 }
 
 impl Estimator {

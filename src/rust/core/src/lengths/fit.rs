@@ -4,21 +4,16 @@
 //! least the length t are kept, each is divided by |W ⊖ tu|·S(t) + hₜ·I(t), with the erosion and its entry
 //! measure hₜ averaged over the pieces' directions.
 
-use super::entry::upwards;
-use super::erosion::eroded_window;
-use super::laws::{Family, Law};
 use super::maximum::maximise;
 use super::view::{ends_of, View};
 use crate::error::short;
-use crate::geometry::vector::{resize, sub, unit};
+use crate::geometry::vector::{sub, unit};
 use crate::geometry::Point;
 use crate::job::reduce_in_order;
+use crate::laws::{Family, Parametric};
 use crate::{Error, Job, Result};
-use rayon::prelude::*;
 
 const PIECES_PER_TASK: usize = 4096;
-/// A polygon is eroded in at most this many directions, which are quantiles of the pieces' own.
-const MAX_DIRECTIONS: usize = 1024;
 /// The spread of the logarithms below which lengths count as all equal.
 const LEAST_SPREAD: f64 = 1e-3;
 
@@ -93,18 +88,18 @@ impl Likelihood {
         let n = self.pieces.len() as f64;
         let objective = |at: [f64; 2]| {
             let unused = if family.size() == 1 { 0.5 * at[1] * at[1] } else { 0.0 };
-            Ok(self.value(&Law::new(family, self.parameters(family, at)), job)? / n - unused)
+            Ok(self.value(&Parametric::new(family, self.parameters(family, at)), job)? / n - unused)
         };
         let at_edge = |at: [f64; 2]| match (family, self.parameters(family, at)) {
             (Family::Lognormal, [_, sdlog]) => sdlog > 20.0,
             (Family::Weibull, [shape, _]) => shape < 0.03,
             (Family::Gamma, [shape, _]) => shape < 1e-4,
             (Family::Pareto, [shape, _]) => shape < 1.0 + 1e-6,
-            (Family::Exponential, _) => false,
+            (Family::Exponential | Family::Uniform, _) => false,
         };
         let (best, inverse) = maximise(objective, at_edge)?;
         let parameters = self.parameters(family, best);
-        let law = Law::new(family, parameters);
+        let law = Parametric::new(family, parameters);
         let log_likelihood = self.value(&law, job)?;
         if !log_likelihood.is_finite() {
             return Err(Error::input(
@@ -138,6 +133,7 @@ impl Likelihood {
     fn check(&self, family: Family) -> Result<()> {
         let above_cut_off = self.pieces.iter().any(|piece| piece.0 > self.lower * (1.0 + LEAST_SPREAD));
         Err(Error::input(match family.size() {
+            _ if family == Family::Uniform => "A uniform law cannot be fitted. Use another `family`.",
             _ if family == Family::Pareto && self.lower <= 0.0 => "Pareto's law needs a positive `lower`.",
             _ if !above_cut_off => "The lengths that are kept all equal the cut-off. Use a smaller `lower`.",
             2 if self.counts()[0] == 0 => {
@@ -162,16 +158,17 @@ impl Likelihood {
             Family::Gamma => [spread.powi(-2), spread.powi(-2) / location.exp()],
             Family::Exponential => [(-self.centre - at[0]).exp(), 1.0],
             Family::Pareto => [1.0 + at[0].exp(), self.lower],
+            Family::Uniform => unreachable!("the check refuses this family"),
         }
     }
 
-    fn ln_divisor(&self, law: &Law) -> f64 {
+    fn ln_divisor(&self, law: &Parametric) -> f64 {
         let (t, [volume, entry]) = (self.lower, self.window);
         let (survival, excess) = (law.ln_survival(t, t.ln()), law.ln_excess(t, t.ln()));
         excess + (volume * (survival - excess).exp() + entry).ln()
     }
 
-    fn value(&self, law: &Law, job: &Job) -> Result<f64> {
+    fn value(&self, law: &Parametric, job: &Job) -> Result<f64> {
         let term = |&(x, ln_x, cuts): &(f64, f64, u8)| match cuts {
             0 => law.ln_density(x, ln_x),
             1 => law.ln_survival(x, ln_x),
@@ -193,22 +190,14 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
 fn window_terms<const D: usize>(view: &View<D>, kept: &[usize], t: f64, job: &Job) -> Result<[f64; 2]> {
     let paths = kept.iter().map(|&k| view.pieces.fibres.part(k));
     if t == 0.0 {
-        return Ok([view.window.volume(), mean(paths.map(|path| view.entry.of_chord(path)))]);
+        return Ok([view.window.volume(), mean(paths.map(|path| view.window.entry_of_chord(path)))]);
     }
     let direction = |path: &[Point<D>]| {
         let [first, last] = ends_of(path);
         unit(sub(last, first)).or_else(|| unit(sub(path[1], first)))
     };
-    let mut directions: Vec<Point<D>> = paths.filter_map(direction).collect();
-    if view.window.as_polygon().is_some() && directions.len() > MAX_DIRECTIONS {
-        // The bits of angles, which are not negative, sort as the angles do.
-        directions.sort_by_cached_key(|&u| upwards(resize(u)).0.to_bits());
-        let middle = |k: usize| directions[(2 * k + 1) * directions.len() / (2 * MAX_DIRECTIONS)];
-        directions = (0..MAX_DIRECTIONS).map(middle).collect();
-    }
-    let terms: Vec<_> =
-        directions.par_iter().map(|&u| eroded_window(view.window, u, t, job)).collect::<Result<_>>()?;
-    let terms = [0, 1].map(|k| mean(terms.iter().map(|term: &[f64; 2]| term[k])));
+    let directions: Vec<Point<D>> = paths.filter_map(direction).collect();
+    let terms = view.window.segment_erosion(&directions, t, job)?;
     if terms[0] > 0.0 {
         return Ok(terms);
     }

@@ -11,7 +11,7 @@
 //! lengths and one down.
 
 use super::curve::Curve;
-use super::estimator::Estimate;
+use super::method::Estimate;
 use super::observe::Row;
 use crate::error::Kind;
 use crate::{Error, Job, Result};

@@ -1,7 +1,6 @@
 //! The sampling rules: which pieces a method uses, and what it needs to know of each.
 
-use super::erosion::erosion;
-use super::estimator::Method;
+use super::method::Method;
 use super::view::{ends_of, View};
 use crate::error::short;
 use crate::geometry::vector::{advance, sub, unit};
@@ -66,11 +65,11 @@ fn add_rows<const D: usize>(
     let falling = whole[0] > whole[whole.len() - 1];
     let references = (0..2).filter(|&end| view.free[k][end]).map(|end| (end, (end == 1) != falling));
     match method {
-        Method::Npmle => rows.push(Row { measure: view.entry.of_chord(piece), ..seen }),
-        Method::Plus => rows.push(Row { measure: volume + view.entry.along(whole), ..uncut() }),
+        Method::Npmle => rows.push(Row { measure: view.window.entry_of_chord(piece), ..seen }),
+        Method::Plus => rows.push(Row { measure: volume + view.window.entry_along(whole), ..uncut() }),
         Method::Minus if cuts > 0 => {}
         Method::Minus => {
-            let measure = erosion(view.window, piece, job)?;
+            let measure = view.window.erosion(piece, job)?;
             if measure <= 1e-12 * volume {
                 return Err(Error::input(format!(
                     "A fibre of length {} fits the window in one position only, so minus sampling gives it an \

@@ -1,6 +1,5 @@
 //! What the window shows: the visible pieces, and which of their ends are the fibres' own.
 
-use super::entry::EntryMeasure;
 use crate::geometry::vector::{distance, norm};
 use crate::geometry::{clip, cut_ends, path_length, Fibres, Pieces, Point, Window};
 use crate::{Error, Job, Result};
@@ -35,7 +34,6 @@ pub struct NearMisses {
 pub struct View<'a, const D: usize> {
     pub(super) fibres: &'a Fibres<D>,
     pub(super) window: &'a Window<D>,
-    pub(super) entry: EntryMeasure<'a, D>,
     pub(super) pieces: Pieces<D>,
     /// For each piece, whether its first and its last vertex are true ends.
     pub(super) free: Vec<[bool; 2]>,
@@ -80,7 +78,6 @@ impl<'a, const D: usize> View<'a, D> {
         Ok(Self {
             fibres,
             window,
-            entry: EntryMeasure::new(window),
             free: judged.iter().map(|piece| piece.0).collect(),
             stumps: judged.iter().map(|piece| piece.1).sum(),
             lengths: pieces.fibres.parts().map(|(_, piece)| path_length(piece)).collect(),
@@ -103,14 +100,6 @@ impl<'a, const D: usize> View<'a, D> {
         16.0 * f64::EPSILON * norm(self.window.lo()).max(norm(self.window.hi()))
     }
 
-    /// The mean of e(u) over some unit vectors, or over all directions if there are none.
-    pub fn mean_entry(&self, directions: &[Point<D>]) -> f64 {
-        if directions.is_empty() {
-            return self.entry.isotropic();
-        }
-        directions.iter().map(|&u| self.entry.at(u)).sum::<f64>() / directions.len() as f64
-    }
-
     /// Looks for fibres that were cut, but stop short of the boundary. True ends are uniform in the
     /// window, and exceed three times their expected number by five in under 1 of 10,000 Poisson patterns.
     pub fn near_misses(&self, job: &Job) -> Result<Option<NearMisses>> {
@@ -125,7 +114,7 @@ impl<'a, const D: usize> View<'a, D> {
         gaps.retain(|&gap| gap < reach);
         gaps.sort_unstable_by(f64::total_cmp);
         let [whole, once, twice] = self.counts();
-        let rate = (2 * whole + once) as f64 * self.entry.boundary() / self.window.volume();
+        let rate = (2 * whole + once) as f64 * self.window.surface() / self.window.volume();
         let excess = |near: &NearMisses| near.count as f64 - 3.0 * near.expected;
         let candidates = gaps.iter().zip(1..).map(|(&within, count)| NearMisses {
             count,

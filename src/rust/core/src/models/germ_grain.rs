@@ -4,14 +4,13 @@
 //! depend on each other, the model is drawn in full within a margin that nearly all lengths respect.
 //! The few fibres that arrive from beyond it are added independently, which keeps the intensity exact.
 
-use super::direction_law::{scatter, DirectionLaw};
 use super::field::Field;
-use super::frame::{shows, Frame};
-use super::length_law::LengthLaw;
+use super::hitting::{longest, shows};
 use super::points::PointModel;
 use super::shape::Shape;
 use crate::geometry::vector::{add, dot, unit, Point};
-use crate::geometry::{Fibres, Window};
+use crate::geometry::{Fibres, Frame, Window};
+use crate::laws::{scatter, DirectionLaw, LengthLaw};
 use crate::random::Random;
 use crate::{Job, Result};
 use statrs::function::erf::erfc;
@@ -50,7 +49,7 @@ pub struct GermGrain<const D: usize> {
 impl<const D: usize> GermGrain<D> {
     /// About how many vertices one pattern takes.
     pub(super) fn size(&self, window: &Window<D>) -> f64 {
-        let frame = Frame::of(window);
+        let frame = window.frame();
         let near = self.near(&frame).map_or(0.0, |near| self.germs.size_in(&near));
         near.max(frame.candidates(self.germs.peak(), &self.length) * (self.shape.edges() as f64 + 1.0))
     }
@@ -62,8 +61,8 @@ impl<const D: usize> GermGrain<D> {
             return None;
         }
         let budget = 8.0 * self.germs.size_in(frame) + 1e5;
-        let mut margin = 0.5 * self.length.exceeded_with(1e-6).min(frame.longest());
-        while self.germs.size_in(&frame.grown(margin)) > budget {
+        let mut margin = 0.5 * self.length.exceeded_with(1e-6).min(longest(frame));
+        while margin > frame.slack() && self.germs.size_in(&frame.grown(margin)) > budget {
             margin *= 0.9;
         }
         Some(frame.grown(margin))
@@ -71,7 +70,7 @@ impl<const D: usize> GermGrain<D> {
 
     /// Every fibre that shows in the window, whole.
     pub(super) fn simulate(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
-        let (frame, mut fibres, mut placed) = (Frame::of(window), Fibres::default(), Vec::new());
+        let (frame, mut fibres, mut placed) = (window.frame(), Fibres::default(), Vec::new());
         let mut place = |path: &[Point<D>], germ: Point<D>| {
             if shows(path, germ, window) {
                 placed.clear();
@@ -138,7 +137,7 @@ impl<const D: usize> GermGrain<D> {
                 shared = unit(z).filter(|_| count == D).unwrap_or_else(|| self.direction.draw(random));
             }
             self.shape.draw(
-                length.min(frame.longest()),
+                length.min(longest(frame)),
                 self.within_bundle(shared, random),
                 random,
                 &mut path,

@@ -1,43 +1,34 @@
-//! Simulators of points and fibres, null models, and the global rank test.
+//! Models of points and fibres: their simulators, and their formulae.
 
-mod curves;
-mod direction_law;
 mod field;
-mod frame;
+mod formulae;
 mod germ_grain;
-mod length_law;
-mod null;
+mod hitting;
 mod points;
-mod ranks;
 mod shape;
 mod stit;
-mod trend;
 
-pub use curves::{Experiment, Weighting};
-pub use direction_law::DirectionLaw;
+pub use formulae::SecondOrder;
 pub use germ_grain::{Dependence, GermGrain};
-pub use length_law::{Family, LengthLaw};
-pub use null::{uncut_shares, Copies, Scattered, Turned};
+pub(crate) use hitting::shows;
 pub use points::PointModel;
-pub use ranks::{extreme_rank_test, Alternative, RankTest};
 pub use shape::Shape;
-pub use trend::Trend;
 
 use crate::error::short;
 use crate::geometry::vector::{advance, Point};
 use crate::geometry::{clip, Fibres, Window};
-use crate::random::{stream, Random};
+use crate::laws::DirectionLaw;
+use crate::random::{poisson, Random};
 use crate::{Error, Job, Result};
-use frame::{poisson, Frame};
-use rayon::prelude::*;
 
 /// The most points or vertices that one call may be expected to draw.
 pub const MAX_SIZE: f64 = 1e8;
 
-/// Refuses a simulation of more than [`MAX_SIZE`] points or vertices.
-pub fn check_size(size: f64) -> Result<()> {
+/// Refuses a simulation of more than [`MAX_SIZE`] points or vertices, or of more than fit in memory.
+pub fn check_size<const D: usize>(size: f64, job: &Job) -> Result<()> {
     if size <= MAX_SIZE {
-        return Ok(());
+        let remedy = "Lower the intensity or `nsim`, or use a smaller `window`.";
+        return job.check_memory(size * Fibres::<D>::BYTES_PER_VERTEX, "The simulation", remedy);
     }
     Err(Error::limit(format!(
         "The simulation would draw about {} points or vertices, and the limit is {}. Lower the intensity or \
@@ -47,40 +38,58 @@ pub fn check_size(size: f64) -> Result<()> {
     )))
 }
 
+/// Anything that draws patterns of fibres.
+///
+/// ```
+/// use fibrestat_core::geometry::Window;
+/// use fibrestat_core::laws::DirectionLaw;
+/// use fibrestat_core::models::{FibreModel, Simulator};
+/// use fibrestat_core::{random::stream, Job};
+///
+/// let lines = FibreModel::Lines { density: 500.0, direction: DirectionLaw::Uniform };
+/// let pattern = lines.simulate(&Window::cuboid([0.0; 2], [1.0; 2])?, &mut stream(1, 0), &Job::default())?;
+/// assert!((pattern.total_length() / 500.0 - 1.0).abs() < 0.2);
+/// # Ok::<(), fibrestat_core::Error>(())
+/// ```
+pub trait Simulator<const D: usize>: Sync + Send {
+    /// About how many vertices one pattern takes.
+    fn size(&self, window: &Window<D>) -> f64;
+
+    /// One pattern, whose size has been checked.
+    fn draw(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>>;
+
+    /// One pattern, unless it would be too large.
+    fn simulate(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
+        check_size::<D>(self.size(window), job)?;
+        self.draw(window, random, job)
+    }
+}
+
 /// A model of fibres. `density` is the length per unit area or volume.
 #[derive(Debug, Clone)]
 #[allow(missing_docs)]
 pub enum FibreModel<const D: usize> {
     /// Whole fibres on germs.
-    GermGrain(GermGrain<D>),
+    GermGrain(Box<GermGrain<D>>),
     /// Poisson lines, clipped to the window.
     Lines { density: f64, direction: DirectionLaw<D> },
     /// The I-segments of a planar STIT tessellation, clipped to the window.
     Stit { density: f64, direction: DirectionLaw<D> },
-    /// Observed fibres in new places.
-    Scattered(Scattered<D>),
-    /// Observed fibres in new directions.
-    Turned(Turned<D>),
 }
 
-impl<const D: usize> FibreModel<D> {
-    /// About how many vertices one pattern takes.
-    pub fn size(&self, window: &Window<D>) -> f64 {
-        let frame = Frame::of(window);
+impl<const D: usize> Simulator<D> for FibreModel<D> {
+    fn size(&self, window: &Window<D>) -> f64 {
+        let frame = window.frame();
         match self {
             Self::GermGrain(model) => model.size(window),
             Self::Lines { density, .. } => 2.0 * density * frame.exposure(),
             Self::Stit { density, .. } => {
                 2.0 * density * (frame.exposure() + density * frame.volume() / std::f64::consts::PI)
             }
-            Self::Scattered(model) => model.size(window),
-            Self::Turned(model) => model.size(),
         }
     }
 
-    /// One pattern.
-    pub fn simulate(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
-        check_size(self.size(window))?;
+    fn draw(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
         let visible = |fibres: &Fibres<D>| Ok(clip(fibres, window, job)?.fibres.tidy().0);
         match self {
             Self::GermGrain(model) => model.simulate(window, random, job),
@@ -90,23 +99,23 @@ impl<const D: usize> FibreModel<D> {
             }
             Self::Stit { density, direction } => {
                 let chords = stit::divide(*density, direction, window, random, job, |_| ())?;
-                match window.as_polygon() {
-                    Some(_) => visible(&chords),
-                    None => Ok(chords),
+                match window.fills_frame() {
+                    true => Ok(chords),
+                    false => visible(&chords),
                 }
             }
-            Self::Scattered(model) => model.simulate(window, random, job),
-            Self::Turned(model) => model.simulate(random, job),
         }
     }
+}
 
+impl<const D: usize> FibreModel<D> {
     /// The cells, as open rings in the window's bounding box, of the STIT tessellation that
-    /// [`Self::simulate`] makes from the same random numbers.
+    /// [`Simulator::simulate`] makes from the same random numbers.
     pub fn cells(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
         let (Self::Stit { density, direction }, 2) = (self, D) else {
             return Err(Error::input("Only a planar STIT model has `cells`."));
         };
-        check_size(self.size(window))?;
+        check_size::<D>(self.size(window), job)?;
         let mut cells = Fibres::default();
         stit::divide(*density, direction, window, random, job, |ring| cells.push(&ring.collect::<Vec<_>>()))?;
         Ok(cells)
@@ -121,7 +130,7 @@ fn lines<const D: usize>(
     random: &mut Random,
     job: &Job,
 ) -> Result<Fibres<D>> {
-    let (frame, mut lines) = (Frame::of(window), Fibres::default());
+    let (frame, mut lines) = (window.frame(), Fibres::default());
     for _ in 0..poisson(density * frame.exposure(), random) {
         job.check()?;
         let along: Point<D> = direction.draw(random);
@@ -130,28 +139,4 @@ fn lines<const D: usize>(
         }
     }
     Ok(lines)
-}
-
-/// Runs one task for each index, in parallel, each on the stream of its index.
-pub fn replicates<T: Send>(
-    seed: u64,
-    indices: &[u64],
-    job: &Job,
-    task: impl Fn(&mut Random, &Job) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    for_indices(indices, job, |index, job| task(&mut stream(seed, index), job))
-}
-
-/// Runs one task for each index, in parallel.
-pub fn for_indices<T: Send>(
-    indices: &[u64],
-    job: &Job,
-    task: impl Fn(u64, &Job) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    job.begin(indices.len());
-    let one = |&index: &u64| {
-        let result = task(index, &job.nested())?;
-        job.advance(1).map(|()| result)
-    };
-    indices.par_iter().with_max_len(1).map(one).collect()
 }

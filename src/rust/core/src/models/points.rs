@@ -1,12 +1,10 @@
 //! Point processes. Each is the restriction of a process on the whole space.
 
-use super::frame::{poisson, Frame};
-use super::length_law::LengthLaw;
-use super::trend::Trend;
 use crate::geometry::vector::{add, advance, distance, lerp, scale, sub, Point};
-use crate::geometry::Window;
+use crate::geometry::{Frame, Window};
+use crate::laws::{LengthLaw, Table};
 use crate::pairs::fold_pairs;
-use crate::random::{direction, Random};
+use crate::random::{direction, poisson, Random};
 use crate::{Job, Result};
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -17,9 +15,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 #[allow(missing_docs)]
 pub enum PointModel<const D: usize> {
     /// Independent points of a given intensity.
-    Poisson(Trend<D>),
-    /// This many uniform points in the window.
-    Binomial(usize),
+    Poisson(Table<D>),
+    /// This many independent points in the window, which follow a trend.
+    Binomial(usize, Table<D>),
     /// A mean of `mu` offspring, with normal offsets of standard deviation `scale`.
     Thomas { kappa: f64, scale: f64, mu: f64 },
     /// A mean of `mu` offspring, uniform in a ball of radius `scale`.
@@ -38,34 +36,34 @@ pub(super) type Germ<const D: usize> = (Point<D>, usize);
 impl<const D: usize> PointModel<D> {
     /// The stationary Poisson process.
     pub fn poisson(intensity: f64) -> Self {
-        Self::Poisson(Trend::constant(intensity))
+        Self::Poisson(Table::constant(intensity))
+    }
+
+    /// This many uniform points.
+    pub fn binomial(n: usize) -> Self {
+        Self::Binomial(n, Table::constant(1.0))
     }
 
     /// One pattern.
     pub fn simulate(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Vec<Point<D>>> {
-        super::check_size(self.size(window))?;
-        let frame = Frame::of(window);
-        let Self::Binomial(n) = *self else {
+        super::check_size::<D>(self.size(window), job)?;
+        let frame = window.frame();
+        let Self::Binomial(n, ref trend) = *self else {
             let germs = self.germs(&frame, random, job)?;
             return Ok(germs.into_iter().map(|(p, _)| p).filter(|&p| window.contains(p)).collect());
         };
-        let mut points = Vec::with_capacity(n);
-        while points.len() < n {
-            job.check()?;
-            points.extend(Some(frame.uniform(random)).filter(|&p| window.contains(p)));
-        }
-        Ok(points)
+        (0..n).map(|_| job.check().and_then(|()| trend.draw(window, random))).collect()
     }
 
     /// About how many points one pattern takes, those thinned out included.
     pub fn size(&self, window: &Window<D>) -> f64 {
-        self.size_in(&Frame::of(window))
+        self.size_in(&window.frame())
     }
 
     pub(super) fn size_in(&self, frame: &Frame<D>) -> f64 {
         let mean = self.peak() * frame.volume();
         match *self {
-            Self::Binomial(n) => n as f64,
+            Self::Binomial(n, _) => n as f64,
             Self::HardCore { kappa, r } => kappa * frame.grown(r).volume(),
             Self::SegmentCox { kappa, ref length, .. } => mean + frame.candidates(kappa, length),
             Self::Thomas { mu, .. } | Self::MaternCluster { mu, .. } => mean + mu,
@@ -77,7 +75,7 @@ impl<const D: usize> PointModel<D> {
     pub(super) fn peak(&self) -> f64 {
         match *self {
             Self::Poisson(ref trend) => trend.peak(),
-            Self::Binomial(_) => 0.0,
+            Self::Binomial(..) => 0.0,
             Self::Thomas { kappa, mu, .. } | Self::MaternCluster { kappa, mu, .. } => kappa * mu,
             Self::HardCore { kappa, r } => {
                 let ball = crate::geometry::vector::ball_volume::<D>(r);
@@ -92,7 +90,7 @@ impl<const D: usize> PointModel<D> {
     pub(super) fn germs(&self, frame: &Frame<D>, random: &mut Random, job: &Job) -> Result<Vec<Germ<D>>> {
         match *self {
             Self::Poisson(ref trend) => thinned(trend, frame, random, job),
-            Self::Binomial(n) => Ok((0..n).map(|k| (frame.uniform(random), k)).collect()),
+            Self::Binomial(n, _) => Ok((0..n).map(|k| (frame.uniform(random), k)).collect()),
             Self::Thomas { kappa, scale, mu } => clusters(kappa, mu, frame, random, job, |random| {
                 std::array::from_fn(|_| scale * random.sample::<f64, _>(StandardNormal))
             }),
@@ -109,7 +107,7 @@ impl<const D: usize> PointModel<D> {
 }
 
 fn thinned<const D: usize>(
-    trend: &Trend<D>,
+    trend: &Table<D>,
     frame: &Frame<D>,
     random: &mut Random,
     job: &Job,
@@ -156,7 +154,7 @@ fn hard_core<const D: usize>(
     random: &mut Random,
     job: &Job,
 ) -> Result<Vec<Germ<D>>> {
-    let proposals = thinned(&Trend::constant(kappa), &frame.grown(r), random, job)?;
+    let proposals = thinned(&Table::constant(kappa), &frame.grown(r), random, job)?;
     let points: Vec<Point<D>> = proposals.iter().map(|germ| germ.0).collect();
     let beaten: Vec<AtomicBool> = points.iter().map(|_| AtomicBool::new(false)).collect();
     fold_pairs(
@@ -207,7 +205,7 @@ fn on_segments<const D: usize>(
     };
     frame.hitting(kappa, length, random, job, segment, |path, start, random| {
         let (end, label) = (add(start, path[1]), germs.len());
-        if let Some([a, b]) = frame.clip(start, end).map(|shares| shares.map(|t| lerp(start, end, t))) {
+        if let Some([a, b]) = frame.clip(start, end, 0.0).map(|shares| shares.map(|t| lerp(start, end, t))) {
             let points = (0..poisson(xi * distance(a, b), random)).map(|_| lerp(a, b, random.random()));
             germs.extend(points.filter(|&p| frame.contains(p)).map(|p| (p, label)));
         }

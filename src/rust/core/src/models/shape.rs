@@ -1,9 +1,8 @@
 //! The shapes of single fibres.
 
-use super::direction_law::perpendicular;
-use crate::geometry::path_length;
-use crate::geometry::vector::{add, advance, cross, distance, lerp, resize, scale, sub, Point};
-use crate::random::Random;
+use crate::geometry::vector::{add, advance, cross, resize, scale, sub, Point};
+use crate::geometry::{centre_of_mass, path_length};
+use crate::random::{perpendicular, Random};
 use rand::Rng;
 use rand_distr::StandardNormal;
 use std::f64::consts::TAU;
@@ -74,17 +73,4 @@ impl Shape {
         let (centre, factor) = (centre_of_mass([path.as_slice()]), length / path_length(path));
         path.iter_mut().for_each(|p| *p = scale(sub(*p, centre), factor));
     }
-}
-
-/// The centre of mass of some polylines that have a length.
-pub(super) fn centre_of_mass<'a, const D: usize>(
-    paths: impl IntoIterator<Item = &'a [Point<D>]>,
-) -> Point<D> {
-    let (mut centre, mut mass) = ([0.0; D], 0.0);
-    for edge in paths.into_iter().flat_map(|path| path.windows(2)).filter(|edge| edge[0] != edge[1]) {
-        let length = distance(edge[0], edge[1]);
-        mass += length;
-        centre = lerp(centre, lerp(edge[0], edge[1], 0.5), length / mass);
-    }
-    centre
 }

@@ -1,8 +1,8 @@
 //! Planar STIT tessellations, by repeated division of cells (Nagel and Weiß).
 
-use super::direction_law::DirectionLaw;
 use crate::geometry::vector::{add, bounds, distance, lerp, resize, sub, wedge, Point};
 use crate::geometry::{Fibres, Window};
+use crate::laws::DirectionLaw;
 use crate::random::Random;
 use crate::{Job, Result};
 use rand::Rng;

@@ -44,6 +44,8 @@ impl<const D: usize> Grid<D> {
         reach: f64,
         job: &Job,
     ) -> Result<Self> {
+        let bytes = (items.len() * (32 + 12 * D)) as f64;
+        job.check_memory(bytes, "Finding the pairs", "Use fewer points, or a larger `spacing`.")?;
         let corners: Vec<_> =
             items.par_chunks(GRAIN).map(|chunk| bounds(chunk.iter().map(&position))).collect();
         let [lo, hi] = if items.is_empty() { [[0.0; D]; 2] } else { bounds(corners.into_iter().flatten()) };

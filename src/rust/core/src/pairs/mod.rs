@@ -5,11 +5,13 @@
 //! each point of the block along the tile. Each pair is met once, and no list of pairs is ever held.
 
 mod bins;
+mod cells;
 mod exact;
 mod grid;
 mod sweep;
 
 pub use bins::Bins;
+pub use cells::{add_cells, cumulate, Cells};
 pub use exact::{fold_pairs, Pair};
 pub use grid::Grid;
 pub use sweep::{Row, RowKernel, Sweep, TILE};

@@ -56,6 +56,35 @@ impl<S: Lanes, const D: usize, const P: usize> Row<'_, S, D, P> {
 }
 
 /// What an estimator does with the rows.
+///
+/// ```
+/// use fibrestat_core::pairs::{Grid, Row, RowKernel, Sweep};
+/// use fibrestat_core::{simd::Lanes, Job};
+///
+/// /// Counts the pairs within a distance, given in cells of the grid.
+/// struct Count(f32);
+/// impl RowKernel<2, 1> for Count {
+///     type State = usize;
+///     fn start(&self) -> usize {
+///         0
+///     }
+///     #[inline(always)]
+///     fn row<S: Lanes>(&self, simd: S, count: &mut usize, row: &Row<S, 2, 1>) {
+///         for vector in row.vectors() {
+///             let squares = simd.dot(row.offsets(vector), row.offsets(vector));
+///             *count += simd.picks(simd.less_than_f32s(squares, simd.splat_f32s(self.0 * self.0))).1;
+///         }
+///     }
+///     fn merge(&self, total: &mut usize, part: usize) {
+///         *total += part;
+///     }
+/// }
+/// let (points, job) = ([[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]], Job::default());
+/// let grid = Grid::new(&points, |&p| p, 1.5, &job)?;
+/// let sweep = Sweep::new(&grid, |place| (points[grid.order()[place] as usize], [0.0]), &job)?;
+/// assert_eq!(sweep.run(&Count(1.5 * grid.per_unit() as f32), &job)?, 2);
+/// # Ok::<(), fibrestat_core::Error>(())
+/// ```
 pub trait RowKernel<const D: usize, const P: usize>: Sync {
     /// The sums of one task.
     type State: Send;

@@ -83,7 +83,7 @@ pub fn in_window<const D: usize>(
     window: &Window<D>,
 ) -> Fibres<D> {
     // Beyond a mask there is only background, so a cut fibre seems to end there with a cap.
-    let reach = if window.as_polygon().is_some() { 2.0 * strand.radius + 1.0 } else { 0.6 };
+    let reach = if window.fills_frame() { 0.6 } else { 2.0 * strand.radius + 1.0 };
     let [first, last] = [0, 1].map(|which| {
         let (at, outward) = strand.end(which);
         let beyond = place(advance(at, outward, reach));

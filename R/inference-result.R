@@ -1,0 +1,95 @@
+# The result of a global envelope test.
+#
+# observed        the data's summary function, as an fvgrid or an fv
+# lo, median, hi  the band, in the units of the estimate, with r running fastest; NA where untested
+# outside         -1, 0 or 1 in each cell: whether the data lie below, in or above the band
+
+# `simulated` has a row for each cell of `observed` and a column for each replicate.
+global_test <- function(observed, simulated, null, level = 0.95, alternative = "two.sided", notes = NULL) {
+  est <- summary_cells(observed)$est
+  curves <- cbind(est, simulated)
+  usable <- is.finite(rowSums(curves))
+  if (!any(usable)) {
+    abort("`fun` is missing or infinite, for the data or a simulation, at every distance. Use other distances `r`.")
+  }
+  ranked <- core(rs_rank_test(curves[usable, ] + 0, sum(usable), 1 - level, alternative, new_job("Ranking")))
+  band <- matrix(NA_real_, length(est), 3)
+  band[usable, ] <- ranked$band
+  if (alternative == "greater") band[usable, 1] <- -Inf
+  if (alternative == "less") band[usable, 3] <- Inf
+  left_out <- sum(is.finite(est) & !usable)
+  structure(
+    list(
+      p.value = ranked$p, nsim = ncol(curves) - 1L, level = level, alternative = alternative, null = null,
+      observed = observed, lo = band[, 1], median = band[, 2], hi = band[, 3],
+      outside = (est > band[, 3]) - (est < band[, 1]), version = format_version,
+      notes = c(notes, if (left_out > 0) paste("Left out:", counted(left_out, "cell"), "that some simulation lacks."))
+    ),
+    class = "envelope_test"
+  )
+}
+
+# What an fv and an fvgrid have in common. `est` and `theo` are vectors with `r` running fastest. Of an fv,
+# `est` is the given `column`, or else the recommended one.
+summary_cells <- function(x, column = NULL) {
+  if (inherits(x, "fvgrid")) {
+    return(list(r = x$r, first = "r", second = x$second, argument = x$argument, est = c(x$est), theo = c(x$theo)))
+  }
+  if (!inherits(x, "fv")) abort("`fun` must return an fv or an fvgrid, as Kfibre does, not ", describe(x), ".")
+  first <- attr(x, "argu")
+  column <- column %||% attr(x, "valu")
+  theo <- x[["theo"]] %||% rep(NA_real_, nrow(x))
+  list(r = x[[first]], first = first, column = column, est = x[[column]], theo = theo)
+}
+
+summary_name <- function(x) if (inherits(x, "fvgrid")) x$name else attr(x, "fname")[1] %||% "f"
+
+summary_unit <- function(x) if (inherits(x, "fvgrid")) x$unit else unitname(x)
+
+#' @export
+as.data.frame.envelope_test <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_version(x)
+  cells <- summary_cells(x$observed)
+  grid <- stats::setNames(expand.grid(Filter(length, cells[c("r", "second")])), c(cells$first, cells$argument))
+  data.frame(grid, obs = cells$est, theo = cells$theo, unclass(x)[c("lo", "median", "hi", "outside")])
+}
+
+#' @export
+print.envelope_test <- function(x, ...) {
+  check_version(x)
+  cells <- summary_cells(x$observed)
+  unit <- if (cells$first == "r") unit_text(summary_unit(x$observed))
+  lines <- c(
+    paste0("Global envelope test of ", summary_name(x$observed), ", by extreme rank length"),
+    paste("Null model:", x$null),
+    paste0(cells$first, ": ", describe_grid(cells$r), " ", unit),
+    if (!is.null(cells$second)) paste0(cells$argument, ": ", describe_grid(cells$second)),
+    x$notes,
+    paste0(
+      "p = ", short(x$p.value, 3), ", from ", counted(x$nsim, "simulation"),
+      switch(x$alternative, less = " (low values only)", greater = " (high values only)"),
+      if (x$p.value * (x$nsim + 1) < 1.5) ": the least that this many can give"
+    ),
+    describe_departures(x, cells)
+  )
+  cat(strwrap(lines, exdent = 2), sep = "\n")
+  invisible(x)
+}
+
+describe_departures <- function(x, cells) {
+  band <- paste0("the ", short(100 * x$level), "% band")
+  if ((x$nsim + 1) * (1 - x$level) < 1 - 1e-9) {
+    return(paste0("There are too few simulations for the data to leave ", band, "."))
+  }
+  table <- as.data.frame(x)
+  side <- function(sign, word) {
+    rows <- which(x$outside == sign)
+    span <- function(name) paste(name, paste(unique(short(range(table[rows, name]), 3)), collapse = " to "))
+    if (length(rows) > 0) {
+      where <- paste(vapply(c(cells$first, cells$argument), span, ""), collapse = " and ")
+      tested <- counted(sum(!is.na(x$outside)), "cell")
+      paste0(word, " ", band, " in ", length(rows), " of ", tested, ", at ", where, ".")
+    }
+  }
+  c(side(1, "Above"), side(-1, "Below")) %||% paste0("The data stay within ", band, ".")
+}

@@ -1,0 +1,89 @@
+#' Global envelope test
+#'
+#' Could the pattern be chance? The test computes a summary function for the data and for `nsim`
+#' simulations of a model, and asks whether the data's is among the most extreme. It looks at all distances
+#' and angles at once, so there is one p-value, and no multiple testing to allow for.
+#'
+#' In each cell of the grid the curves are ranked from both ends. A curve is more extreme if it has a more
+#' extreme rank, or has it in more cells: the extreme rank length ordering. The band is the range of the
+#' curves that the test would not reject. Data that leave it anywhere are significant, and
+#' [plot()][plot.envelope_test] shows where.
+#'
+#' Every pattern is treated as the data were. A density is fitted again for each, by default and also when
+#' `density` is a fit of [fit_density()]; a number, image or function stays fixed. Where the null value `theo`
+#' differs between patterns, the ratio of the estimate to it is ranked. A simulation on which `fun` fails,
+#' such as an empty one, is drawn again, and the print counts these. Where `fun` returns several estimates, every
+#' simulation is judged by the one that it recommends for the data.
+#'
+#' A rejection says that the model is wrong, not why. A trend that `density` does not capture looks like
+#' clustering, and so does one trace that was digitised as several. With a model fitted to the data the level
+#' is approximate. Use at least 99 simulations, and 999 for a report; `nsim` times the number of cells may be
+#' at most \eqn{10^8}. A coarse grid and `spacing` cost no validity and save much time, so for
+#' [Kfibre()] and [pcffibre()] the default `spacing` here is a twentieth of the largest `r`, or up to a tenth on a
+#' large pattern.
+#'
+#' Simulations use all threads, or the workers of a [future::plan()], with the same result. See
+#' `vignette("large-jobs")`.
+#'
+#' @param X Fibres, or anything that [as_fibres()] takes; a `ppp` or `pp3`; or any other pattern that `fun`
+#'   and `model` know.
+#' @param fun A summary function that returns an `fvgrid` or an `fv`: [Kfibre()], any other of this package or
+#'   of spatstat, or your own. For points the default is [Kpoints()].
+#' @param nsim The number of simulations.
+#' @param model,simulate The null hypothesis: a model of this package, anything else with a [simulate()] method, a
+#'   function of the data or an expression that gives a random pattern, or a list of patterns. By default
+#'   [null_model()], with the `density` or `lambda` given in `...` if there is one. `simulate` is spatstat's name.
+#' @param transform An expression to apply to every curve, in which `.` stands for its value and `r` for the
+#'   distance, such as `expression(sqrt(. / pi))`.
+#' @param ... Arguments of `fun`, such as `r`, `angle` and `spacing`.
+#' @param level The coverage of the band. It does not affect the p-value.
+#' @param alternative Whether both high and low values count against the model, or only one kind.
+#' @param seed A seed for this call alone, as for [set.seed()].
+#' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
+#'   data's. `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
+#'   `outside`: 1 above the band, -1 below it, and otherwise 0.
+#' @references Myllymaki, Mrkvicka, Grabarnik, Seijo and Hahn, *Global envelope tests for spatial processes* (2017).
+#' @seealso [envelope.fibres()] for spatstat's pointwise envelopes.
+#' @examples
+#' # Simulated segments whose neighbours tend to be parallel.
+#' aligned <- segment_model(3, 1, field = gaussian_field(2, "direction"))
+#' X <- simulate(aligned, seed = 1, window = square(10))[[1]]
+#' test <- envelope_test(X, nsim = 99, r = 1:8 / 4, angle = c(1, 3, 5) * pi / 10, spacing = 0.2)
+#' test
+#' plot(test)
+#' @export
+envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..., level = 0.95,
+                          alternative = c("two.sided", "greater", "less"), seed = NULL, simulate = NULL,
+                          transform = NULL) {
+  X <- tested_pattern(X)
+  if (missing(fun) && inherits(X, c("ppp", "pp3"))) fun <- "Kpoints"
+  fun <- check_summary_function(fun, parent.frame())
+  nsim <- check_count(nsim)
+  level <- check_number(level, min = 0.5, max = 1)
+  alternative <- check_choice(alternative, c("two.sided", "greater", "less"))
+  args <- description(fun)$for_test(X, named_arguments(fun, list(...)))
+  frame <- parent.frame()
+  with_seed(seed, {
+    observed <- apply_summary(fun, X, args)
+    model <- chosen_model(if (!missing(model)) model, simulate, X, args, frame)
+    curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
+  })
+  tested <- transformed(observed, curves$values, transform, frame)
+  notes <- c(if (inherits(observed, "fvgrid")) observed$notes, curves$notes, sprintf("Transformed to %s", tested$name))
+  global_test(tested$observed, tested$values, model_title(model), level, alternative, notes)
+}
+
+tested_pattern <- function(X) {
+  own_class <- is.object(X) && !inherits(X, c("fibres", "psp", "linnet", "sf", "sfc", "data.frame"))
+  if (own_class && is.list(X)) X else check_fibres(X)
+}
+
+model_title <- function(model) {
+  if (inherits(model, "fibrestat_model")) {
+    return(paste(if (inherits(model, "null_model")) model$title else describe_model(model), collapse = "; "))
+  }
+  if (is.function(model)) {
+    return("patterns from a function")
+  }
+  if (is_pattern_list(model)) "a list of patterns" else paste("of class", class(model)[1])
+}

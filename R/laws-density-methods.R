@@ -1,0 +1,122 @@
+#' Use a fitted density
+#'
+#' `coef()` gives the trend's intercept and slopes in the data's coordinates, on the logarithmic scale
+#' unless the trend is linear or constant. `predict()` evaluates the density. `plot()` maps the trend
+#' (in 3D, on the horizontal plane through the middle of the box) or draws the law of directions.
+#'
+#' @param object,x A result of [fit_density()].
+#' @param newdata Places: a matrix or data frame with the columns `x`, `y` and perhaps `z`, a `ppp` or a `pp3`.
+#' @param tangent A matrix with a direction for each place, or one direction for all. Without it the
+#'   trend alone is returned.
+#' @param type `"trend"` or `"directions"`.
+#' @param row.names,optional Not used.
+#' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
+#' @return `predict()` returns a value for each place; without `newdata`, an image of a planar trend.
+#'   `as.data.frame()` returns the coefficients as the columns `term` and `estimate`.
+#' @examples
+#' fit <- fit_density(copper$Lines)
+#' coef(fit)
+#' predict(fit, data.frame(x = 30, y = c(10, 150)), tangent = c(1, 0))
+#' plot(fit)
+#' plot(fit, type = "directions")
+#' @export
+predict.fibre_density <- function(object, newdata = NULL, tangent = NULL, ...) {
+  check_version(object)
+  check_dots(..., ignore = NULL)
+  dim <- window_dim(object$window)
+  if (is.null(newdata)) {
+    if (dim == 3) abort("`newdata` is needed in 3D: give a data frame with the columns x, y and z.")
+    image <- spatstat.geom::as.im(1, object$window)
+    image[] <- stats::predict(object, spatstat.geom::rasterxy.im(image, drop = TRUE), tangent)
+    return(image)
+  }
+  if (inherits(newdata, c("ppp", "pp3"))) newdata <- spatstat.geom::coords(newdata)
+  positions <- check_rows(newdata, dim, "newdata")
+  if (is.null(tangent)) {
+    return(density_at(object, positions))
+  }
+  tangent <- check_rows(tangent, dim, "tangent")
+  if (!nrow(tangent) %in% c(1, nrow(positions)) || any(rowSums(tangent^2) == 0)) {
+    abort("`tangent` must have one row, or a row for each place, and no row of zeros.")
+  }
+  density_at(object, positions, tangent / sqrt(rowSums(tangent^2)))
+}
+
+# A double matrix of `dim` columns, from a vector, a matrix or a data frame.
+check_rows <- function(rows, dim, name) {
+  axes <- c("x", "y", "z")[seq_len(dim)]
+  if (is.list(rows)) rows <- as.data.frame(rows)
+  if (all(axes %in% colnames(rows))) rows <- rows[, axes, drop = FALSE]
+  rows <- if (is.null(dim(rows))) rbind(rows) else as.matrix(rows)
+  if (!is.numeric(rows) || ncol(rows) != dim || !all(is.finite(rows))) {
+    abort("`", name, "` must have the columns ", toString(axes), ", with finite numbers.")
+  }
+  rows + 0
+}
+
+#' @rdname predict.fibre_density
+#' @export
+coef.fibre_density <- function(object, ...) trend_coefficients(check_version(object)$trend)
+
+#' @rdname predict.fibre_density
+#' @export
+as.data.frame.fibre_density <- function(x, row.names = NULL, optional = FALSE, ...) {
+  data.frame(term = names(stats::coef(x)), estimate = unname(stats::coef(x)))
+}
+
+#' @export
+print.fibre_density <- function(x, ...) {
+  cat("Density of fibres: ", describe_density(x), "\n", sep = "")
+  print(signif(stats::coef(x), 5))
+  values <- x$histogram$values
+  if (!is.null(values)) {
+    cat(
+      "Histogram about the axis (", toString(round(x$histogram$frame[1, ], 3)), "): ", length(values), " cells, ",
+      sum(values == 0), " of them empty; up to ", short(max(values), 3), " times the uniform density\n",
+      sep = ""
+    )
+  }
+  invisible(x)
+}
+
+#' @rdname predict.fibre_density
+#' @export
+plot.fibre_density <- function(x, type = c("trend", "directions"), ...) {
+  draw_chart(chart(x, type), ...)
+  invisible(x)
+}
+
+#' @rdname fibrestat-autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.fibre_density <- function(object, ...) autoplot_chart(object, ...)
+
+#' @export
+chart.fibre_density <- function(x, type = c("trend", "directions"), ...) {
+  check_version(x)
+  dim <- window_dim(x$window)
+  if (check_choice(type, c("trend", "directions")) == "trend") {
+    per <- if (dim == 2) "Length per area" else "Length per volume"
+    return(trend_chart(x$trend, x$window, with_unit(per, unitname(x$window), 1 - dim)))
+  }
+  label <- "Density over uniform"
+  widest <- if (x$form$oriented) pi else pi / 2
+  if (dim == 2) {
+    angle <- seq(0, 2 * widest, length.out = 1441)
+    values <- core(rs_histogram_at(x$histogram, cbind(cos(angle), sin(angle))))
+    layers <- list(
+      chart_layer("step", angle, values, "Fitted", chart_colours(1)), reference_layer(range(angle), 1, "Uniform")
+    )
+    ylim <- c(0, 1.1 * max(values))
+    return(new_chart(layers, "Angle from the x axis (radians)", label, "Law of directions", ylim = ylim))
+  }
+  frame <- x$histogram$frame %||% diag(3)
+  around <- seq(-pi, pi, length.out = 181)
+  polar <- seq(0, widest, length.out = 121)
+  at <- expand.grid(around = around[-1] - pi / 180, polar = polar[-1] - widest / 240)
+  tangents <- cbind(cos(at$polar), sin(at$polar) * cos(at$around), sin(at$polar) * sin(at$around)) %*% frame
+  values <- matrix(core(rs_histogram_at(x$histogram, tangents)), 180)
+  new_chart(
+    list(tile_layer(around, polar, values, label, limits = c(0, max(values)))), "Angle around the axis (radians)",
+    "Angle from the axis (radians)", paste0("Law of directions about the axis (", toString(round(frame[1, ], 2)), ")")
+  )
+}

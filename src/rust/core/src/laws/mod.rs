@@ -1,0 +1,14 @@
+//! The laws of lengths, of directions, and of where fibres lie. Each can be evaluated and drawn from, and
+//! whatever is fitted is one of them.
+
+mod density;
+mod direction;
+mod histogram;
+mod length;
+mod rose;
+
+pub use density::{check_visible, fit_loglinear, Density, Fit, Form, Nodes, Table, Trend, TrendKind};
+pub use direction::{representatives, scatter, DirectionLaw};
+pub use histogram::Histogram;
+pub use length::{Family, LengthLaw, Parametric, Side};
+pub use rose::rose;

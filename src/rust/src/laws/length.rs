@@ -1,0 +1,57 @@
+//! Laws of lengths.
+
+use crate::convert::{field, Fields};
+use crate::run::respond;
+use extendr_api::prelude::*;
+use fibrestat_core::laws::{Family, LengthLaw, Side};
+use fibrestat_core::{Error, Result};
+
+/// A family by its name in R, and the names of its parameters.
+pub fn family_from(name: &str) -> Result<(Family, [&'static str; 2])> {
+    Ok(match name {
+        "unif" => (Family::Uniform, ["min", "max"]),
+        "exp" => (Family::Exponential, ["rate", "rate"]),
+        "weibull" => (Family::Weibull, ["shape", "scale"]),
+        "lnorm" => (Family::Lognormal, ["meanlog", "sdlog"]),
+        "gamma" => (Family::Gamma, ["shape", "rate"]),
+        "pareto" => (Family::Pareto, ["shape", "scale"]),
+        _ => return Err(Error::input(format!("There is no law of lengths \"{name}\". Build it again."))),
+    })
+}
+
+/// A `length_law`.
+pub fn length_law_from(law: &Robj) -> Result<LengthLaw> {
+    let parameters = field(law, "parameters")?;
+    let unshifted = match law.text("family")?.as_str() {
+        "constant" => LengthLaw::atoms(&[(parameters.number("value")?, 1.0)])?,
+        "steps" => {
+            let atoms = parameters.numbers("lengths")?.into_iter().zip(parameters.numbers("chances")?);
+            LengthLaw::atoms(&atoms.collect::<Vec<_>>())?
+        }
+        name => {
+            let (family, [a, b]) = family_from(name)?;
+            let lower = law.optional_number("lower")?.unwrap_or(0.0);
+            LengthLaw::new(family, [parameters.number(a)?, parameters.number(b)?], lower)
+        }
+    };
+    Ok(unshifted.shifted(law.number("shift")?))
+}
+
+/// `what` is "mean", "quantile" or "survival".
+#[extendr]
+fn rs_length_law_at(law: Robj, what: &str, at: &[f64]) -> Robj {
+    respond(|| {
+        let law = length_law_from(&law)?;
+        let value = |&x: &f64| match what {
+            "quantile" => law.quantile(x),
+            "survival" => law.moment(0, x, Side::Beyond),
+            _ => law.mean(),
+        };
+        Ok(at.iter().map(value).collect_robj())
+    })
+}
+
+extendr_module! {
+    mod length;
+    fn rs_length_law_at;
+}

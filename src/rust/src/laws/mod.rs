@@ -1,0 +1,18 @@
+//! Binding of `fibrestat_core::laws`.
+
+mod density;
+mod direction;
+mod length;
+
+pub use density::{form_from, tables_from, GivenDensity};
+pub use direction::direction_law_from;
+pub use length::{family_from, length_law_from};
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod laws;
+    use density;
+    use direction;
+    use length;
+}
