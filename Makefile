@@ -9,7 +9,7 @@ TARBALL := build/fibrestat_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 # The AVX-512 intrinsics need Rust 1.89.
 FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { print "--features avx512" }')
 
-.PHONY: demo install check check-rust check-package check-current lint test document dist check-installs bench studies site clean
+.PHONY: demo install check check-rust check-package check-current check-faults lint test document dist check-installs bench studies site clean
 .NOTPARALLEL:
 
 demo: install
@@ -34,6 +34,9 @@ check-package: dist
 
 check-current:
 	sh tools/check-current.sh
+
+check-faults: install
+	Rscript tools/plant-faults.R
 
 lint:
 	Rscript tools/lint.R

@@ -55,8 +55,12 @@ chunk_value <- function(value) {
   if (inherits(value, "error")) stop(value) else value
 }
 
+# Newer versions of future only warn when a worker dies, and launch its chunk again, without end.
 from_future <- function(expr) {
-  tryCatch(expr, error = function(failure) {
+  death <- function(warning) {
+    if (grepl("FutureInterruptError", conditionMessage(warning), fixed = TRUE)) stop("it died.", call. = FALSE)
+  }
+  tryCatch(withCallingHandlers(expr, warning = death), error = function(failure) {
     if (ends_the_call(failure)) stop(failure)
     abort(
       "A worker of the future plan failed, so the result is incomplete. Check that every worker has this ",

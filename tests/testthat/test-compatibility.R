@@ -13,7 +13,8 @@ test_that("objects of format version 1 print, plot and give the same tables", {
   for (entry in stored) {
     expect_output(print(entry$object))
     if (!is.null(entry$table)) {
-      expect_equal(as.data.frame(entry$object), entry$table)
+      # Older versions of spatstat leave an fv's own attributes on its table.
+      expect_equal(as.data.frame(entry$object), entry$table, ignore_attr = c("pole", "version"))
       expect_plots(entry$object)
     }
   }

@@ -87,9 +87,8 @@ test_that("a worker is sent only its own patterns", {
   expect_equal(run_replicates(4, work, list(), "", items = as.list(1:4)), list(1:2, 1:2, 3:4, 3:4))
 })
 
-# This comes last, because future 1.31 takes a later cluster on the same connections for the dead one.
 test_that("a chunk that always kills its worker ends the call", {
-  local_workers(1)
+  local_plan(future::multisession, workers = I(1))
   dies <- function() quit("no")
   environment(dies) <- globalenv()
   expect_error(envelope_test(X, nsim = 2, model = dies, r = 1), "worker.*failed", class = "fibrestat_error_worker")

@@ -164,7 +164,7 @@ test_that("bad arguments are named", {
   expect_error(length_cdf(X, "ht", "both"), "`sampling` must be one of")
   expect_error(length_cdf(X, "sre", steps = 0), "`steps`")
   expect_error(length_cdf(X, direction = diag(3)), "`direction` must be")
-  expect_error(length_cdf(X, direction = c(0, NA)), "`direction` is missing.*row 2")
+  expect_error(length_cdf(X, direction = c(0, NA)), "`direction` must hold finite.*row 2")
   expect_error(length_cdf(X, tolerance = -1), "`tolerance`")
   expect_error(length_cdf(X, seed = "a"), "`seed`")
 })

@@ -127,7 +127,8 @@ test_that("minimum contrast gives the same cluster model from Kpoints as from Ke
   fit <- function(K) spatstat.model::thomas.estK(K, c(kappa = 0.2, scale = 0.5))$clustpar
   expect_equal(fit(Kpoints(X)), fit(Kest(X, correction = "translate")), tolerance = 1e-4)
   fit <- function(g) spatstat.model::thomas.estpcf(g, c(kappa = 0.2, scale = 0.5), rmin = 0.2, rmax = 3)$clustpar
-  expect_equal(fit(pcfpoints(X, estimator = "k")), fit(pcf(X, correction = "translate")), tolerance = 0.01)
+  theirs <- pcf(X, correction = "translate", divisor = "r", zerocor = "none", bw = 0.15 / sqrt(5 * intensity(X)))
+  expect_equal(fit(pcfpoints(X, estimator = "k")), fit(theirs), tolerance = 0.01)
 })
 
 test_that("duplicated points are named, and never give NaN", {
