@@ -39,7 +39,8 @@
 #'   interactive sessions.
 #' * `fibrestat.simd`: the widest vector instructions to use: `"best"` (the default), `"avx512"`, `"avx2"`,
 #'   `"neon"` or `"scalar"`.
-#' * `fibrestat.memory`, `fibrestat.max_file_bytes`: the limits of [read_volume()] and [read_fibres()].
+#' * `fibrestat.memory`: the most memory, in GB, that one step may take. By default, what the system has free.
+#' * `fibrestat.max_file_bytes`: the largest file that [read_fibres()] takes.
 #' * `fibrestat.chunks`: into how many jobs work is cut under a [future::plan()]; see `vignette("large-jobs")`.
 #'
 #' @references `citation("fibrestat")` lists the five papers that give the methods.

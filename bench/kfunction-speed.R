@@ -55,7 +55,8 @@ rust_stage <- function(threads, simd) {
     return(NA)
   }
   settings <- inside$kfunction_settings(X, fine, NULL, 1, "translate", "distinct")
-  seconds(inside$rs_kfunction(X, inside$core_window(Window(X)), inside$core_density(fit, X), settings, job), 7)
+  density <- inside$core_density(fit, X)
+  seconds(inside$rs_kfunction(X, inside$core_window(Window(X)), density, settings, list(), job), 7)
 }
 slow <- c(rust_stage(1, "best"), rep(rust_stage(2, "scalar"), 2))
 fast <- c(rust_stage(2, "best"), rust_stage(2, "avx2"), rust_stage(2, "avx512"))

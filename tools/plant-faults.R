@@ -21,7 +21,8 @@ is_caught <- function(fault) {
   code <- gsub(" +", " ", paste(deparse(home[[fault$where]], width.cutoff = 500), collapse = "\n"))
   if (!grepl(fault$from, code, fixed = TRUE)) stop(fault$where, "() no longer holds ", fault$from, call. = FALSE)
   faulty <- eval(str2lang(sub(fault$from, fault$to, code, fixed = TRUE)), home)
-  utils::assignInNamespace(fault$where, faulty, "fibrestat")
+  unlockBinding(fault$where, home)
+  assign(fault$where, faulty, home)
   results <- testthat::test_local(filter = fault$tests, load_package = "installed", reporter = "silent",
                                   stop_on_failure = FALSE)
   sum(as.data.frame(results)$failed) > 0
