@@ -18,8 +18,8 @@
 #' neighbours are alike. Solid grains cannot overlap, so they fall below 1 at distances under their size.
 #'
 #' @param G A pattern from [as_grains()].
-#' @param density,lambda The expected weight per unit area or volume: a fit from [fit_density()], a number, an `im`, or a
-#'   `function(x, y[, z][, feature])`. A function of the feature must be a density with respect to some
+#' @param density,lambda The expected weight per unit area or volume: a fit from [fit_density()], a number, an `im`,
+#'   or a `function(x, y[, z][, feature])`. A function of the feature must be a density with respect to some
 #'   probability law of the features, and the null value refers to that law. By default a log-linear trend is fitted.
 #'   `lambda` is spatstat's name for it.
 #' @param r Increasing distances. By default 513, up to about a quarter of the window's shortest side, or less

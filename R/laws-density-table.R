@@ -6,8 +6,8 @@ tabulate_density <- function(density, window, margin, axes = NULL) {
   dim <- window_dim(window)
   if (trend$kind == "values") {
     abort(
-      "`", trend$name, "` has values at the data's points only, so no other pattern can be drawn from it or weighed by ",
-      "it. Give an im, a function or a fitted model."
+      "`", trend$name, "` has values at the data's points only, so no other pattern can be drawn from it or weighed ",
+      "by it. Give an im, a function or a fitted model."
     )
   }
   switch(trend$kind,

@@ -17,9 +17,7 @@ as_density <- function(x, name = "density") UseMethod("as_density")
 
 #' @export
 as_density.default <- function(x, name = "density") {
-  abort(
-    "`", name, "` must be a result of fit_density(), a number, an im, a function or a fitted ppm, not ", describe(x), "."
-  )
+  abort("`", name, "` must be a result of fit_density(), a number, an im, a function or a ppm, not ", describe(x), ".")
 }
 
 #' @export

@@ -17,8 +17,8 @@ Kgrain(
 \arguments{
 \item{G}{A pattern from \code{\link[=as_grains]{as_grains()}}.}
 
-\item{density, lambda}{The expected weight per unit area or volume: a fit from \code{\link[=fit_density]{fit_density()}}, a number, an \code{im}, or a
-\verb{function(x, y[, z][, feature])}. A function of the feature must be a density with respect to some
+\item{density, lambda}{The expected weight per unit area or volume: a fit from \code{\link[=fit_density]{fit_density()}}, a number, an \code{im},
+or a \verb{function(x, y[, z][, feature])}. A function of the feature must be a density with respect to some
 probability law of the features, and the null value refers to that law. By default a log-linear trend is fitted.
 \code{lambda} is spatstat's name for it.}
 

@@ -53,7 +53,8 @@ no bit of it; across kinds it agrees to \eqn{10^{-5}}.
 interactive sessions.
 \item \code{fibrestat.simd}: the widest vector instructions to use: \code{"best"} (the default), \code{"avx512"}, \code{"avx2"},
 \code{"neon"} or \code{"scalar"}.
-\item \code{fibrestat.memory}, \code{fibrestat.max_file_bytes}: the limits of \code{\link[=read_volume]{read_volume()}} and \code{\link[=read_fibres]{read_fibres()}}.
+\item \code{fibrestat.memory}: the most memory, in GB, that one step may take. By default, what the system has free.
+\item \code{fibrestat.max_file_bytes}: the largest file that \code{\link[=read_fibres]{read_fibres()}} takes.
 \item \code{fibrestat.chunks}: into how many jobs work is cut under a \code{\link[future:plan]{future::plan()}}; see \code{vignette("large-jobs")}.
 }
 }

@@ -1,7 +1,8 @@
 # Rebuilds the library in src/, then regenerates R/extendr-wrappers.R, NAMESPACE and man/.
 
 source("tools/config.R")
-status <- withr::with_dir("src", system2(file.path(R.home("bin"), "R"), "CMD SHLIB -o fibrestat.so entrypoint.c unwind.c"))
+link <- "CMD SHLIB -o fibrestat.so entrypoint.c unwind.c"
+status <- withr::with_dir("src", system2(file.path(R.home("bin"), "R"), link))
 if (status != 0) stop("The library did not build.", call. = FALSE)
 
 routine <- getNativeSymbolInfo("wrap__make_fibrestat_wrappers", dyn.load("src/fibrestat.so"))
