@@ -1,12 +1,14 @@
 //! Conversions between R's lists and matrices and the core's types.
 
+pub use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{Fibres, Meshes, Point, Window};
+use fibrestat_core::geometry::{Fibres, Meshes, Point};
 use fibrestat_core::memory;
 use fibrestat_core::pairs::Cells;
 use fibrestat_core::{Error, Result};
 
-fn malformed(name: &str) -> Error {
+/// The error for an element that is missing or of the wrong type.
+pub fn malformed(name: &str) -> Error {
     Error::input(format!(
         "The object is damaged: its `{name}` is missing or of the wrong type. Build it again."
     ))
@@ -109,23 +111,6 @@ pub fn fibres_to<const D: usize>(fibres: &Fibres<D>) -> Robj {
     let starts: Vec<i32> = fibres.starts().iter().map(|&k| k as i32).collect();
     let owners = indices_to(fibres.owners().iter().map(|&k| k as usize));
     list!(vertices = points_to(fibres.vertices()), starts = starts, owners = owners).into()
-}
-
-/// A window, from the list made by `core_window()`.
-pub fn window_from<const D: usize>(window: &Robj) -> Result<Window<D>> {
-    match window.text("shape")?.as_str() {
-        "box" => Window::cuboid(window.point("lo")?, window.point("hi")?),
-        "polygon" => {
-            let edges = points_from(&field(window, "edges")?)?.into_iter();
-            Window::polygon(edges.map(|[x0, y0, x1, y1]| [[x0, y0], [x1, y1]]).collect())
-        }
-        _ => Err(malformed("shape")),
-    }
-}
-
-/// The dimension of a list made by `core_window()`.
-pub fn window_dimension(window: &Robj) -> Result<usize> {
-    Ok(window.numbers("lo")?.len())
 }
 
 /// The geometry of a `surfaces` object.

@@ -18,6 +18,8 @@ macro_rules! by_dimension {
 
 mod convert;
 mod currents;
+mod describe;
+mod diagnose;
 mod formats;
 mod geometry;
 mod grains;
@@ -27,13 +29,18 @@ mod kfunction;
 mod laws;
 mod lengths;
 mod models;
+mod network;
 mod points;
 mod run;
 mod unwind;
+mod window;
 
 extendr_module! {
     mod fibrestat;
     use currents;
+    use describe;
+    use network;
+    use diagnose;
     use formats;
     use geometry;
     use grains;
@@ -46,4 +53,5 @@ extendr_module! {
     use points;
     use run;
     use unwind;
+    use window;
 }

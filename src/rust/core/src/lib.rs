@@ -7,6 +7,8 @@
 #![warn(missing_docs)]
 
 pub mod currents;
+pub mod describe;
+pub mod diagnose;
 pub mod error;
 pub mod formats;
 pub mod geometry;
@@ -19,6 +21,7 @@ pub mod laws;
 pub mod lengths;
 pub mod memory;
 pub mod models;
+pub mod network;
 pub mod numerics;
 pub mod pairs;
 pub mod points;

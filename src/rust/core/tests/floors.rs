@@ -9,7 +9,7 @@ const FLOORS: [&[&str]; 6] = [
     &["pairs", "formats"],
     &["laws"],
     &["models"],
-    &["kfunction", "lengths", "currents", "grains", "points", "network", "image"],
+    &["kfunction", "lengths", "currents", "grains", "points", "network", "image", "describe", "diagnose"],
     &["inference"],
 ];
 

@@ -20,4 +20,4 @@ pub use rounding::rounding_step;
 pub use shapes::{Centre, Extent, Shapes};
 pub use steps::{check_sample_count, sample, split, step_count, Placement, Sample, Walker, MAX_SAMPLES};
 pub use vector::Point;
-pub use window::{Cuboid, Overlap, OverlapTable, Polygon, Window};
+pub use window::*;

@@ -1,0 +1,1 @@
+//! Directions, maps and distances of fibres.

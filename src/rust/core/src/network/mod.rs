@@ -1,0 +1,1 @@
+//! The nodes and branches of a network of fibres.
