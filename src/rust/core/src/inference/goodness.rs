@@ -1,0 +1,1 @@
+//! The test of a fitted law of lengths, by a parametric bootstrap.
