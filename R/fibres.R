@@ -7,12 +7,14 @@
 # marks     NULL, a vector, or a data frame with a row for each fibre
 # window    an owin or a box3; `bounding_box` says that it was only guessed from the data
 # crs       the coordinate reference system as WKT, or NULL
+# group     absent, or an integer for each fibre: equal for the fibres of one object, in no particular order
 
-new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FALSE, bounding_box = FALSE, crs = NULL) {
+new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FALSE, bounding_box = FALSE, crs = NULL,
+                       group = geometry[["group"]]) {
   owners <- geometry$owners
   vertices <- geometry$vertices
   dimnames(vertices) <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
-  structure(
+  X <- structure(
     list(
       vertices = vertices, starts = geometry$starts, owners = owners,
       id = id %||% seq_len(max(0L, owners[length(owners)])), marks = marks, window = window,
@@ -20,6 +22,8 @@ new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FAL
     ),
     class = "fibres"
   )
+  if (!is.null(group)) X$group <- as.integer(group)
+  X
 }
 
 # Raw geometry, from vertices in order, the number of them in each part, and the fibre of each part.
@@ -29,7 +33,8 @@ new_geometry <- function(vertices, sizes, owners = seq_along(sizes)) {
 }
 
 # A pattern from raw geometry of any source: checks the coordinates, settles the dimension and the
-# window, and drops what has no length. `id` has an element for every fibre, also one without parts.
+# window, and drops what has no length. `id` has an element for every fibre, also one without parts,
+# and so has the geometry's `group` if there is one.
 build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = FALSE, unitname = NULL, crs = NULL) {
   oriented <- check_flag(oriented)
   if (!is.null(window)) window <- as_window(window)
@@ -53,7 +58,9 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
   } else if (!is.null(unitname) && !nzchar(unit_text(unitname(window)))) {
     unitname(window) <- unitname
   }
-  X <- new_fibres(tidy$geometry, window, id[tidy$kept], subset_marks(marks, tidy$kept), oriented, guessed, crs)
+  kept <- tidy$kept
+  group <- geometry[["group"]][kept]
+  X <- new_fibres(tidy$geometry, window, id[kept], subset_marks(marks, kept), oriented, guessed, crs, group)
   if (!guessed && !seems_visible(X)) warn(all_outside(X))
   X
 }
@@ -113,7 +120,7 @@ fibre_edges <- function(geometry) {
 # The same pattern with other geometry, whose fibres descend from the fibres `parents` of X.
 with_geometry <- function(X, geometry, parents, id = X$id[parents]) {
   if (anyDuplicated(id)) id <- make.unique(as.character(id))
-  new_fibres(geometry, X$window, id, subset_marks(X$marks, parents), X$oriented, X$bounding_box, X$crs)
+  new_fibres(geometry, X$window, id, subset_marks(X$marks, parents), X$oriented, X$bounding_box, X$crs, X$group[parents])
 }
 
 select_fibres <- function(X, chosen) {
@@ -126,13 +133,16 @@ select_fibres <- function(X, chosen) {
 }
 
 subset_marks <- function(marks, rows) {
+  if (is.matrix(marks)) {
+    return(marks[rows, , drop = FALSE])
+  }
   if (!is.data.frame(marks)) {
     return(marks[rows])
   }
   if (ncol(marks) == 0) {
     return(NULL)
   }
-  structure(lapply(marks, `[`, rows), class = "data.frame", row.names = .set_row_names(length(rows)))
+  structure(lapply(marks, subset_marks, rows), class = "data.frame", row.names = .set_row_names(length(rows)))
 }
 
 # The marks as a data frame, with no columns if there are none.

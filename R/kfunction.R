@@ -42,7 +42,8 @@
 #'   default five equal steps.
 #' @param spacing If given, the integrals are sums over the midpoints of equal steps of at most this length.
 #' @param correction `"translate"` for the translation edge correction, or `"none"`.
-#' @param pairs `"distinct"`, or `"all"` to include pairs of points on one fibre, as [model_K()] does.
+#' @param pairs `"distinct"`, or `"all"` to include pairs of points on one fibre, as [model_K()] does. Pairs within
+#'   a group from [group_fibres()] count as pairs on one fibre.
 #' @param h The kernel's half-width. By default a tenth of the largest distance.
 #' @param tiles For a pattern too large for one machine: about how many tiles to cut it into, or the
 #'   number of slices along each axis. Each worker of the [future::plan()] is sent only the fibres that

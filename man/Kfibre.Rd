@@ -49,7 +49,8 @@ default five equal steps.}
 
 \item{correction}{\code{"translate"} for the translation edge correction, or \code{"none"}.}
 
-\item{pairs}{\code{"distinct"}, or \code{"all"} to include pairs of points on one fibre, as \code{\link[=model_K]{model_K()}} does.}
+\item{pairs}{\code{"distinct"}, or \code{"all"} to include pairs of points on one fibre, as \code{\link[=model_K]{model_K()}} does. Pairs within
+a group from \code{\link[=group_fibres]{group_fibres()}} count as pairs on one fibre.}
 
 \item{tiles}{For a pattern too large for one machine: about how many tiles to cut it into, or the
 number of slices along each axis. Each worker of the \code{\link[future:plan]{future::plan()}} is sent only the fibres that

@@ -98,19 +98,30 @@ pub fn dimension(x: &Robj) -> Result<usize> {
     Ok(field(x, "vertices")?.ncols())
 }
 
-/// The geometry of a `fibres` object, or of any list with its `vertices`, `starts` and `owners`.
+/// The geometry of a `fibres` object, or of any list with its `vertices`, `starts`, `owners` and
+/// perhaps `group`.
 pub fn fibres_from<const D: usize>(x: &Robj) -> Result<Fibres<D>> {
     let starts = x.numbers("starts")?.into_iter().map(|k| k as usize).collect();
     let owners: Vec<u32> = x.numbers("owners")?.into_iter().map(|k| (k - 1.0) as u32).collect();
     let count = owners.last().map_or(0, |&last| last as usize + 1);
-    Fibres::new(points_from(&field(x, "vertices")?)?, starts, owners, count)
+    let groups = x.numbers("group")?;
+    if !groups.is_empty() && groups.len() < count {
+        return Err(malformed("group"));
+    }
+    let fibres = Fibres::new(points_from(&field(x, "vertices")?)?, starts, owners, count)?;
+    Ok(fibres.with_groups(groups.into_iter().map(|label| label as i64 as usize)))
 }
 
 /// The `geometry` that `new_fibres()` takes.
 pub fn fibres_to<const D: usize>(fibres: &Fibres<D>) -> Robj {
     let starts: Vec<i32> = fibres.starts().iter().map(|&k| k as i32).collect();
     let owners = indices_to(fibres.owners().iter().map(|&k| k as usize));
-    list!(vertices = points_to(fibres.vertices()), starts = starts, owners = owners).into()
+    let vertices = points_to(fibres.vertices());
+    if fibres.has_groups() {
+        let group = indices_to((0..fibres.count()).map(|fibre| fibres.group_of(fibre)));
+        return list!(vertices = vertices, starts = starts, owners = owners, group = group).into();
+    }
+    list!(vertices = vertices, starts = starts, owners = owners).into()
 }
 
 /// The geometry of a `surfaces` object.

@@ -8,7 +8,7 @@ use crate::{Job, Result};
 /// The connected pieces of some fibres that lie in a window.
 #[derive(Debug, Clone)]
 pub struct Pieces<const D: usize> {
-    /// One part for each piece. The fibres keep their indices, so some may have no part.
+    /// One part for each piece. The fibres keep their indices and groups, so some may have no part.
     pub fibres: Fibres<D>,
     /// For each piece, the part of the original fibres that it comes from.
     pub source: Vec<usize>,
@@ -16,7 +16,7 @@ pub struct Pieces<const D: usize> {
 
 /// Clips fibres to a window, exactly. A ring that the window opens gives no break at its first vertex.
 pub fn clip<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, job: &Job) -> Result<Pieces<D>> {
-    let mut pieces = Pieces { fibres: Fibres::with_count(fibres.count()), source: Vec::new() };
+    let mut pieces = Pieces { fibres: fibres.without_parts(), source: Vec::new() };
     let (mut inside, mut piece, mut turned) = (Vec::new(), Vec::new(), Vec::new());
     for (part, (fibre, mut path)) in fibres.parts().enumerate() {
         if path.len() > 3 && path.first() == path.last() {

@@ -2,6 +2,7 @@
 
 use super::vector::{distance, lerp, sub, unit, Point};
 use crate::{Error, Result};
+use std::collections::HashMap;
 
 /// Fibres, each made of one or more polylines (its parts). The parts of a fibre are consecutive.
 #[derive(Debug, Clone, PartialEq)]
@@ -10,6 +11,8 @@ pub struct Fibres<const D: usize> {
     starts: Vec<usize>,
     owners: Vec<u32>,
     count: usize,
+    /// For each fibre, the first fibre of its group. A fibre past the end is on its own.
+    groups: Vec<u32>,
 }
 
 impl<const D: usize> Default for Fibres<D> {
@@ -34,12 +37,37 @@ impl<const D: usize> Fibres<D> {
         if !consistent {
             return Err(Error::input("The fibre pattern is damaged. Build it again with as_fibres()."));
         }
-        Ok(Self { vertices, starts, owners, count })
+        Ok(Self { vertices, starts, owners, count, groups: Vec::new() })
     }
 
     /// `count` fibres that have no parts yet.
     pub fn with_count(count: usize) -> Self {
-        Self { vertices: Vec::new(), starts: vec![0], owners: Vec::new(), count }
+        Self { vertices: Vec::new(), starts: vec![0], owners: Vec::new(), count, groups: Vec::new() }
+    }
+
+    /// The same fibres in groups: those with equal labels are one object, such as the branches of a neuron.
+    /// Fibres beyond the labels are each on their own.
+    pub fn with_groups(mut self, labels: impl IntoIterator<Item = usize>) -> Self {
+        let mut firsts = HashMap::new();
+        let first = |(label, fibre): (usize, u32)| *firsts.entry(label).or_insert(fibre);
+        self.groups = labels.into_iter().zip(0..self.count as u32).map(first).collect();
+        self
+    }
+
+    /// As many fibres in the same groups, with no parts yet.
+    pub fn without_parts(&self) -> Self {
+        Self { groups: self.groups.clone(), ..Self::with_count(self.count) }
+    }
+
+    /// Whether groups were given.
+    pub fn has_groups(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    /// The group of a fibre, named by the index of its first fibre. Without groups, the fibre itself.
+    #[inline]
+    pub fn group_of(&self, fibre: usize) -> usize {
+        self.groups.get(fibre).map_or(fibre, |&first| first as usize)
     }
 
     /// Adds a fibre of one part.

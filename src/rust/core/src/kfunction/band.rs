@@ -81,9 +81,9 @@ impl<const D: usize> Problem<'_, D> {
     ) -> Result<Cells> {
         let (angles, overlap) = (Angles::new(&options.angles, options.oriented), self.overlap(options)?);
         if D == 2 {
-            self.sweep::<4>(samples, weights, &options.r[..band.rows.end], band.rows.start, &angles, &overlap)
+            self.sweep::<4>(samples, weights, band, options, &angles, &overlap)
         } else {
-            self.sweep::<5>(samples, weights, &options.r[..band.rows.end], band.rows.start, &angles, &overlap)
+            self.sweep::<5>(samples, weights, band, options, &angles, &overlap)
         }
     }
 
@@ -92,11 +92,12 @@ impl<const D: usize> Problem<'_, D> {
         &self,
         samples: &[Sample<D>],
         weights: &[f64],
-        r: &[f64],
-        first: usize,
+        band: &Band,
+        options: &Options,
         angles: &Angles,
         overlap: &Overlap<D>,
     ) -> Result<Cells> {
+        let (r, first) = (&options.r[..band.rows.end], band.rows.start);
         // In units of the largest weight, `f32` cannot overflow.
         let unit = weights.iter().fold(f64::MIN_POSITIVE, |a, &b| if b > a { b } else { a });
         let grid = Grid::new(samples, |sample| sample.position, r[r.len() - 1], self.job)?;
@@ -104,7 +105,7 @@ impl<const D: usize> Problem<'_, D> {
             let k = grid.order()[place] as usize;
             let mut payload = [0.0; P];
             payload[WEIGHT] = (weights[k] / unit) as f32;
-            payload[FIBRE] = f32::from_bits(samples[k].fibre);
+            payload[FIBRE] = f32::from_bits(self.object(samples[k].fibre, options));
             payload[TANGENT..].iter_mut().zip(samples[k].tangent).for_each(|(to, from)| *to = from as f32);
             (samples[k].position, payload)
         };

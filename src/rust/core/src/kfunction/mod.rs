@@ -41,7 +41,7 @@ pub struct Options {
     pub spacing: Option<f64>,
     /// Whether to apply the translation correction.
     pub translate: bool,
-    /// Whether pairs of points on one fibre count too.
+    /// Whether pairs of points on one fibre, or in one group, count too.
     pub all_pairs: bool,
 }
 
@@ -119,6 +119,16 @@ impl Options {
 }
 
 impl<const D: usize> Problem<'_, D> {
+    /// What two points must not share to count as a distinct pair. Where all pairs count, groups change nothing.
+    #[inline]
+    fn object(&self, fibre: u32, options: &Options) -> u32 {
+        if options.all_pairs {
+            fibre
+        } else {
+            self.pieces.group_of(fibre as usize) as u32
+        }
+    }
+
     fn overlap(&self, options: &Options) -> Result<Overlap<D>> {
         if options.translate {
             self.window.overlaps(options.reach(), self.job)

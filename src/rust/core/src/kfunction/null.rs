@@ -49,7 +49,10 @@ impl Null {
         }
         let mut atoms = directions(problem)?;
         let length: f64 = atoms.iter().map(|atom| atom.1).sum();
-        atoms.iter_mut().for_each(|atom| atom.1 /= length * histogram.at(atom.0));
+        for atom in &mut atoms {
+            atom.1 /= length * histogram.at(atom.0);
+            atom.2 = problem.object(atom.2, options);
+        }
         let shares = pair_sums(&atoms, angles, problem.job)?;
         let ratio = |(measure, share): (&f64, f64)| if share > 0.0 { measure / share } else { 1.0 };
         Ok(Self { calibration: measure.iter().zip(shares).map(ratio).collect(), measure })

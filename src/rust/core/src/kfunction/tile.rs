@@ -41,6 +41,9 @@ impl<const D: usize> Tile<D> {
                 selected.push_part(fibre, path);
             }
         }
+        if pieces.has_groups() {
+            return selected.with_groups((0..pieces.count()).map(|fibre| pieces.group_of(fibre)));
+        }
         selected
     }
 
