@@ -22,7 +22,7 @@ use fibrestat_core::Result;
 use null::simulator_from;
 
 /// The replicates wanted from a task that has a `seed`, and perhaps a number of `attempts`.
-fn replicates_from(task: &Robj, indices: &[f64]) -> Result<Replicates> {
+pub fn replicates_from(task: &Robj, indices: &[f64]) -> Result<Replicates> {
     Ok(Replicates {
         seed: task.number("seed")? as u64,
         indices: indices.iter().map(|&index| index as u64).collect(),

@@ -2,6 +2,7 @@
 
 mod bootstrap;
 mod experiment;
+pub mod goodness;
 mod item;
 mod poles;
 mod ranks;

@@ -6,6 +6,7 @@ mod direction;
 mod histogram;
 mod length;
 mod rose;
+pub mod smooth;
 
 pub use density::{check_visible, fit_loglinear, Density, Fit, Form, Nodes, Table, Trend, TrendKind};
 pub use direction::{representatives, scatter, DirectionLaw};

@@ -37,6 +37,12 @@ pub trait Density<const D: usize>: Sync {
     fn histogram(&self) -> Option<&Histogram<D>> {
         None
     }
+
+    /// Where the law of directions changes with place: the share of the pairs of independent neighbours that
+    /// are within each angle.
+    fn pair_shares(&self, _angles: &[f64]) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 /// The form of a density to fit.

@@ -45,6 +45,28 @@ impl<const D: usize> Nodes<D> {
         from_fn(|k| self.first[k] + self.step[k] * index(k) as f64)
     }
 
+    /// The nodes around a point, with the shares that interpolate linearly. Beyond the grid they are those
+    /// of the nearest point on it.
+    #[inline]
+    pub fn corners(&self, p: Point<D>) -> impl Iterator<Item = (usize, f64)> {
+        let (mut corner, mut stride) = (0, 1);
+        let (mut strides, mut shares) = ([0; D], [0.0; D]);
+        for k in 0..D {
+            let place = ((p[k] - self.first[k]) / self.step[k]).clamp(0.0, (self.counts[k] - 1) as f64);
+            let node = place as usize;
+            corner += node * stride;
+            strides[k] = if node + 1 < self.counts[k] { stride } else { 0 };
+            shares[k] = place - node as f64;
+            stride *= self.counts[k];
+        }
+        (0..1_usize << D).map(move |upper| {
+            (0..D).fold((corner, 1.0), |(node, weight), k| match upper >> k & 1 {
+                1 => (node + strides[k], weight * shares[k]),
+                _ => (node, weight * (1.0 - shares[k])),
+            })
+        })
+    }
+
     /// The first node well inside the window whose value is negative or not finite. Outside, and within a
     /// step of the boundary, an intensity may well be undefined.
     pub fn first_fault(&self, values: &[f64], window: &Window<D>) -> Option<usize> {
@@ -115,28 +137,12 @@ impl<const D: usize> Table<D> {
 
     /// The intensity at a point.
     pub fn at(&self, p: Point<D>) -> f64 {
+        if self.smooth {
+            return self.nodes.corners(p).map(|(node, share)| share * self.values[node]).sum();
+        }
         let Nodes { first, step, counts } = self.nodes;
-        let (mut corner, mut stride) = (0, 1);
-        let (mut strides, mut shares) = ([0; D], [0.0; D]);
-        for k in 0..D {
-            let place = ((p[k] - first[k]) / step[k]).clamp(0.0, (counts[k] - 1) as f64);
-            let node = (if self.smooth { place } else { place + 0.5 }) as usize;
-            corner += node * stride;
-            strides[k] = if node + 1 < counts[k] { stride } else { 0 };
-            shares[k] = place - node as f64;
-            stride *= counts[k];
-        }
-        if !self.smooth {
-            return self.values[corner];
-        }
-        let term = |upper: usize| {
-            let (node, weight) = (0..D).fold((corner, 1.0), |(node, weight), k| match upper >> k & 1 {
-                1 => (node + strides[k], weight * shares[k]),
-                _ => (node, weight * (1.0 - shares[k])),
-            });
-            weight * self.values[node]
-        };
-        (0..1 << D).map(term).sum()
+        let nearest = |k: usize| (((p[k] - first[k]) / step[k] + 0.5) as usize).min(counts[k] - 1);
+        self.values[(0..D).rev().fold(0, |node, k| node * counts[k] + nearest(k))]
     }
 
     /// A place in the window, with a density in proportion to the table.
