@@ -19,9 +19,11 @@ checks_on <- function(checks) {
   if (is.null(names(chosen))) rep(chosen, length(checks)) else !checks %in% names(chosen)[!chosen]
 }
 
-# For simulations, and for estimates that are only a step towards another.
-without_checks <- function(expr) {
-  old <- options(fibrestat.checks = FALSE)
+# For simulations, and for estimates that are only a step towards another. By default no check runs.
+without_checks <- function(expr, checks = NULL) {
+  chosen <- getOption("fibrestat.checks", TRUE)
+  off <- if (is.null(checks) || identical(chosen, FALSE)) FALSE else c(chosen, vapply(checks, isTRUE, NA))
+  old <- options(fibrestat.checks = off)
   on.exit(options(old))
   expr
 }
@@ -70,4 +72,13 @@ one_warning <- function(expr) {
   value <- withCallingHandlers(expr, fibrestat_warning = hold, error = release)
   release()
   value
+}
+
+# "21%", for a finding.
+percent <- function(share) paste0(short(signif(100 * share, 2)), "%")
+
+# The next number of two significant digits, for a call that a finding suggests.
+round_up <- function(x) {
+  unit <- 10^(floor(log10(x)) - 1)
+  ceiling(x / unit - 1e-6) * unit
 }

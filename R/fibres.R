@@ -43,7 +43,7 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
     bad <- unique(id[vertex_owners(geometry)[!is.finite(rowSums(geometry$vertices))]])
     abort("`x` has missing or infinite coordinates in ", first_few(bad, "fibre"), ". Mend or remove them.")
   }
-  tidy <- core(rs_tidy(geometry))
+  tidy <- core(rs_tidy(geometry, oriented, new_job("Tidying")))
   if (length(tidy$kept) < length(id)) {
     dropped <- id[!seq_along(id) %in% tidy$kept]
     warn(

@@ -9,6 +9,7 @@
 #' \deqn{\frac{1[|x - y| \le r,\ \angle(s, t) \le a]}{\rho(x, s)\,\rho(y, t)\,|W \cap (W + y - x)|},}
 #' where \eqn{s} and \eqn{t} are the tangents and \eqn{\rho} is the density. It assumes that fibres can be
 #' told apart, and that their dependence is the same throughout the window once the density is allowed for.
+#' Where the data say otherwise there is a warning: see [diagnose_fibres()].
 #'
 #' @section The null value:
 #' For independent fibres, `theo` is the ball's volume times the share of pairs of directions within the
@@ -63,9 +64,11 @@ Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing 
                    correction = c("translate", "none"), pairs = c("distinct", "all"), tiles = NULL, ...,
                    lambda = NULL) {
   check_dots(...)
-  X <- check_fibres(X)
-  settings <- kfunction_settings(X, r, angle, spacing, correction, pairs)
-  kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
+  one_warning({
+    X <- check_fibres(X)
+    settings <- kfunction_settings(X, r, angle, spacing, correction, pairs)
+    kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
+  })
 }
 
 #' @rdname Kfibre
@@ -74,9 +77,11 @@ pcffibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacin
                      correction = c("translate", "none"), pairs = c("distinct", "all"), h = NULL, tiles = NULL, ...,
                      lambda = NULL) {
   check_dots(...)
-  X <- check_fibres(X)
-  settings <- correlation_settings(X, r, angle, spacing, correction, pairs, h = h)
-  kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
+  one_warning({
+    X <- check_fibres(X)
+    settings <- correlation_settings(X, r, angle, spacing, correction, pairs, h = h)
+    kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
+  })
 }
 
 # The checked arguments, as the binding's options_from() takes them.
@@ -96,6 +101,47 @@ correlation_settings <- function(X, ..., h = NULL) {
   settings$h <- check_number(h %||% (max(settings$r) / 10), "h", min = 1e-4 * max(settings$r))
   if (settings$angle[1] == 0) abort("`angle` must be positive, since the null value is zero at an angle of zero.")
   settings
+}
+
+check_angles <- function(angle, oriented) {
+  widest <- if (oriented) pi else pi / 2
+  angle <- check_increasing(angle %||% (1:5 / 5 * widest), "angle")
+  if (angle[length(angle)] > widest + 1e-3) {
+    abort(
+      "`angle` is in radians, and at most ", if (oriented) "pi" else "pi/2 between unoriented fibres", ", but has ",
+      short(max(angle)), ". Multiply degrees by pi / 180", if (!oriented) ", or use as_fibres(oriented = TRUE)", "."
+    )
+  }
+  if (length(angle) > 1000) abort("`angle` may have at most 1,000 values. Use fewer.", kind = "limit")
+  pmin(angle, widest)
+}
+
+kfunction <- function(X, density, settings, tiles = NULL) {
+  density <- as_density(density %||% fit_density(X))
+  weighing <- core_density(density, X)
+  if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
+  callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
+  result <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
+  if (!all(is.finite(result$est))) abort("`density` is so small on the fibres that K overflows. Check its units.")
+  needless <- c(
+    if (settings$pairs == "all") c("joins", "dissolved"), if (settings$angle[1] > 1.57) "rounding"
+  )
+  check_specimen(X, "pairs", skip = needless, density = density)
+  is_k <- is.null(settings[["h"]])
+  spacings <- paste(short(unique(range(result$spacings)), 3), collapse = " to ")
+  notes <- c(
+    paste("Density:", describe_density(density)),
+    paste0(
+      "Pairs: ", settings$pairs, "; correction: ", settings$correction, "; spacing: ", spacings,
+      if (!is_k) paste("; h:", short(settings$h))
+    ),
+    if (!is.null(tiles)) paste("Tiles:", paste(settings$tiles, collapse = " x "))
+  )
+  new_fvgrid(
+    settings$r, settings$angle, result$est, result$theo, "angle", "Angle (radians)", if (is_k) "K" else "g",
+    if (is_k) "K-function of fibres" else "Pair correlation of fibres", unitname(X), notes,
+    power = if (is_k) ncol(X$vertices) else 0, correction = settings$correction
+  )
 }
 
 # A test is valid at any spacing, and the estimators' own default would refine every simulation.
@@ -121,40 +167,3 @@ kfunction_in_core <- function(settings) {
 
 description(Kfibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(kfunction_settings))
 description(pcffibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(correlation_settings))
-
-check_angles <- function(angle, oriented) {
-  widest <- if (oriented) pi else pi / 2
-  angle <- check_increasing(angle %||% (1:5 / 5 * widest), "angle")
-  if (angle[length(angle)] > widest + 1e-3) {
-    abort(
-      "`angle` is in radians, and at most ", if (oriented) "pi" else "pi/2 between unoriented fibres", ", but has ",
-      short(max(angle)), ". Multiply degrees by pi / 180", if (!oriented) ", or use as_fibres(oriented = TRUE)", "."
-    )
-  }
-  if (length(angle) > 1000) abort("`angle` may have at most 1,000 values. Use fewer.", kind = "limit")
-  pmin(angle, widest)
-}
-
-kfunction <- function(X, density, settings, tiles = NULL) {
-  density <- as_density(density %||% fit_density(X))
-  weighing <- core_density(density, X)
-  if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
-  callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
-  result <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
-  if (!all(is.finite(result$est))) abort("`density` is so small on the fibres that K overflows. Check its units.")
-  is_k <- is.null(settings[["h"]])
-  spacings <- paste(short(unique(range(result$spacings)), 3), collapse = " to ")
-  notes <- c(
-    paste("Density:", describe_density(density)),
-    paste0(
-      "Pairs: ", settings$pairs, "; correction: ", settings$correction, "; spacing: ", spacings,
-      if (!is_k) paste("; h:", short(settings$h))
-    ),
-    if (!is.null(tiles)) paste("Tiles:", paste(settings$tiles, collapse = " x "))
-  )
-  new_fvgrid(
-    settings$r, settings$angle, result$est, result$theo, "angle", "Angle (radians)", if (is_k) "K" else "g",
-    if (is_k) "K-function of fibres" else "Pair correlation of fibres", unitname(X), notes,
-    power = if (is_k) ncol(X$vertices) else 0, correction = settings$correction
-  )
-}

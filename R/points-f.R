@@ -41,8 +41,10 @@ Fpole <- function(X, s = NULL, rf = NULL, rescale = FALSE, lambda = NULL, correc
   rf <- check_positive(rf %||% close_pairs(list(pattern), NULL, "rf")$reach, "rf")
   sums <- point_summary(pattern, "F", s, rf, reciprocal_intensity(lambda, density, X, pattern, FALSE), correction)
   if (sums$coincident$count > 0) refuse_duplicates(sums$coincident, pattern, "X")
-  warn_of_grid(list(pattern), rf, "rf")
-  if (all(sums$values == 0)) warn("Too few close pairs: none lies within `rf` = ", short(rf), ". Use a larger `rf`.")
+  one_warning({
+    warn_of_grid(list(pattern), rf, "rf", "Fpole")
+    if (all(sums$values == 0)) warn("Too few close pairs: none lies within `rf` = ", short(rf), ". Use a larger `rf`.")
+  })
   theo <- ifelse(s > -dim, dim * ball_volume(1, dim) * (factor * rf)^(s + dim) / (s + dim), Inf)
   estimate <- paste0("estimate of %s at rf = ", short(rf), if (factor != 1) paste(", lengths times", short(factor)))
   result <- new_fv(

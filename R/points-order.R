@@ -44,17 +44,18 @@
 #' confint(fit)
 #' @export
 pole_order <- function(X, rk = NULL, method = c("ml", "ls")) {
-  fit_pole(pooled_points(X), rk, check_choice(method, c("ml", "ls")))
+  one_warning(fit_pole(pooled_points(X), rk, check_choice(method, c("ml", "ls"))))
 }
 
 fit_pole <- function(patterns, rk, method) {
   found <- close_pairs(patterns, rk, "rk")
-  warn_of_grid(patterns, found$reach, "rk")
+  if (found$pairs < 5) warn_of_grid(patterns, found$reach, "rk", "pole_order")
   check_pair_count(found, patterns, chosen = is.null(rk))
   dim <- patterns[[1]]$dim
   task <- list(dim = dim, rk = found$reach, method = method)
   result <- core(rs_pole_order(patterns, task, new_job("Fitting the pole")))
   fit <- result$fit
+  warn_of_grid(patterns, found$reach, "rk", "pole_order", fit$exponent)
   order <- order_of(fit$exponent, dim)
   structure(
     list(

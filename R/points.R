@@ -84,14 +84,23 @@ close_pairs <- function(patterns, reach, name) {
 
 pattern_name <- function(patterns, k) if (length(patterns) > 1) paste0("X[[", k, "]]") else "X"
 
-warn_of_grid <- function(patterns, reach, name) {
-  steps <- vapply(patterns, grid_step, 0)
-  if (max(steps) > reach / 4.99) {
-    warn(
+# Rounding blurs distances of a few steps. It also merges the closest points, whose pairs are then missing: if the
+# number of pairs grows with the power `exponent` of the distance, that raises the estimate of this power.
+warn_of_grid <- function(patterns, reach, name, mend, exponent = patterns[[1]]$dim) {
+  steps <- if (checks_on("rounding")) vapply(patterns, grid_step, 0) else 0
+  step <- max(steps)
+  lost <- function(reach, exponent) min((0.56 * step / reach)^exponent, 0.99)
+  bias <- function(share) if (share > 0) -share * log(share) / (1 - share) else 0
+  exponent <- min(max(exponent, 0.2, na.rm = TRUE), patterns[[1]]$dim)
+  if (step > reach / 4.99 || bias(lost(reach, exponent)) > 0.06) {
+    unbiased <- if (exponent < patterns[[1]]$dim) exponent * max(1 - bias(lost(reach, exponent)), 0.7) else exponent
+    enough <- short(round_up(step * max(5, 0.56 * 0.01^(-1 / unbiased))))
+    text <- paste0(
       "The coordinates of `", pattern_name(patterns, which.max(steps)), "` are rounded to a grid of step ",
-      short(max(steps)), ", which is coarse against `", name, "` = ", short(reach), ". The closest distances show the ",
-      "grid more than the pattern. Use finer coordinates, or `", name, "` of at least ", short(5 * max(steps)), "."
+      short(step), ", which is coarse against `", name, "` = ", short(reach), ". The closest distances show the ",
+      "grid more than the pattern. Use finer coordinates, or `", name, "` of at least ", enough, "."
     )
+    warn_of_findings(finding("rounding", text, paste0(mend, "(X, ", name, " = ", enough, ")"), step / reach))
   }
 }
 

@@ -74,6 +74,7 @@ The estimate is the double integral, over pairs of distinct fibres clipped to th
 \deqn{\frac{1[|x - y| \le r,\ \angle(s, t) \le a]}{\rho(x, s)\,\rho(y, t)\,|W \cap (W + y - x)|},}
 where \eqn{s} and \eqn{t} are the tangents and \eqn{\rho} is the density. It assumes that fibres can be
 told apart, and that their dependence is the same throughout the window once the density is allowed for.
+Where the data say otherwise there is a warning: see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
 }
 \section{The null value}{
 

@@ -10,7 +10,8 @@ group_fibres(X, by)
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes.}
 
 \item{by}{The name of a mark, or a vector with a label for each fibre. A fibre whose label is \code{NA} is on its
-own. \code{NULL} removes the groups.}
+own. \code{NULL} removes the groups. If it is left out, fibres are grouped with all that they are connected to by
+an end on a vertex, which finds the trees in a table of branches.}
 }
 \value{
 The pattern, whose element \code{group} numbers the group of each fibre.
@@ -26,7 +27,12 @@ Groups are kept by subsetting, by \code{\link[=write_fibres]{write_fibres()}} an
 file are groups from the start.
 }
 \examples{
-X <- as_fibres(copper$Lines)
-X <- group_fibres(X, rep(1:73, each = 2))
-head(X$group)
+# Two trees, of three branches and of two.
+branches <- data.frame(
+  x0 = c(2, 2, 2, 7, 7), y0 = c(1, 4, 4, 2, 6), x1 = c(2, 1, 4, 7, 9), y1 = c(4, 7, 6, 6, 8),
+  cell = c("a", "a", "a", "b", "b")
+)
+X <- as_fibres(branches, window = square(10))
+group_fibres(X, "cell")$group
+group_fibres(X)$group
 }

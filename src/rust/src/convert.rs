@@ -112,6 +112,73 @@ pub fn fibres_from<const D: usize>(x: &Robj) -> Result<Fibres<D>> {
     Ok(fibres.with_groups(groups.into_iter().map(|label| label as i64 as usize)))
 }
 
+/// The parts of a `fibres` object where R holds them, for work on a few that should not copy them all.
+pub struct Parts<const D: usize> {
+    vertices: Robj,
+    starts: Robj,
+    owners: Robj,
+    group: Robj,
+}
+
+impl<const D: usize> Parts<D> {
+    pub fn new(x: &Robj) -> Result<Self> {
+        let [vertices, starts, owners, group] =
+            ["vertices", "starts", "owners", "group"].map(|name| field(x, name));
+        let parts = Self { vertices: vertices?, starts: starts?, owners: owners?, group: group? };
+        let starts = integers(&parts.starts);
+        let sound = parts.vertices.is_real()
+            && starts.len() == parts.count() + 1
+            && starts[0] == 0
+            && starts.windows(2).fold(true, |sound, pair| sound & (pair[0] < pair[1]))
+            && D * starts[parts.count()] as usize == parts.vertices.len();
+        sound.then_some(parts).ok_or_else(|| malformed("starts"))
+    }
+
+    pub fn count(&self) -> usize {
+        self.owners.len()
+    }
+
+    fn vertex_reader(&self) -> impl Fn(i32) -> Point<D> + '_ {
+        let values = self.vertices.as_real_slice().unwrap_or_default();
+        let rows = values.len() / D;
+        move |row| std::array::from_fn(|k| values[k * rows + row as usize])
+    }
+
+    /// The parts of which either end is `wanted`.
+    pub fn with_end(&self, wanted: impl Fn(Point<D>) -> bool) -> Vec<usize> {
+        let (starts, vertex) = (integers(&self.starts), self.vertex_reader());
+        (0..self.count()).filter(|&k| wanted(vertex(starts[k])) | wanted(vertex(starts[k + 1] - 1))).collect()
+    }
+
+    /// Some parts, in order, as a pattern of their own with the same fibres and groups.
+    pub fn select(&self, chosen: Vec<usize>) -> Result<Fibres<D>> {
+        let (starts, vertex, groups) = (integers(&self.starts), self.vertex_reader(), integers(&self.group));
+        let owners = integers(&self.owners);
+        let size: f64 = chosen.iter().map(|&k| f64::from(starts[k + 1] - starts[k])).sum();
+        memory::check(
+            24.0 * D as f64 * size,
+            None,
+            "Taking in the coordinates",
+            "Work on a part of the data.",
+        )?;
+        let (mut fibres, mut labels, mut path) = (Fibres::default(), Vec::new(), Vec::new());
+        for (fibre, parts) in chosen.chunk_by(|&a, &b| owners.get(a) == owners.get(b)).enumerate() {
+            let group = owners.get(parts[0]).and_then(|&owner| groups.get((owner as usize).wrapping_sub(1)));
+            labels.extend(group.map(|&label| label as usize));
+            for &k in parts {
+                path.clear();
+                path.extend((starts[k]..starts[k + 1]).map(&vertex));
+                fibres.push_part(fibre, &path);
+            }
+        }
+        Ok(fibres.with_groups(labels))
+    }
+}
+
+fn integers(vector: &Robj) -> &[i32] {
+    vector.as_integer_slice().unwrap_or_default()
+}
+
 /// The `geometry` that `new_fibres()` takes.
 pub fn fibres_to<const D: usize>(fibres: &Fibres<D>) -> Robj {
     let starts: Vec<i32> = fibres.starts().iter().map(|&k| k as i32).collect();

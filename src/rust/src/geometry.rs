@@ -6,16 +6,18 @@ use crate::convert::{
 };
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
+use fibrestat_core::diagnose::join_parts;
 use fibrestat_core::geometry::{clip, cut_ends, path_length, rounding_step, sample, split, Placement};
 use fibrestat_core::Result;
 
 #[extendr]
-fn rs_tidy(x: Robj) -> Robj {
-    fn body<const D: usize>(x: &Robj) -> Result<Robj> {
+fn rs_tidy(x: Robj, oriented: bool, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, oriented: bool, job: &Robj) -> Result<Robj> {
         let (tidy, kept) = fibres_from::<D>(x)?.tidy();
+        let tidy = run(job, |job| join_parts(tidy, oriented, job))?;
         Ok(list!(geometry = fibres_to(&tidy), kept = indices_to(kept)).into())
     }
-    respond(|| by_dimension!(dimension(&x)?, body(&x)))
+    respond(|| by_dimension!(dimension(&x)?, body(&x, oriented, &job)))
 }
 
 #[extendr]

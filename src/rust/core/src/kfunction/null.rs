@@ -31,6 +31,9 @@ type Atom<const D: usize> = (Point<D>, f64, u32);
 
 impl Null {
     pub fn new<const D: usize>(problem: &Problem<D>, options: &Options, angles: &Angles) -> Result<Self> {
+        if let Some(measure) = problem.density.pair_shares(&options.angles) {
+            return Ok(Self { measure, calibration: vec![1.0; angles.count] });
+        }
         let sense = if options.oriented { 1.0 } else { 2.0 };
         let uniform = |a: &f64| sense * if D == 2 { a / PI } else { (0.5 * a).sin().powi(2) };
         let mut measure: Vec<f64> = options.angles.iter().map(uniform).collect();

@@ -1,0 +1,133 @@
+# Checks of how the fibres lie in their window. The limits are set so that together they warn of few patterns that
+# fill it at random, in clusters or not: bench/diagnose-study.R measures how few.
+
+survey_of <- function(X, share, cuts = FALSE) {
+  settings <- list(share = share, tolerance = if (cuts) boundary_tolerance(NULL, X$window))
+  core(rs_survey(X, core_window(X$window), settings, new_job("Checking")))
+}
+
+has_empty_caps <- function(survey) survey$surprise >= 12 && survey$caps >= 0.04
+
+check_window <- function(specimen) {
+  survey <- specimen$survey
+  effect <- " That looks like clustering, and ends that were cut pass for true ones."
+  if (survey$voids >= 0.04 || has_empty_caps(survey)) {
+    empty <- survey$voids + if (has_empty_caps(survey)) survey$outside else 0
+    hull <- survey$convex && survey$voids < 0.04
+    text <- paste0(
+      "The fibres do not fill the window: about ", percent(empty), " of it is empty, ",
+      if (hull) "at its corners or sides, as round a cylinder in its box." else "in voids or at its sides.", effect,
+      " Give the specimen's own shape as the window if you know it, or estimate it."
+    )
+    return(finding("window", text, paste0("X <- as_fibres(X, ", if (hull) "hull" else "trim", "_window(X))"), empty))
+  }
+  if (specimen$X$bounding_box && survey$lacking[1] >= 0.05 && survey$lacking[2] >= 3) {
+    text <- paste0(
+      "The fibres do not fill their bounding box, which is the window: they thin out towards its sides, so the ",
+      "density comes out about ", percent(survey$lacking[1]), " too low. That looks like clustering."
+    )
+    remedy <- paste0("X <- as_fibres(X, erosion(domain(X), ", short(signif(survey$fringe, 2)), "))")
+    finding("window", text, remedy, survey$lacking[1])
+  }
+}
+
+check_short_ends <- function(specimen) short_ends_finding(specimen$X)
+
+check_cut_ends <- function(specimen) {
+  cuts <- specimen$survey$cuts
+  lacking <- cuts$expected - cuts$found
+  if (cuts$chance > 0.003 || lacking < 0.15 * cuts$expected || lacking < 0.015 * cuts$ends) {
+    return(NULL)
+  }
+  whole <- cuts$found <= 0.03 * cuts$expected
+  text <- paste0(
+    "The boundary cuts ", if (specimen$share < 1) "about ", counted(round(cuts$found / specimen$share), "end"),
+    ", where fibres as dense as these would cross it about ", counted(round(cuts$expected / specimen$share), "time"),
+    if (whole) {
+      ". If the fibres are whole objects, or could not cross the walls, their lengths need no correction."
+    } else {
+      ". If the outline was drawn round the fibres, the default estimate of lengths is too low."
+    }
+  )
+  remedy <- if (whole) "length_cdf(X, censored = FALSE)" else 'length_cdf(X, ends = "true")'
+  finding("cut_ends", text, remedy, lacking / cuts$expected)
+}
+
+check_missed_trend <- function(specimen) {
+  X <- specimen$X
+  # A pattern that crowds at one edge has no log-linear fit, and is then compared with a constant.
+  density <- specimen$density %||% tryCatch(fit_density(X), fibrestat_error_input = function(failure) as_density(1))
+  if (is.null(density$form) && density$trend$kind != "constant") {
+    return(NULL)
+  }
+  test <- trend_test(X, density, specimen$survey)
+  kernel <- identical(density$form$trend, "kernel")
+  uneven <- !kernel && test$density$p < 0.005 && test$density$size >= 0.12
+  turning <- !identical(density$form$direction, "local") && test$direction$p < 0.005 && test$direction$size >= 0.02
+  if (!uneven && !turning) {
+    return(NULL)
+  }
+  text <- c(
+    if (uneven) {
+      paste0(
+        "The density has a trend that the fit misses, and departs from it by about ", percent(test$density$size),
+        ". That looks like clustering."
+      )
+    },
+    if (turning) {
+      paste0(
+        "The directions have a trend that the fit misses: place explains ", percent(test$direction$size),
+        " of their variation. That looks like alignment."
+      )
+    }
+  )
+  remedy <- paste0('Kfibre(X, density = fit_density(X, trend = "kernel"', if (turning) ', direction = "local"', "))")
+  finding("trend", paste(text, collapse = " "), remedy, if (uneven) test$density$size else test$direction$size)
+}
+
+# Whether a smooth trend across the window is left by a fitted density, as opposed to clusters of up to about a tenth
+# of its width. For `density` and for `direction`, a list of the p-value `p` and the `size`: the root mean square of
+# the relative departure from the fit, and the share of the variance of directions that place explains.
+trend_test <- function(X, density = fit_density(X), survey = survey_of(X, checked_share(X, 3000))) {
+  density <- as_density(density)
+  values <- as.double(density_at(density, survey$nodes))
+  values[!is.finite(values) | values < 0] <- 0
+  fit <- list(density = values, sloped = density$trend$kind %in% c("linear", "loglinear"), oriented = X$oriented)
+  core(rs_trend_test(survey, fit, new_job("Checking")))
+}
+
+#' Trim a window to the part that the fibres fill
+#'
+#' For a specimen that is not convex, such as a tube, an L or an outcrop with covered ground, and whose outline was
+#' not recorded. The window loses the voids through which an empty ball can roll, where the ball is too large to be
+#' empty by chance, and any corners that are too bare for chance. For a convex specimen [hull_window()] is more exact,
+#' and a recorded outline is better than either: real gaps between clusters would be trimmed away too.
+#'
+#' @param X A pattern of fibres, or anything that [as_fibres()] takes.
+#' @return A mask within the window of `X`: an `owin` of 512 pixels a side, or a [mask_window()] of 96 voxels a side.
+#'   If the fibres fill their window, that window.
+#' @seealso [diagnose_fibres()]
+#' @examples
+#' tube <- setminus.owin(disc(10), disc(5))
+#' X <- simulate(segment_model(8, 0.5), window = tube, seed = 1)[[1]]
+#' X <- as_fibres(as.psp(X)$ends, window = Frame(tube))
+#' c(area(Window(X)), area(trim_window(X)), area(tube))
+#' @export
+trim_window <- function(X) {
+  X <- check_fibres(X)
+  share <- checked_share(X, 20000)
+  survey <- survey_of(X, share)
+  if (survey$voids == 0 && !has_empty_caps(survey)) {
+    return(X$window)
+  }
+  grid <- core(rs_trim_window(X, core_window(X$window), share, has_empty_caps(survey), new_job("Trimming")))
+  ranges <- unname(window_ranges(X$window))
+  cells <- array(grid$cells, grid$shape)
+  window <- if (ncol(ranges) == 2) {
+    spatstat.geom::owin(ranges[, 1], ranges[, 2], mask = t(cells))
+  } else {
+    mask_window(cells, as.vector(diff(ranges)) / grid$shape, ranges[1, ])
+  }
+  unitname(window) <- unitname(X)
+  window
+}

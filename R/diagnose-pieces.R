@@ -1,0 +1,111 @@
+# Checks that each fibre of a pattern is one fibre of the specimen, recorded once and finely enough.
+
+count_meetings <- function(X, share) core(rs_meetings(X, share, window_diameter(X$window), new_job("Checking")))
+
+check_duplicates <- function(specimen) {
+  ends <- specimen$meetings
+  if (ends$copies == 0) {
+    return(NULL)
+  }
+  share <- ends$copies / ends$ends
+  how_many <- if (specimen$share_of_ends < 1) {
+    paste("About", percent(share), "of the fibres are duplicates of others")
+  } else {
+    copies <- specimen$X$id[duplicated.fibres(specimen$X)]
+    are <- if (length(copies) == 1) " is a duplicate" else " are duplicates"
+    paste0(counted(length(copies), "fibre"), are, " of others (", first_few(copies, "id"), ")")
+  }
+  finding("duplicates", paste0(how_many, ", and a fibre with its copy looks like a cluster."), "X <- unique(X)", share)
+}
+
+check_joins <- function(specimen) {
+  X <- specimen$X
+  grouped <- !is.null(X$group)
+  # Within a group, pieces change only the lengths, and its branches are meant to be branches.
+  if (grouped && !specimen$purpose %in% c("lengths", "diagnosis")) {
+    return(NULL)
+  }
+  ends <- specimen$meetings
+  if (grouped) ends[c("branching", "straight")] <- 0
+  share <- function(count) count / max(ends$ends - ends$copies, 1)
+  if (share(ends$paired + ends$branching) < 0.03) {
+    return(NULL)
+  }
+  # On a grid, ends also meet by chance.
+  least <- 0.03 + min(0.6, 4 * length(X$owners) * prod(specimen$rounding$steps) / window_volume(X$window))
+  trees <- share(ends$branching) >= least && ends$straight < 1.2 * ends$junctions && {
+    all <- if (specimen$share_of_ends < 1) count_meetings(X, 1) else ends
+    all$loops <= 0.02 * all$junctions
+  }
+  chained <- share(ends$paired + if (trees) 0 else ends$straight)
+  if (trees && specimen$purpose != "lengths") {
+    text <- paste0(
+      percent(share(ends$paired + ends$branching)), " of the ends meet others, as the branches of trees do. Unless a ",
+      "tree is one object, its branches look like a cluster. (If they are traces cut at junctions, join them instead.)"
+    )
+    remedy <- if (chained >= least) "X <- join_fibres(group_fibres(X), angle = 0)" else "X <- group_fibres(X)"
+    return(finding("joins", text, remedy, share(ends$paired + ends$branching)))
+  }
+  if (chained >= least) {
+    text <- paste0(
+      percent(chained), " of the ends meet another, end to end, so these seem to be pieces of longer fibres. Their ",
+      "lengths are too short, and the pieces of one fibre look like a cluster."
+    )
+    finding("joins", text, if (trees || grouped) "X <- join_fibres(X, angle = 0)" else "X <- join_fibres(X)", chained)
+  }
+}
+
+check_dissolved <- function(specimen) {
+  X <- specimen$X
+  parts <- length(X$owners)
+  if (parts > length(X$id)) {
+    counts <- tabulate(X$owners)
+    many <- which(counts >= if (length(counts) == 1) 3 else 10)
+    # A fibre that is merely interrupted, or a tree, does not spread over the whole pattern.
+    many <- many[(counts[many] / parts)^2 >= 1e-4]
+    extent <- function(parts) sqrt(sum(diff(apply(X$vertices[X$starts[parts] + 1, , drop = FALSE], 2, range))^2))
+    some <- function(from, count) from + round(seq(1, count, length.out = min(count, 200)))
+    extents <- vapply(many, function(k) extent(some(sum(counts[seq_len(k - 1)]), counts[k])), 0)
+    many <- many[extents >= 0.5 * extent(some(0, parts))]
+    lost <- sum((counts[many] / parts)^2)
+    if (lost >= 0.02) {
+      text <- paste0(
+        counted(sum(counts[many]), "separate part"), " belong to only ", counted(length(many), "fibre"), ", as in a ",
+        "dissolved layer. So ", percent(lost), " of all pairs count as pairs on one fibre."
+      )
+      return(finding("dissolved", text, "X <- split_fibres(X, Inf)", lost))
+    }
+  }
+  if (!is.null(X$group) && length(X$id) > 1 && specimen$purpose %in% c("pairs", "diagnosis")) {
+    largest <- max(tabulate(match(X$group, X$group))) / length(X$id)
+    if (largest >= 0.9) {
+      text <- paste0(
+        "One group holds ", percent(largest), " of the fibres, so next to no pairs are distinct, and K is about zero. ",
+        "To study the branches of a single object, remove the groups, or count all pairs."
+      )
+      finding("dissolved", text, 'Kfibre(X, pairs = "all")', largest)
+    }
+  }
+}
+
+check_rounding <- function(specimen) {
+  X <- specimen$X
+  edges <- nrow(X$vertices) - length(X$owners)
+  if (edges < 30) {
+    return(NULL)
+  }
+  grid <- specimen$rounding
+  step <- short(max(grid$steps), 3)
+  opening <- paste0("The coordinates are rounded to a grid of step ", step, ", which ")
+  if (grid$excess >= 0.01) {
+    text <- paste0(opening, "makes staircases of the fibres: they are about ", percent(grid$excess), " too long.")
+    return(finding("rounding", text, paste0("X <- simplify_fibres(X, ", short(max(grid$steps), 7), ")"), grid$excess))
+  }
+  if (grid$angle >= 0.05 && edges < 1.2 * length(X$owners) && specimen$purpose != "lengths") {
+    text <- paste0(
+      opening, "turns the fibres by about ", short(grid$angle * 180 / pi, 2), " degrees and makes many exactly ",
+      "parallel. Use finer coordinates if you can, or leave angles out."
+    )
+    finding("rounding", text, "Kfibre(X, angle = pi / 2)", grid$angle)
+  }
+}

@@ -1,0 +1,76 @@
+#' Check a pattern of fibres before believing its results
+#'
+#' Looks for the faults that make real data give wrong answers, and says for each how large it is and which call
+#' mends it. Mend the first finding, and look again: one fault often causes or hides another.
+#'
+#' @section The checks:
+#' | `check` | It finds | `size` | The usual remedy |
+#' |---|---|---|---|
+#' | `degrees` | longitude and latitude with no system or unit | the stretch from east to west | [st_transform.fibres()] |
+#' | `projection` | a map that distorts lengths by over 1% | the largest distortion | [st_transform.fibres()] |
+#' | `dissolved` | many separate traces held as one fibre, or one group | the share of pairs lost | [split_fibres()] |
+#' | `duplicates` | fibres recorded twice | their share | [unique.fibres()] |
+#' | `joins` | 3% or more of the ends meeting others | their share | [join_fibres()], [group_fibres()] |
+#' | `rounding` | staircases, or coarse directions | the excess length, or the error in radians | [simplify_fibres()] |
+#' | `window` | empty corners, sides or voids | the empty share | [hull_window()], [trim_window()] |
+#' | `short_ends` | ends that stop just short of the boundary | their share | `tolerance` in [length_cdf()] |
+#' | `cut_ends` | far fewer cut ends than so much length makes | the missing share | `ends` in [length_cdf()] |
+#' | `trend` | a trend that [fit_density()] misses | see below | a kernel fit in [Kfibre()] |
+#'
+#' The last four are statistical tests that allow for clusters. The size of a trend in density is the root mean square
+#' of its relative departure from the fit; that of a trend in direction is the share of the variation that place
+#' explains. One pattern cannot tell a trend, or a void, from clusters that are wider than about a fifth of the window.
+#' If you know that they are clusters, ignore the finding.
+#'
+#' @section Warnings:
+#' Readers and estimators run the checks that bear on their own result. A call gives at most one warning, of class
+#' `fibrestat_warning_check`, whose element `findings` is a table of what it lists. Of a large pattern they look at a
+#' few thousand fibres, so they may pass over a handful of duplicates that `diagnose_fibres()` finds. They never check
+#' the simulations of a test, and draw no random numbers.
+#'
+#' `options(fibrestat.checks = FALSE)` turns the warnings off, and `options(fibrestat.checks = c(trend = FALSE))` only
+#' those that it names. Neither affects `diagnose_fibres()`.
+#'
+#' @param X A pattern of fibres, or anything that [as_fibres()] takes.
+#' @param x The result.
+#' @param ... Not used.
+#' @return A data frame with a row for each check, and the columns `check`; `found`, which is `NA` where another
+#'   finding must be mended first; `size`; `finding`, in words; and `remedy`, as code in which the pattern is `X`.
+#' @examples
+#' X <- as_fibres(murchison$faults)
+#' diagnose_fibres(X)
+#' X <- join_fibres(X)
+#' diagnose_fibres(X)$found
+#' @export
+diagnose_fibres <- function(X) {
+  X <- without_checks(check_fibres(X))
+  if (!seems_visible(X)) abort(all_outside(X))
+  checks <- names(all_checks())
+  findings <- without_checks(run_checks(new_specimen(X, "diagnosis"), checks))
+  table <- data.frame(check = checks, found = FALSE, size = NA_real_, finding = "none", remedy = NA_character_)
+  for (check in names(hidden_by)) {
+    cause <- intersect(hidden_by[[check]], findings$check)
+    if (length(cause) > 0) {
+      table[checks == check, c("found", "finding")] <- list(NA, paste0("not checked until `", cause[1], "` is mended"))
+    }
+  }
+  if (!is.null(findings)) table[match(findings$check, checks), -1] <- cbind(found = TRUE, findings[-1])
+  structure(table, version = format_version, class = c("fibre_diagnosis", "data.frame"))
+}
+
+#' @rdname diagnose_fibres
+#' @export
+print.fibre_diagnosis <- function(x, ...) {
+  if (!all(c("check", "found", "finding", "remedy") %in% names(x))) {
+    return(NextMethod())
+  }
+  found <- x$found %in% TRUE
+  cat(counted(nrow(x), "check"), ", ", counted(sum(found), "finding"), "\n", sep = "")
+  for (k in seq_len(nrow(x))) {
+    lines <- strwrap(x$finding[k], max(getOption("width") - 14, 30))
+    if (!is.na(x$remedy[k])) lines <- c(lines, paste(" ", x$remedy[k]))
+    labels <- c(paste(if (found[k]) "!" else " ", x$check[k]), character(length(lines) - 1))
+    cat(sprintf("%-13s %s\n", labels, lines), sep = "")
+  }
+  invisible(x)
+}
