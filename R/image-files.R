@@ -81,3 +81,14 @@ imagej_field <- function(header, name) {
   found <- grep(paste0("^", name, "="), lines, value = TRUE, useBytes = TRUE)
   if (length(found) == 1 && startsWith(lines[1], "ImageJ")) sub("^[a-z]*=", "", found, useBytes = TRUE)
 }
+
+# One picture: its `values`, a matrix whose first row is the lowest, and the `pixel` and `unit` that the file states.
+read_picture <- function(file, channel = NULL) {
+  header <- picture_header(file)
+  if (header$pages > 1) {
+    abort("`file` has ", header$pages, " pages. Read a stack with read_volume().", kind = "file")
+  }
+  check_memory(header$size, 40, "Cut the picture into parts, which pcfimage() can pool.")
+  grey <- picture_pages(header, 1)[[1]]
+  list(values = grey[rev(seq_len(nrow(grey))), , drop = FALSE])
+}

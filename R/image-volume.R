@@ -3,6 +3,7 @@
 # values  a raw, integer or double array, indexed by x, y and z
 # voxel   the sides of a voxel
 # window  the box3 that the voxels fill
+# label   absent for grey values, and otherwise what the values are
 
 new_volume <- function(values, voxel, corner = 0, unitname = NULL) {
   window <- box_window(rbind(corner + 0 * voxel, corner + dim(values) * voxel), unitname)
@@ -31,7 +32,7 @@ print.fibre_volume <- function(x, ...) {
   cat(
     "Volume of ", paste(dim(x$values), collapse = " x "), " voxels, each ",
     trimws(paste(paste(short(x$voxel), collapse = " x "), unit_text(unitname(x$window)))),
-    "\nWindow: ", describe_window(x$window), "\nValues: ", typeof(x$values), ", ",
+    "\nWindow: ", describe_window(x$window), "\nValues: ", x[["label"]] %||% typeof(x$values), ", ",
     format(utils::object.size(x$values), units = "auto", standard = "SI"), "\n",
     sep = ""
   )
@@ -97,8 +98,8 @@ chart.fibre_volume <- function(x, fibres = NULL, slice = NULL, axis = c("z", "y"
   shown <- setdiff(1:3, across)
   tiles <- tile_layer(
     voxel_edges(x, shown[1]), voxel_edges(x, shown[2]), project_slices(x$values, across, slice[1]:slice[2]),
-    "Grey value",
-    colours = grDevices::grey(seq(0, 0.85, length.out = 64))
+    x[["label"]] %||% "Grey value",
+    colours = if (is.null(x[["label"]])) grDevices::grey(seq(0, 0.85, length.out = 64))
   )
   slab <- voxel_edges(x, across)[slice + 0:1]
   labels <- vapply(names[shown], with_unit, "", unitname(x$window))
