@@ -1,4 +1,4 @@
-# Checks of map coordinates, and the projection that mends them.
+# Checks of map coordinates.
 
 # Small numbers far from the origin, in the range of longitude and latitude, with no system and no unit.
 check_degrees <- function(specimen) {
@@ -36,7 +36,8 @@ local_system <- function(centre, degrees) {
 
 check_projection <- function(specimen) {
   X <- specimen$X
-  scales <- if (!is.null(X$crs)) remembered_scales(X$crs, window_ranges(X$window)[, 1:2])
+  ranges <- window_ranges(X$window)[, 1:2]
+  scales <- if (!is.null(X$crs) && !near_central_meridian(X$crs, ranges[, 1])) remembered_scales(X$crs, ranges)
   if (is.null(scales) || max(abs(scales$range - 1)) <= 0.01) {
     return(NULL)
   }
@@ -51,6 +52,23 @@ check_projection <- function(specimen) {
   }
   if (is.null(remedy)) text <- paste(text, "The region is too wide for any map: study its parts one by one.")
   finding("projection", text, remedy %||% NA_character_, worst)
+}
+
+# UTM and most national grids are true to 0.8% within 600 km of their meridian, which needs no sf to know.
+near_central_meridian <- function(crs, eastings) {
+  parameter <- function(name) {
+    as.numeric(regmatches(crs, regexec(paste0('PARAMETER\\["', name, '",([0-9.eE+-]+)'), crs))[[1]][2])
+  }
+  grepl('METHOD["Transverse Mercator"', crs, fixed = TRUE) && isTRUE(
+    abs(parameter("Scale factor at natural origin") - 1) < 0.003 && metres_per_unit(crs) == 1 &&
+      all(abs(eastings - parameter("False easting")) < 6e5)
+  )
+}
+
+# The last length in a WKT is that of its axes.
+metres_per_unit <- function(crs) {
+  units <- regmatches(crs, gregexpr('LENGTHUNIT\\["[^"]*",[0-9.eE+-]+', crs))[[1]]
+  as.numeric(sub(".*,", "", units[length(units)]))[1]
 }
 
 # Asking PROJ takes longer than many an estimate, and one pattern is usually asked about many times.
@@ -69,8 +87,7 @@ remembered_scales <- local({
 # The `range` of the ratios of lengths on the map to those on the ground, over all directions and nine places in a
 # frame; and the frame's `centre` and diagonal in `degrees`.
 map_scales <- function(crs, ranges) {
-  units <- regmatches(crs, gregexpr('LENGTHUNIT\\["[^"]*",[0-9.eE+-]+', crs))[[1]]
-  metres <- as.numeric(sub(".*,", "", units[length(units)]))
+  metres <- metres_per_unit(crs)
   places <- as.matrix(expand.grid(lapply(1:2, function(k) seq(ranges[1, k], ranges[2, k], length.out = 3))))
   at <- rbind(places, t(t(places) + c(100 / metres, 0)), t(t(places) + c(0, 100 / metres)))
   globe <- project_points(at, crs, 4326)
@@ -92,55 +109,4 @@ project_points <- function(points, from, to) {
     abort("Some coordinates lie outside the region for which the projection is defined. Check `crs` and `from`.")
   }
   moved
-}
-
-#' Project fibres and their window to another coordinate system
-#'
-#' A method for [sf::st_transform()]. Heights stay as they are. A rectangle becomes a polygon, and a box a prism.
-#'
-#' @param x A pattern of fibres.
-#' @param crs The new system: anything that [sf::st_crs()] takes, but not longitude and latitude.
-#' @param ... Not used.
-#' @param from The present system, if `x` has none. 4326 is longitude and latitude.
-#' @return The pattern in the new system and its unit, with its marks and groups.
-#' @examples
-#' if (requireNamespace("sf", quietly = TRUE)) {
-#'   X <- as_fibres(list(cbind(c(12.5, 12.501), 58.2)), window = c(12.499, 12.502, 58.199, 58.201))
-#'   fibre_lengths(sf::st_transform(X, 32633, from = 4326))
-#' }
-#' @exportS3Method sf::st_transform
-st_transform.fibres <- function(x, crs, ..., from = NULL) {
-  check_dots(..., ignore = NULL)
-  check_version(x)
-  crs <- check_crs(crs, "crs")
-  from <- tryCatch(suppressWarnings(sf::st_crs(from %||% x$crs %||% NA)), error = function(failure) sf::st_crs(NA))
-  if (is.na(from)) abort("The present coordinate system of `x` is not known. Give it as `from`, such as `from = 4326`.")
-  if (is.na(crs)) abort("`crs` must be a coordinate system, such as the EPSG code 32633, not NA.")
-  if (nrow(x$vertices) > 0) x$vertices[, 1:2] <- project_points(x$vertices[, 1:2], from, crs)
-  x$window <- if (x$bounding_box) bounding_window(x$vertices) else project_window(x$window, from, crs)
-  unitname(x) <- crs_unit(crs)
-  x$crs <- crs$wkt
-  x
-}
-
-project_window <- function(window, from, to) {
-  ranges <- unname(window_ranges(window))
-  if (window_dim(window) == 3) {
-    if (window_volume(window) < (1 - 1e-9) * prod(diff(ranges))) {
-      abort("A solid window can be projected only if it is a box. Give `x` a box, and its own window afterwards.")
-    }
-    return(prism_window(project_window(box_window(ranges[, 1:2]), from, to), ranges[, 3]))
-  }
-  # Long sides bend on the new map.
-  ring <- function(b) {
-    at <- cbind(b$x, b$y)
-    along <- at[c(2:nrow(at), 1), ] - at
-    steps <- pmax(1, ceiling(50 * sqrt(rowSums(along^2)) / window_diameter(window)))
-    k <- rep(seq_along(steps), steps)
-    at <- project_points(at[k, ] + along[k, ] * (sequence(steps) - 1) / steps[k], from, to)
-    owin_ring(rbind(at, at[1, ]), hole = sum((b$x - b$x[1]) * along[, 2] - (b$y - b$y[1]) * along[, 1]) < 0)
-  }
-  rings <- lapply(spatstat.geom::as.polygonal(window)$bdry, ring)
-  limits <- function(axis) range(unlist(lapply(rings, `[[`, axis)))
-  spatstat.geom::owin(limits("x"), limits("y"), poly = rings, check = FALSE, fix = FALSE)
 }

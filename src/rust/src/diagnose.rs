@@ -100,6 +100,7 @@ fn rs_survey(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         })?;
         let samples = &survey.samples;
         Ok(list!(
+            pieces = survey.pieces.part_count() as f64,
             outside = fill.outside,
             caps = fill.caps,
             surprise = fill.surprise,

@@ -77,7 +77,7 @@ impl<const D: usize> Survey<'_, D> {
         let (inner, outer): (Vec<Point<D>>, Vec<Point<D>>) =
             self.nodes.iter().partition(|&&p| hull.contains(p));
         let [independent, count] = self.effective_counts(&inner);
-        let chance = if D == 2 { 5.0 } else { 7.0 };
+        let chance = if D == 2 { 3.0 } else { 4.0 };
         let mut open: Vec<Vec<usize>> = outer.iter().map(|&p| hull.caps_of(p).collect()).collect();
         let mut surprise = 0.0;
         loop {
@@ -115,7 +115,7 @@ impl<const D: usize> Survey<'_, D> {
     /// varies outside them, so the ball is grown until the two agree.
     fn voids(&self, hull: &Hull<D>, inner: &[Point<D>], job: &Job) -> Result<Option<Voids<D>>> {
         let filled = self.window.volume() * inner.len() as f64 / self.nodes.len() as f64;
-        let volume = |count: f64| filled * (12.0 / count).max(0.02);
+        let volume = |count: f64| filled * (15.0 / count).max(0.02);
         let mut ball = volume(self.effective_counts(inner)[0]);
         while ball < 0.3 * filled {
             let voids = Voids::new(self, ball, 4, &|p| hull.contains(p), job)?;
