@@ -24,6 +24,11 @@ picture_header <- function(file) {
     size <- colSums(matrix(start[17:24], 4) * 256^(3:0))
     return(list(file = file, format = "png", size = size, pages = 1, bits = start[25], kind = "uint"))
   }
+  if (identical(start[1:2], c(255L, 216L))) {
+    need_package("jpeg", "to read JPEG files")
+    size <- dim(decode(file, jpeg::readJPEG(file, native = TRUE)))[2:1]
+    return(list(file = file, format = "jpeg", size = size, pages = 1, bits = 8, kind = "uint"))
+  }
   if (length(start) < 8 || start[1] != start[2] || !start[1] %in% c(73, 77)) {
     abort("'", file, "' is neither a PNG nor a TIFF file. Convert it to one of those.", kind = "file")
   }
@@ -44,6 +49,9 @@ picture_pages <- function(header, pages) {
   file <- header$file
   if (header$format == "png") {
     return(list(to_grey(decode(file, png::readPNG(file)))))
+  }
+  if (header$format == "jpeg") {
+    return(list(to_grey(decode(file, jpeg::readJPEG(file)))))
   }
   if (header$bits == 64 || (header$bits == 32 && header$kind != "float")) {
     abort("'", file, "' has samples of ", header$bits, " bits. Save it with 8 or 16, or as floats.", kind = "file")
@@ -82,13 +90,13 @@ imagej_field <- function(header, name) {
   if (length(found) == 1 && startsWith(lines[1], "ImageJ")) sub("^[a-z]*=", "", found, useBytes = TRUE)
 }
 
-# One picture: its `values`, a matrix whose first row is the lowest, and the `pixel` and `unit` that the file states.
-read_picture <- function(file, channel = NULL) {
+# One picture: its `grey` values, a matrix whose first row is the lowest, and the `pixel` and `unit` that the file states.
+read_picture <- function(file, channel = NULL, frame = NULL) {
   header <- picture_header(file)
   if (header$pages > 1) {
     abort("`file` has ", header$pages, " pages. Read a stack with read_volume().", kind = "file")
   }
   check_memory(header$size, 40, "Cut the picture into parts, which pcfimage() can pool.")
   grey <- picture_pages(header, 1)[[1]]
-  list(values = grey[rev(seq_len(nrow(grey))), , drop = FALSE])
+  list(grey = grey[rev(seq_len(nrow(grey))), , drop = FALSE])
 }
