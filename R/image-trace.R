@@ -96,3 +96,20 @@ report_tracing <- function(X) {
     )
   }
 }
+
+segmentation_wishes <- function(threshold = NULL, foreground = NULL, width = NULL) {
+  list(
+    threshold = if (!is.null(threshold)) check_number(threshold),
+    foreground = if (!is.null(foreground)) check_choice(foreground, c("bright", "dark")),
+    width = if (!is.null(width)) check_positive(width)
+  )
+}
+
+tracing_settings <- function(side, min_length = NULL, angle = NULL, gap = NULL, ends = NULL) {
+  list(
+    min_length = if (!is.null(min_length)) check_positive(min_length),
+    angle = check_number(angle %||% (pi / 2 / length(side)), "angle", 0, pi / 2),
+    gap = check_number(gap %||% (2 * exp(mean(log(side)))), "gap", min = 0),
+    ends = check_choice(ends %||% if (length(side) == 3) "flat" else "round", c("flat", "round"), "ends")
+  )
+}
