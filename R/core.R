@@ -57,18 +57,3 @@ thread_count <- function() {
 draw_seed <- function() {
   sum((sample.int(2^26, 2, replace = TRUE) - 1) * c(2^26, 1))
 }
-
-# The layout of every stored object. Raise it with any change that older code could not read, and
-# migrate the older layouts in check_version().
-format_version <- 1L
-
-check_version <- function(x) {
-  version <- if (is.list(x)) x[["version"]] else attr(x, "version")
-  if (!identical(version, format_version)) {
-    abort(
-      "This `", class(x)[1], "` object is damaged, or was saved by a newer fibrestat. ",
-      "Update fibrestat, or build the object again."
-    )
-  }
-  invisible(x)
-}

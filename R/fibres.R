@@ -5,7 +5,7 @@
 # owners    the fibre of each part: 1, 2, ... without gaps, never falling
 # id        a label for each fibre
 # marks     NULL, a vector, or a data frame with a row for each fibre
-# window    an owin or a box3; `bounding_box` says that it was only guessed from the data
+# window    see window.R; `bounding_box` says that it was only guessed from the data
 # crs       the coordinate reference system as WKT, or NULL
 # group     absent, or an integer for each fibre: equal for the fibres of one object, in no particular order
 
@@ -74,7 +74,7 @@ fit_dimension <- function(vertices, window) {
     return(matrix(0, 0, window_dim(window)))
   }
   if (ncol(vertices) < window_dim(window)) {
-    abort("`window` is a 3D box, but the fibres have no z coordinate. Give an owin, or add z.")
+    abort("`window` is in 3D, but the fibres have no z coordinate. Give an owin, or add z.")
   }
   if (ncol(vertices) > window_dim(window)) inform("The window is planar, so the z coordinate was dropped.")
   if (ncol(vertices) > window_dim(window)) vertices[, 1:2, drop = FALSE] else vertices

@@ -1,38 +1,37 @@
 # The description that write_fibres() puts into each file, so that the pattern reads back whole.
 #
 # It is one line of ASCII, `key=value+value&key=value`, and docs/formats.md lists its keys. Every later
-# release must read every version of it. A new key needs no new version, since unknown keys are ignored.
+# release must read every version of it. Unknown keys are ignored, so a new key needs a new version only if ignoring
+# it would change a result. A file gets the lowest version that holds it, so that older releases read what they can.
 
-description_version <- 1L
+description_version <- 2L
 
-# `columns` come from stored_columns().
+# The columns of stored_columns(), and last among them any groups.
+pattern_columns <- function(X, format) {
+  if (!is.null(X$group)) {
+    X$marks <- structure(c(mark_table(X), list(group = X$group)), class = "data.frame", row.names = seq_along(X$id))
+  }
+  stored_columns(X, format)
+}
+
+# `columns` come from pattern_columns().
 describe_pattern <- function(X, columns) {
   unit <- unitname(X)
+  version <- if (is.null(X$group) && !inherits(X$window, "solid_window")) 1L else 2L
   entries <- c(
     list(
-      fibrestat = description_version, vertices = nrow(X$vertices), oriented = X$oriented,
+      fibrestat = version, vertices = nrow(X$vertices), oriented = X$oriented,
       unit = c(unit$singular, unit$plural, rs_format_numbers(as.double(unit$multiplier))),
       marks = if (is.data.frame(X$marks)) "table" else if (is.null(X$marks)) "none" else "vector"
     ),
     stats::setNames(columns$types, rep("column", length(columns$types))),
+    if (!is.null(X$group)) list(group = utils::tail(names(columns$values), 1)),
     if (!is.null(X$crs)) list(crs = X$crs), list(bounding_box = X$bounding_box), window_entries(X$window)
   )
   values <- vapply(entries, function(entry) {
     paste(if (is.double(entry)) rs_format_numbers(entry) else escape_tokens(as.character(entry)), collapse = "+")
   }, "")
   paste0(names(entries), "=", values, collapse = "&")
-}
-
-window_entries <- function(window) {
-  frame <- list(frame = as.double(window_ranges(window)))
-  switch(window$type %||% "box",
-    polygonal = c(frame, do.call(c, lapply(unname(window$bdry), function(b) list(ring = as.double(c(b$x, b$y)))))),
-    mask = c(frame, list(
-      xcol = as.double(window$xcol), yrow = as.double(window$yrow), step = as.double(c(window$xstep, window$ystep)),
-      runs = rle(c(FALSE, window$m))$lengths
-    )),
-    frame
-  )
 }
 
 escape_tokens <- function(text) {
@@ -76,6 +75,7 @@ parse_description <- function(text) {
     abort("it was written in version ", entries[[1]][1], " of the format, by a newer fibrestat. Update the package.")
   }
   damaged <- function(condition) {
+    if (inherits(condition, "fibrestat_error_limit")) stop(condition)
     abort("the description \"fibrestat=...\" in it is damaged. Remove that, or write the file again.")
   }
   tryCatch(read_entries(entries), error = damaged, warning = damaged)
@@ -87,12 +87,13 @@ read_entries <- function(entries) {
   flag <- function(key) check_flag(as.logical(texts(key)[[1]]))
   unit <- texts("unit")[[1]]
   columns <- texts("column")
-  stopifnot(numbers("fibrestat")[[1]] == 1, lengths(columns) >= 3, length(texts("crs")) <= 1)
+  stopifnot(numbers("fibrestat")[[1]] %in% seq_len(description_version), lengths(columns) >= 3)
+  stopifnot(length(unlist(texts("crs"))) <= 1, length(unlist(texts("group"))) <= 1)
   list(
     vertices = numbers("vertices")[[1]][1], marks = check_text(texts("marks")[[1]]), crs = unlist(texts("crs")),
-    oriented = flag("oriented"), bounding_box = flag("bounding_box"),
+    oriented = flag("oriented"), bounding_box = flag("bounding_box"), group = unlist(texts("group")),
     unit = spatstat.geom::as.unitname(list(unit[1], unit[2], finite_numbers(unit[3]))),
-    columns = stats::setNames(columns, vapply(columns, `[`, "", 1)), window = stored_window(numbers)
+    columns = stats::setNames(columns, vapply(columns, `[`, "", 1)), window = stored_window(numbers, texts)
   )
 }
 
@@ -100,27 +101,6 @@ finite_numbers <- function(tokens) {
   values <- rs_parse_numbers(tokens, ".")
   stopifnot(length(values) > 0, is.finite(values))
   values
-}
-
-stored_window <- function(numbers) {
-  frame <- as_window(numbers("frame")[[1]])
-  if (length(numbers("ring")) > 0) {
-    rings <- lapply(numbers("ring"), function(ring) {
-      stopifnot(length(ring) >= 6, length(ring) %% 2 == 0)
-      list(x = utils::head(ring, length(ring) / 2), y = utils::tail(ring, length(ring) / 2))
-    })
-    return(spatstat.geom::owin(frame$xrange, frame$yrange, poly = rings, check = FALSE, fix = FALSE))
-  }
-  if (length(numbers("runs")) == 0) {
-    return(frame)
-  }
-  grid <- lapply(c(xcol = "xcol", yrow = "yrow", step = "step", runs = "runs"), function(key) numbers(key)[[1]])
-  pixels <- as.double(length(grid$xcol)) * length(grid$yrow)
-  stopifnot(grid$runs > 0, sum(grid$runs) == pixels + 1, 4 * pixels <= file_limit(), length(grid$step) == 2)
-  inside <- rep(seq_along(grid$runs) %% 2 == 0, grid$runs)[-1]
-  mask <- spatstat.geom::owin(frame$xrange, frame$yrange, mask = matrix(inside, length(grid$yrow)))
-  mask[c("xcol", "yrow", "xstep", "ystep")] <- list(grid$xcol, grid$yrow, grid$step[1], grid$step[2])
-  mask
 }
 
 check_unchanged <- function(stored, contents) {
@@ -138,13 +118,25 @@ check_unchanged <- function(stored, contents) {
   stored
 }
 
-# Gives the marks their own names and shape.
+# Gives the marks their own names and shape, and takes the groups out of them.
 restore_pattern <- function(X, stored, own_window) {
   if (own_window && !is.null(stored$window)) X$bounding_box <- stored$bounding_box
+  if (!is.null(stored$group)) X <- restore_groups(X, stored$group)
   if (!is.null(X$marks)) {
     known <- names(X$marks) %in% names(stored$columns)
     names(X$marks)[known] <- vapply(stored$columns[names(X$marks)[known]], `[`, "", 2)
     if (stored$marks == "vector" && identical(known, TRUE)) X$marks <- X$marks[[1]]
   }
+  X
+}
+
+restore_groups <- function(X, column) {
+  group <- X$marks[[column]]
+  if (length(X$id) > 0 && (is.null(group) || anyNA(group))) {
+    warn("The column \"", column, "\" is missing or has gaps, so the groups are lost. Set them with group_fibres().")
+    return(X)
+  }
+  X["marks"] <- list(subset_marks(X$marks[names(X$marks) != column], seq_along(X$id)))
+  X$group <- if (is.integer(group)) group else match(group, unique(group))
   X
 }

@@ -1,8 +1,8 @@
 #' Write fibres to a file
 #'
 #' Writes an ordinary file for other programs, which [read_fibres()] reads back as the same pattern: with
-#' its ids, parts, marks and their types, orientation, unit, coordinate system and window. Geometry
-#' outside the window is written too.
+#' its ids, parts, groups, marks and their types, orientation, unit, coordinate system and window, of any shape.
+#' Geometry outside the window is written too. Groups are a last column, `group`.
 #'
 #' | Ending | For | Holds | The window and types are in |
 #' |---|---|---|---|
@@ -39,7 +39,7 @@ write_fibres <- function(X, file, format = NULL) {
   about_file(file, "write", {
     if (!format %in% formats) abort("its name must end in ", toString(paste0(".", formats)), ". Or give `format`.")
     check_writable(target, format)
-    columns <- stored_columns(X, format)
+    columns <- pattern_columns(X, format)
     description <- describe_pattern(X, columns)
     replace_file(target, format, function(path) {
       if (format %in% names(gis_drivers)) {

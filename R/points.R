@@ -17,14 +17,26 @@ core_points <- function(X, name = "X") {
 
 # pp3() never checks this, and ppp() can be told not to.
 check_inside <- function(axes, window, name) {
-  ranges <- window_ranges(window) + c(-1e-6, 1e-6) * window_diameter(window)
+  slack <- 1e-6 * window_diameter(window)
+  ranges <- window_ranges(window) + c(-slack, slack)
   bad <- unlist(Map(rows_beyond, axes, ranges[1, ], ranges[2, ]))
+  if (length(bad) == 0 && inherits(window, "solid_window")) bad <- rows_outside(do.call(cbind, axes), window, slack)
   if (length(bad) > 0) {
     abort(
       "`", name, "` has points that are missing or outside its window: see ", first_few(sort(unique(bad)), "row"),
-      ". Remove them, or enlarge the window."
+      ". Remove them", if (length(axes) == 3) paste0(" with ", name, "[inside_window(", name, ", domain(", name, "))]"),
+      ", or enlarge the window."
     )
   }
+}
+
+# The points that stay outside a solid when they are moved by `slack` along each axis, either way.
+rows_outside <- function(points, window, slack) {
+  rows <- which(!in_window(points, window))
+  for (step in asplit(box_corners(spatstat.geom::box3(c(-slack, slack))), 1)) {
+    if (length(rows) > 0) rows <- rows[!in_window(sweep(points[rows, , drop = FALSE], 2, step, `+`), window)]
+  }
+  rows
 }
 
 # Which values are missing or out of bounds. Where none is, no vector is allocated to find that out.

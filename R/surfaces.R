@@ -4,7 +4,7 @@
 # faces     an integer matrix with three rows of `vertices` in each row
 # owners    the surface of each face: 1, 2, ... without gaps, never falling
 # id        a label for each surface
-# window    a box3; `bounding_box` says that it was only guessed from the data
+# window    a window in 3D; `bounding_box` says that it was only guessed from the data
 
 new_surfaces <- function(mesh, window, id, oriented = FALSE, bounding_box = FALSE) {
   dimnames(mesh$vertices) <- list(NULL, c("x", "y", "z"))
@@ -34,7 +34,8 @@ new_surfaces <- function(mesh, window, id, oriented = FALSE, bounding_box = FALS
 #'   `vertices` is a matrix with the columns x, y and z. `faces` has a row for each face, which holds
 #'   the rows of its corners in `vertices`, counted from 1. A `mesh3d` of rgl also serves as an
 #'   element. The names of the list become the ids.
-#' @param window A `box3`, or the limits `c(xmin, xmax, ymin, ymax, zmin, zmax)`. By default the bounding box.
+#' @param window A `box3`, one of the [solid-windows], or the limits `c(xmin, xmax, ymin, ymax, zmin, zmax)`. By default
+#'   the bounding box.
 #' @param oriented Whether front and back differ in meaning. If not, a surface and the same surface
 #'   turned inside out have the same shape.
 #' @param mend Whether to turn over the faces that disagree with most of their sheet, instead of stopping.
@@ -49,7 +50,7 @@ new_surfaces <- function(mesh, window, id, oriented = FALSE, bounding_box = FALS
 #' @export
 as_surfaces <- function(x, window = NULL, oriented = FALSE, mend = FALSE) {
   if (!is.null(window)) window <- as_window(window)
-  if (!is.null(window) && window_dim(window) != 3) abort("`window` must be a box3, since surfaces are in 3D.")
+  if (!is.null(window) && window_dim(window) != 3) abort("`window` must be a box3 or a solid window, since surfaces are in 3D.")
   if (inherits(x, "surfaces")) {
     check_version(x)
     if (!missing(oriented)) x$oriented <- check_flag(oriented)
@@ -85,8 +86,8 @@ mesh_list <- function(x) {
 }
 
 # The `vertices` and triangular `faces` of one surface, and the row that each face was `given` in.
-check_mesh <- function(mesh, id) {
-  refuse <- function(...) abort("Surface ", id, " of `x` ", ...)
+check_mesh <- function(mesh, id, name = "x") {
+  refuse <- function(...) abort("Surface ", id, " of `", name, "` ", ...)
   tables <- mesh_tables(mesh)
   vertices <- tables[[1]]
   faces <- tables[[2]]

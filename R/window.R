@@ -1,4 +1,4 @@
-# Windows are spatstat's: an owin in 2D, a box3 in 3D.
+# A window is spatstat's owin in 2D. In 3D it is a box3, or one of the solids in window-solid.R.
 
 as_window <- function(window, name = "window") {
   if (inherits(window, c("owin", "box3"))) {
@@ -10,6 +10,9 @@ as_window <- function(window, name = "window") {
   if (inherits(window, c("ppp", "psp", "im", "pp3", "linnet", "fibres"))) {
     return(domain(window))
   }
+  if (is_solid_source(window)) {
+    return(solid_from(window, name))
+  }
   if (is.numeric(window) && length(window) %in% c(4, 6) && all(is.finite(window))) {
     ranges <- matrix(window, nrow = 2)
     if (all(ranges[1, ] < ranges[2, ])) {
@@ -18,8 +21,27 @@ as_window <- function(window, name = "window") {
   }
   abort(
     "`", name, "` must be an owin, a box3, sf polygons, or c(xmin, xmax, ymin, ymax[, zmin, zmax]), not ",
-    describe(window), "."
+    describe(window), ". For other shapes in 3D, see ball_window(), mask_window() and mesh_window()."
   )
+}
+
+# Whether something is a mask or a mesh, or names a file of one.
+is_solid_source <- function(x) is_mask_source(x) || is_mesh_source(x)
+
+is_mask_source <- function(x) {
+  inherits(x, "fibre_volume") || length(dim(x)) == 3 || has_ending(x, c("tif", "tiff", "mha", "mhd"))
+}
+
+is_mesh_source <- function(x) {
+  inherits(x, c("surfaces", "mesh3d")) || has_ending(x, c("obj", "stl")) ||
+    (is.list(x) && all(c("vertices", "faces") %in% names(x)))
+}
+
+has_ending <- function(x, endings) is.character(x) && length(x) == 1 && file_ending(x) %in% endings
+
+solid_from <- function(x, name) {
+  if (is.character(x)) x <- check_file(x, name)
+  if (is_mask_source(x)) mask_window(x) else mesh_window(x)
 }
 
 # A rectangle or box from a matrix with a column of limits for each axis.
@@ -45,8 +67,10 @@ bounding_window <- function(points, unitname = NULL) {
 
 window_ranges <- function(window) cbind(x = window$xrange, y = window$yrange, z = window$zrange)
 
-# "rectangle", "polygon", "mask" or "box".
-window_shape <- function(window) if (inherits(window, "box3")) "box" else sub("polygonal", "polygon", window$type)
+# In 2D "rectangle", "polygon" or "mask". In 3D "box", "ball", "cylinder", "prism", "voxels" or "mesh".
+window_shape <- function(window) {
+  if (inherits(window, "box3")) window[["shape"]] %||% "box" else sub("polygonal", "polygon", window$type)
+}
 
 window_dim <- function(window) if (inherits(window, "box3")) 3L else 2L
 
@@ -72,7 +96,8 @@ core_window <- function(window) {
     box = ,
     rectangle = list(shape = "box"),
     polygon = ,
-    mask = list(shape = "polygon", edges = window_edges(window))
+    mask = list(shape = "polygon", edges = window_edges(window)),
+    c(list(shape = window$shape), core_solid(solid_parts(window)))
   )
   c(own, list(lo = as.double(ranges[1, ]), hi = as.double(ranges[2, ])))
 }
@@ -115,6 +140,9 @@ describe_window <- function(window) {
   ranges <- window_ranges(window)
   digits <- min(15, 4 + max(0, ceiling(log10(max(abs(ranges)) / min(diff(ranges))))))
   limits <- paste0("[", short(ranges[1, ], digits), ", ", short(ranges[2, ], digits), "]", collapse = " x ")
+  if (inherits(window, "solid_window")) {
+    return(describe_solid(window, trimws(paste(limits, unit_text(unitname(window)))), digits))
+  }
   shape <- window_shape(window)
   if (!shape %in% c("rectangle", "box")) shape <- paste(shape, "in")
   trimws(paste(shape, limits, unit_text(unitname(window))))

@@ -12,7 +12,8 @@ as_surfaces(x, window = NULL, oriented = FALSE, mend = FALSE)
 the rows of its corners in \code{vertices}, counted from 1. A \code{mesh3d} of rgl also serves as an
 element. The names of the list become the ids.}
 
-\item{window}{A \code{box3}, or the limits \code{c(xmin, xmax, ymin, ymax, zmin, zmax)}. By default the bounding box.}
+\item{window}{A \code{box3}, one of the \link{solid-windows}, or the limits \code{c(xmin, xmax, ymin, ymax, zmin, zmax)}. By default
+the bounding box.}
 
 \item{oriented}{Whether front and back differ in meaning. If not, a surface and the same surface
 turned inside out have the same shape.}

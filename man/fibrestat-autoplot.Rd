@@ -2,7 +2,8 @@
 % Please edit documentation in R/chart-ggplot.R, R/fibres-plot.R, R/fv.R,
 %   R/fvgrid-plot.R, R/grains-methods.R, R/image-volume.R, R/inference-plot.R,
 %   R/laws-density-methods.R, R/lengths-fit-methods.R, R/lengths-plot.R,
-%   R/points-f.R, R/points-plot.R, R/points-test.R, R/surfaces-methods.R
+%   R/points-f.R, R/points-plot.R, R/points-test.R, R/surfaces-methods.R,
+%   R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
 \alias{autoplot.fibres}
@@ -18,6 +19,7 @@
 \alias{autoplot.pole_order}
 \alias{autoplot.pole_test}
 \alias{autoplot.surfaces}
+\alias{autoplot.solid_window}
 \title{Plot with ggplot2}
 \usage{
 autoplot.fibres(object, ...)
@@ -45,6 +47,8 @@ autoplot.pole_order(object, ...)
 autoplot.pole_test(object, ...)
 
 autoplot.surfaces(object, ...)
+
+autoplot.solid_window(object, ...)
 }
 \arguments{
 \item{object}{A pattern or a result.}

@@ -17,7 +17,8 @@ read_surfaces(
 \arguments{
 \item{file}{The names of one or more files.}
 
-\item{window}{A \code{box3}, or the limits \code{c(xmin, xmax, ymin, ymax, zmin, zmax)}. By default the bounding box.}
+\item{window}{A \code{box3}, one of the \link{solid-windows}, or the limits \code{c(xmin, xmax, ymin, ymax, zmin, zmax)}. By default
+the bounding box.}
 
 \item{oriented}{Whether front and back differ in meaning. If not, a surface and the same surface
 turned inside out have the same shape.}

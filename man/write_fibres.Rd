@@ -18,8 +18,8 @@ write_fibres(X, file, format = NULL)
 }
 \description{
 Writes an ordinary file for other programs, which \code{\link[=read_fibres]{read_fibres()}} reads back as the same pattern: with
-its ids, parts, marks and their types, orientation, unit, coordinate system and window. Geometry
-outside the window is written too.
+its ids, parts, groups, marks and their types, orientation, unit, coordinate system and window, of any shape.
+Geometry outside the window is written too. Groups are a last column, \code{group}.
 }
 \details{
 \tabular{llll}{

@@ -6,11 +6,16 @@ test_that("the released interface still stands", {
   expect_identical(broken_interface(released, c("f(a, b)", "g(a)", "h(a = 12)")), released[2:3])
 })
 
-# For each class: an `object` saved at format version 1, and the `table` that as.data.frame() then gave.
-stored <- readRDS(test_path("stored", "objects-1.rds"))
+# For each class: an `object` as it was saved, and the `table` that as.data.frame() then gave, if it has one. A file's
+# name starts with the format version of its objects. An entry may also be the object alone.
+read_stored <- function(file) {
+  lapply(readRDS(file), function(entry) if (is.object(entry)) list(object = entry) else entry)
+}
+stored <- read_stored(test_path("stored", "objects-1.rds"))
+all_stored <- do.call(c, lapply(list.files(test_path("stored"), "^objects-.*[.]rds$", full.names = TRUE), read_stored))
 
-test_that("objects of format version 1 print, plot and give the same tables", {
-  for (entry in stored) {
+test_that("stored objects of every format version print, plot and give the same tables", {
+  for (entry in all_stored) {
     expect_output(print(entry$object))
     if (!is.null(entry$table)) {
       # Older versions of spatstat leave an fv's own attributes on its table.
@@ -26,7 +31,9 @@ test_that("objects of format version 1 still work as arguments", {
   K <- Kfibre(X, get("fibre_density"), r = c(5, 10), spacing = 1)
   expect_equal(K$est, get("fvgrid")$est, tolerance = 1e-5)
   expect_equal(coef(get("formula_density")), coef(fit_density(X, ~ poly(y, 2))))
-  expect_equal(get("length_cdf")(c(5, 20)), length_cdf(X, tolerance = 0.6)(c(5, 20)), tolerance = 1e-4)
+  relabelled <- length_cdf(X, censored = fibre_pieces(X, tolerance = 0.6)$censored)
+  expect_equal(get("length_cdf")(c(5, 20)), relabelled(c(5, 20)), tolerance = 1e-4)
+  expect_equal(dim(confint(get("length_cdf"), nsim = 39)), c(5, 2))
   expect_equal(nfibres(suppressMessages(trace_fibres(get("fibre_volume")))), 1)
   expect_equal(c(currents_dist(get("surfaces"), sigma = 1)), 0, tolerance = 1e-5)
   expect_s3_class(Kgrain(get("grains"), get("grain_density"), r = 5), "fvgrid")
@@ -38,5 +45,5 @@ test_that("objects of format version 1 still work as arguments", {
 test_that("every class has a stored object", {
   methods <- getNamespaceInfo("fibrestat", "S3methods")
   classes <- grep("^summary", methods[methods[, 1] %in% c("print", "plot"), 2], invert = TRUE, value = TRUE)
-  expect_identical(setdiff(classes, unlist(lapply(stored, function(entry) class(entry$object)))), character())
+  expect_identical(setdiff(classes, unlist(lapply(all_stored, function(entry) class(entry$object)))), character())
 })

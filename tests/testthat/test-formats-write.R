@@ -78,7 +78,7 @@ test_that("an edited file is read with a warning, and one from a newer version i
   expect_warning(read_lines(lines[-(2:3)]), "description .* is incomplete")
   expect_warning(Y <- read_lines(sub(",3,$", ",many,", lines)), "no longer fits")
   expect_identical(marks(Y)$n, c("1", "2", "many"))
-  expect_error(read_lines(sub("fibrestat=1", "fibrestat=2", lines)), "newer fibrestat")
+  expect_error(read_lines(sub("fibrestat=1", "fibrestat=3", lines)), "newer fibrestat")
   expect_error(read_lines(sub("frame=0", "frame=x", lines)), "description .* is damaged")
 })
 

@@ -25,6 +25,11 @@ impl<const D: usize> Frame<D> {
         sub(self.hi, self.lo)
     }
 
+    /// The least of the sides.
+    pub fn shortest_side(&self) -> f64 {
+        self.sides().into_iter().fold(f64::INFINITY, f64::min)
+    }
+
     /// The area or volume.
     pub fn volume(&self) -> f64 {
         self.sides().iter().product()

@@ -1,7 +1,7 @@
 //! The vector kernel that bins weighted pairs of samples by distance and angle.
 
 use super::angles::Angles;
-use crate::geometry::{Overlap, OverlapTable};
+use crate::geometry::{Overlap, OverlapTable, SolidOverlap};
 use crate::job::add_sums;
 use crate::pairs::{Bins, Cells, Grid, Row, RowKernel, TILE};
 use crate::simd::{Lanes, MOST_LANES};
@@ -17,6 +17,12 @@ const LOW_BITS: u32 = (1 << 22) - 1;
 /// Pairs wait in a queue until there are this many, so that short rows cost few branches.
 const BATCH: usize = 256;
 const QUEUE: usize = BATCH + TILE + MOST_LANES;
+
+/// What is kept of a waiting pair for its edge correction: the overlap's share itself, the part of the offset along
+/// an axis, or the whole offset.
+const SHARE: u8 = 0;
+const ALONG_AXIS: u8 = 1;
+const OFFSET: u8 = 2;
 
 enum Distances {
     /// Equal bins: the bin is `distance * per_cell + first`, rounded.
@@ -38,6 +44,9 @@ pub struct Binner<'a, const D: usize> {
     per_side: [f32; D],
     /// A polygon's table, and its grid steps per cell.
     table: Option<(&'a OverlapTable, f32)>,
+    /// A solid's overlap, and the side of a cell; and its axis if it is round.
+    solid: Option<(&'a SolidOverlap, f64)>,
+    axis: Option<[f32; D]>,
     /// The histogram's width, and its number of copies: in a small one, consecutive pairs would
     /// otherwise wait for each other at the same bin.
     width: usize,
@@ -47,9 +56,10 @@ pub struct Binner<'a, const D: usize> {
 pub struct Tally {
     sums: Vec<f64>,
     queued: usize,
-    /// For each waiting pair: its squared distance, its likeness, its weight, and its overlap's share, or
-    /// in a polygon its x and y. Binning turns the first two into the distance and the cell's number.
-    queue: Box<[[f32; QUEUE]; 5]>,
+    /// For each waiting pair: its squared distance, its likeness, its weight, and its overlap's share, or in
+    /// any window but a box the parts of its offset that the share depends on. Binning turns the first two into
+    /// the distance and the cell's number. The last array is room to work in.
+    queue: Box<[[f32; QUEUE]; 7]>,
 }
 
 impl<'a, const D: usize> Binner<'a, D> {
@@ -69,6 +79,10 @@ impl<'a, const D: usize> Binner<'a, D> {
         let even =
             edges.iter().enumerate().all(|(k, edge)| (first + k as f64 * step - edge).abs() < 1e-8 * last);
         let width = angles.count + 1;
+        let solid = match overlap {
+            Overlap::Solid(solid) => Some(&**solid),
+            Overlap::Whole(_) | Overlap::Cuboid(_) | Overlap::Table(_) => None,
+        };
         Self {
             angles,
             distances: if even {
@@ -80,12 +94,14 @@ impl<'a, const D: usize> Binner<'a, D> {
             range: [if inner > 0.0 { in_cells(inner).powi(2) as f32 } else { -1.0 }, (last * last) as f32],
             per_side: match overlap {
                 Overlap::Cuboid(sides) => sides.map(|side| (1.0 / (side * grid.per_unit())) as f32),
-                Overlap::Whole(_) | Overlap::Table(_) => [0.0; D],
+                Overlap::Whole(_) | Overlap::Table(_) | Overlap::Solid(_) => [0.0; D],
             },
             table: match overlap {
                 Overlap::Table(table) => Some((table, table.nodes(1.0 / grid.per_unit()))),
-                Overlap::Whole(_) | Overlap::Cuboid(_) => None,
+                Overlap::Whole(_) | Overlap::Cuboid(_) | Overlap::Solid(_) => None,
             },
+            solid: solid.map(|solid| (solid, 1.0 / grid.per_unit())),
+            axis: solid.and_then(SolidOverlap::axis).map(|axis| std::array::from_fn(|k| axis[k] as f32)),
             width,
             copies: if edges.len() * width <= 256 { 4 } else { 1 },
         }
@@ -99,12 +115,71 @@ impl<'a, const D: usize> Binner<'a, D> {
         Cells::from_shape_fn((self.bins, self.angles.count), cell)
     }
 
+    /// Queues the pairs of a row that are in range.
+    #[inline(always)]
+    fn queue_row<S: Lanes, const P: usize, const KEPT: u8>(
+        &self,
+        simd: S,
+        tally: &mut Tally,
+        row: &Row<S, D, P>,
+    ) {
+        let own = simd.splat_point(row.own);
+        let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
+        let ([least, most], per_side) = (simd.splat_point(self.range), simd.splat_point(self.per_side));
+        let (one, gauge) = (simd.splat_f32s(1.0), self.angles.gauge);
+        let axis = simd.splat_point(self.axis.unwrap_or([0.0; D]));
+        let [distances, cells, weights, shares, y, z, _] = &mut *tally.queue;
+        let mut queued = tally.queued;
+        for vector in row.vectors() {
+            let offsets = row.offsets(vector);
+            let squared = simd.dot(offsets, offsets);
+            let in_range = simd
+                .and_m32s(simd.less_than_or_equal_f32s(squared, most), simd.less_than_f32s(least, squared));
+            let (picks, count) =
+                simd.picks(simd.and_m32s(in_range, simd.differ(own[FIBRE], row.payload(FIBRE, vector))));
+            if S::IS_SCALAR && count == 0 {
+                continue;
+            }
+            let (mut tangent, mut sides) = (own_tangent, offsets);
+            for k in 0..D {
+                tangent[k] = row.payload(TANGENT + k, vector);
+                sides[k] = simd.negate_mul_add_e_f32s(simd.abs_f32s(offsets[k]), per_side[k], one);
+            }
+            let mut share = simd.mul_f32s(sides[0], sides[1]);
+            if D == 3 {
+                share = simd.mul_f32s(share, sides[D - 1]);
+            }
+            if KEPT == ALONG_AXIS {
+                share = simd.dot(offsets, axis);
+            } else if KEPT == OFFSET {
+                share = offsets[0];
+                simd.store(y, queued, simd.pack(picks, offsets[1]));
+                if D == 3 {
+                    simd.store(z, queued, simd.pack(picks, offsets[D - 1]));
+                }
+            }
+            simd.store(distances, queued, simd.pack(picks, squared));
+            simd.store(cells, queued, simd.pack(picks, gauge.likeness(simd, own_tangent, tangent)));
+            simd.store(
+                weights,
+                queued,
+                simd.pack(picks, simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector))),
+            );
+            simd.store(shares, queued, simd.pack(picks, share));
+            queued += count;
+        }
+        tally.queued = queued;
+    }
+
     /// Bins the waiting pairs. Only about half of a row's candidates get here, so the dearer steps are done
     /// here too; that also halves the chain of dependent instructions in either loop.
     #[inline(always)]
     fn drain<S: Lanes>(&self, simd: S, tally: &mut Tally) {
         let count = std::mem::take(&mut tally.queued);
-        let [distances, cells, weights, shares, y] = &mut *tally.queue;
+        let [distances, cells, weights, shares, y, z, spare] = &mut *tally.queue;
+        if let Some((solid, cell)) = self.solid.filter(|_| D == 3) {
+            solid.shares(simd, cell, count.min(BATCH + TILE), distances, [shares, y, z, spare]);
+        }
         if let Some((table, steps)) = self.table {
             shares[..count].iter_mut().zip(&*y).for_each(|(x, y)| *x = table.share(*x * steps, y * steps));
         }
@@ -174,53 +249,20 @@ impl<const D: usize, const P: usize> RowKernel<D, P> for Binner<'_, D> {
         Tally {
             sums: vec![0.0; self.bins * self.width * self.copies],
             queued: 0,
-            queue: Box::new([[0.0; QUEUE]; 5]),
+            queue: Box::new([[0.0; QUEUE]; 7]),
         }
     }
 
     #[inline(always)]
     fn row<S: Lanes>(&self, simd: S, tally: &mut Tally, row: &Row<S, D, P>) {
-        let own = simd.splat_point(row.own);
-        let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
-        let ([least, most], per_side) = (simd.splat_point(self.range), simd.splat_point(self.per_side));
-        let (one, gauge, tabulated) =
-            (simd.splat_f32s(1.0), self.angles.gauge, D == 2 && self.table.is_some());
-        let [distances, cells, weights, shares, y] = &mut *tally.queue;
-        let mut queued = tally.queued;
-        for vector in row.vectors() {
-            let offsets = row.offsets(vector);
-            let squared = simd.dot(offsets, offsets);
-            let in_range = simd
-                .and_m32s(simd.less_than_or_equal_f32s(squared, most), simd.less_than_f32s(least, squared));
-            let (picks, count) =
-                simd.picks(simd.and_m32s(in_range, simd.differ(own[FIBRE], row.payload(FIBRE, vector))));
-            if S::IS_SCALAR && count == 0 {
-                continue;
+        match self.axis {
+            Some(_) if D == 3 => self.queue_row::<S, P, ALONG_AXIS>(simd, tally, row),
+            _ if self.table.is_some() || self.solid.is_some() => {
+                self.queue_row::<S, P, OFFSET>(simd, tally, row)
             }
-            let (mut tangent, mut sides) = (own_tangent, offsets);
-            for k in 0..D {
-                tangent[k] = row.payload(TANGENT + k, vector);
-                sides[k] = simd.negate_mul_add_e_f32s(simd.abs_f32s(offsets[k]), per_side[k], one);
-            }
-            let mut share = simd.mul_f32s(sides[0], sides[1]);
-            if D == 3 {
-                share = simd.mul_f32s(share, sides[D - 1]);
-            } else if tabulated {
-                share = offsets[0];
-                simd.store(y, queued, simd.pack(picks, offsets[1]));
-            }
-            simd.store(distances, queued, simd.pack(picks, squared));
-            simd.store(cells, queued, simd.pack(picks, gauge.likeness(simd, own_tangent, tangent)));
-            simd.store(
-                weights,
-                queued,
-                simd.pack(picks, simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector))),
-            );
-            simd.store(shares, queued, simd.pack(picks, share));
-            queued += count;
+            _ => self.queue_row::<S, P, SHARE>(simd, tally, row),
         }
-        tally.queued = queued;
-        if queued >= BATCH {
+        if tally.queued >= BATCH {
             self.drain(simd, tally);
         }
     }

@@ -31,6 +31,10 @@ impl<const D: usize> Region<D> for Cuboid<D> {
         self.frame
     }
 
+    fn own_sides(&self) -> Point<D> {
+        self.frame.sides()
+    }
+
     fn slack(&self) -> f64 {
         self.slack
     }

@@ -3,16 +3,36 @@
 //! A shape is a variant of [`Window`] whose type implements `Region`. No code outside this module asks
 //! which shape a window has.
 
+mod axes;
+mod ball;
 mod cuboid;
+mod lag_grid;
+mod mask;
+mod mesh;
 mod overlap;
+mod overlap_table;
+mod placed;
 mod polygon;
+mod prism;
 mod region;
+mod sampled;
+mod solid;
+mod solid_overlap;
+#[cfg(test)]
+mod solid_tests;
 #[cfg(test)]
 mod tests;
 
+pub use axes::Axes;
 pub use cuboid::Cuboid;
-pub use overlap::{Overlap, OverlapTable};
+pub use mask::Runs;
+pub use mesh::Shell;
+pub use overlap::Overlap;
+pub use overlap_table::OverlapTable;
+pub use placed::Placed;
 pub use polygon::Polygon;
+pub use solid::Solid;
+pub use solid_overlap::SolidOverlap;
 
 use super::fibres::path_length;
 use super::frame::Frame;
@@ -20,10 +40,12 @@ use super::vector::{distance, lerp, sub, unit, Point};
 use crate::error::short;
 use crate::{Error, Job, Result};
 use rand::Rng;
-use region::Region;
+use region::{Region, AMPLE};
 
 /// A window that fills less than about a millionth of its frame cannot be hit by chance.
 const MOST_TRIES: usize = 20_000_000;
+const PROJECT: &str =
+    " For longer distances in a thin slab, project the data onto its plane, and give an owin.";
 
 /// A closed window.
 #[derive(Debug, Clone)]
@@ -32,6 +54,8 @@ pub enum Window<const D: usize> {
     Cuboid(Cuboid<D>),
     /// A planar region with any number of holes and islands.
     Polygon(Polygon<D>),
+    /// A ball, a cylinder, a prism, a mask of voxels or a closed mesh.
+    Solid(Placed<D>),
 }
 
 /// Calls a method of `Region` on whichever shape a window has.
@@ -40,6 +64,7 @@ macro_rules! by_shape {
         match $window {
             Window::Cuboid(shape) => shape.$method($($argument),*),
             Window::Polygon(shape) => shape.$method($($argument),*),
+            Window::Solid(shape) => shape.$method($($argument),*),
         }
     };
 }
@@ -53,6 +78,14 @@ impl<const D: usize> Window<D> {
     /// The region on the left of some directed edges. `D` must be 2.
     pub fn polygon(edges: Vec<[Point<2>; 2]>) -> Result<Self> {
         Self::Polygon(Polygon::new(edges)).checked()
+    }
+
+    /// A solid. `D` must be 3.
+    pub fn solid(solid: Solid) -> Result<Self> {
+        if D != 3 {
+            return Err(Error::input("`window` is in 3D, but the data are planar. Give an owin."));
+        }
+        Self::Solid(Placed::new(solid)).checked()
     }
 
     fn checked(self) -> Result<Self> {
@@ -157,7 +190,7 @@ impl<const D: usize> Window<D> {
         self.surface() / if D == 2 { std::f64::consts::PI } else { 4.0 }
     }
 
-    /// c(v) = |W ∩ (W + v)|, exactly. For many vectors [`Self::overlaps`] is faster.
+    /// c(v) = |W ∩ (W + v)|: exact, but in a mask or a mesh to about 0.1%. For many vectors [`Self::overlaps`] is faster.
     pub fn overlap(&self, v: Point<D>) -> f64 {
         by_shape!(self.overlap(v))
     }
@@ -169,29 +202,44 @@ impl<const D: usize> Window<D> {
         overlap.ok_or_else(|| {
             Error::input(format!(
                 "`r` is too large for the window: shifted by {}, the window no longer overlaps itself, so the \
-                 edge correction is infinite. Use distances up to about {}.",
+                 edge correction is infinite. Use distances up to about {}.{}",
                 short(reach),
-                short(self.safe_distance())
+                short(self.safe_distance()),
+                if self.slab_distance() > 0.25 * self.shortest_side() { PROJECT } else { "" }
             ))
         })
     }
 
     /// The default largest distance: a quarter of the shortest side, or less where a shift by that
-    /// much would leave under 40% of the window.
+    /// much would leave under 40% of the window. In a thin slab it is up to 0.6 of the thickness.
     pub fn safe_distance(&self) -> f64 {
-        let mut reach = 0.25 * self.shortest_side();
+        let mut reach = (0.25 * self.shortest_side()).max(self.slab_distance());
         while reach > self.slack() && !by_shape!(self.overlaps_amply(reach)) {
             reach *= 0.8;
         }
         reach
     }
 
-    fn shortest_side(&self) -> f64 {
-        self.sides().into_iter().fold(f64::INFINITY, f64::min)
+    /// In a slab only the few shifts that are nearly across it lose much of the overlap, so they may be longer.
+    fn slab_distance(&self) -> f64 {
+        let mut sides = by_shape!(self.own_sides());
+        sides.sort_by(f64::total_cmp);
+        if D == 3 {
+            ((1.0 - AMPLE) * sides[0]).min(sides[1] / 16.0)
+        } else {
+            0.0
+        }
+    }
+
+    /// The shortest side of the frame; of a solid that is turned, along its own axes.
+    pub fn shortest_side(&self) -> f64 {
+        by_shape!(self.own_sides()).into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// |W ⊖ path|: the measure of the shifts that keep a whole polyline in the window. It is exact in a
-    /// box, and for a segment. A curve in a polygon is integrated over scan lines, to about 0.1%.
+    /// box, and for a segment in any shape but a mask or a mesh. A curve is integrated over scan lines, to about
+    /// 0.1%. In a mask or a mesh lines or places are sampled, with an error of about 1% of the window that
+    /// differs from fibre to fibre.
     pub fn erosion(&self, path: &[Point<D>], job: &Job) -> Result<f64> {
         by_shape!(self.erosion(path, job))
     }
@@ -212,8 +260,10 @@ impl<const D: usize> Window<D> {
         self.midpoint_nodes(if D == 2 { 256 } else { 48 })
     }
 
-    /// The same, with `count` nodes along each side of the frame.
+    /// The same, with `count` nodes along each side of the frame, or more if a solid fills little of that.
     pub fn midpoint_nodes(&self, count: usize) -> Vec<(Point<D>, f64)> {
+        let sparseness = if D == 3 { 0.5 * self.frame().volume() / self.volume() } else { 1.0 };
+        let count = (count as f64 * sparseness.cbrt().clamp(1.0, 16.0) + 1e-6) as usize;
         let middle = |k: usize, n: usize| (k as f64 + 0.5) / n as f64;
         let (lo, sides) = (self.lo(), self.sides());
         let (mut nodes, mut inside) = (Vec::new(), Vec::new());

@@ -6,8 +6,9 @@ mod erosion;
 mod outline;
 mod overlap;
 
-use super::overlap::{Overlap, OverlapTable};
-use super::region::{mean_pair, Region};
+use super::overlap::Overlap;
+use super::overlap_table::OverlapTable;
+use super::region::{mean_pair, stretches_between, typical_directions, Region, AMPLE};
 use crate::geometry::frame::Frame;
 use crate::geometry::vector::{bounds, distance, lerp, resize, sub, Point};
 use crate::numerics::gauss_legendre;
@@ -17,9 +18,6 @@ use outline::Outline;
 use overlap::Slopes;
 use rayon::prelude::*;
 use std::sync::{Arc, Mutex, OnceLock};
-
-/// Erosions by a segment are averaged over at most this many directions, which are quantiles of those given.
-const MAX_DIRECTIONS: usize = 1024;
 
 /// A region given by its directed edges, in any order, each with the inside on its left. `D` is 2.
 #[derive(Debug, Clone)]
@@ -40,6 +38,28 @@ impl<const D: usize> Polygon<D> {
         Self { outline, frame, slack, area, fan: OnceLock::new(), slopes: OnceLock::new() }
     }
 
+    pub(super) fn edges(&self) -> &[[Point<2>; 2]] {
+        self.outline.edges()
+    }
+
+    /// The table of the overlap out to `reach`, unless it all but vanishes there. The last one is kept.
+    pub(super) fn table(&self, reach: f64, job: &Job) -> Result<Option<Arc<OverlapTable>>> {
+        type Entry = (Vec<[Point<2>; 2]>, f64, Option<Arc<OverlapTable>>);
+        static LAST: Mutex<Option<Entry>> = Mutex::new(None);
+        if let Ok(Some((edges, known, table))) = LAST.lock().as_deref() {
+            if *known == reach && edges == self.outline.edges() {
+                return Ok(table.clone());
+            }
+        }
+        let slopes = self.slopes();
+        let rows = |rise, first, step, count| slopes.row(rise, first, step, count);
+        let table = OverlapTable::refined(&rows, self.area, reach, job)?.map(Arc::new);
+        if let Ok(mut last) = LAST.lock() {
+            *last = Some((self.outline.edges().to_vec(), reach, table.clone()));
+        }
+        Ok(table)
+    }
+
     fn slopes(&self) -> &Slopes {
         self.slopes.get_or_init(|| Slopes::new(&self.outline))
     }
@@ -52,6 +72,10 @@ impl<const D: usize> Polygon<D> {
 impl<const D: usize> Region<D> for Polygon<D> {
     fn frame(&self) -> Frame<D> {
         self.frame
+    }
+
+    fn own_sides(&self) -> Point<D> {
+        self.frame.sides()
     }
 
     fn slack(&self) -> f64 {
@@ -80,22 +104,9 @@ impl<const D: usize> Region<D> for Polygon<D> {
     }
 
     fn clip_segment(&self, a: Point<D>, b: Point<D>, inside: &mut Vec<[f64; 2]>) {
-        let least = self.slack / distance(a, b);
         let mut shares = Vec::new();
         self.outline.crossings(resize(a), resize(b), self.slack, &mut shares);
-        shares.retain(|&t| t > least && t < 1.0 - least);
-        shares.sort_by(f64::total_cmp);
-        shares.dedup_by(|next, last| *next - *last <= least);
-        let mut from = 0.0;
-        for to in shares.into_iter().chain([1.0]) {
-            if self.contains(lerp(a, b, 0.5 * (from + to))) {
-                match inside.last_mut() {
-                    Some(last) if last[1] == from => last[1] = to,
-                    _ => inside.push([from, to]),
-                }
-            }
-            from = to;
-        }
+        stretches_between(shares, self.slack / distance(a, b), |t| self.contains(lerp(a, b, t)), inside);
     }
 
     fn entry_measure(&self, v: Point<D>) -> f64 {
@@ -107,26 +118,13 @@ impl<const D: usize> Region<D> for Polygon<D> {
     }
 
     fn overlaps(&self, reach: f64, job: &Job) -> Result<Option<Overlap<D>>> {
-        type Entry = (Vec<[Point<2>; 2]>, f64, Option<Arc<OverlapTable>>);
-        static LAST: Mutex<Option<Entry>> = Mutex::new(None);
-        if let Ok(Some((edges, known, table))) = LAST.lock().as_deref() {
-            if *known == reach && edges == self.outline.edges() {
-                return Ok(table.clone().map(Overlap::Table));
-            }
-        }
-        let slopes = self.slopes();
-        let rows = |rise, first, step, count| slopes.row(rise, first, step, count);
-        let table = OverlapTable::refined(&rows, self.area, reach, job)?.map(Arc::new);
-        if let Ok(mut last) = LAST.lock() {
-            *last = Some((self.outline.edges().to_vec(), reach, table.clone()));
-        }
-        Ok(table.map(Overlap::Table))
+        Ok(self.table(reach, job)?.map(Overlap::Table))
     }
 
     fn overlaps_amply(&self, reach: f64) -> bool {
         (0..12).all(|k| {
             let (sin, cos) = (f64::from(k) * std::f64::consts::PI / 12.0).sin_cos();
-            self.overlap(resize([reach * cos, reach * sin])) >= 0.4 * self.area
+            self.overlap(resize([reach * cos, reach * sin])) >= AMPLE * self.area
         })
     }
 
@@ -135,13 +133,8 @@ impl<const D: usize> Region<D> for Polygon<D> {
     }
 
     fn segment_erosion(&self, directions: &[Point<D>], t: f64, job: &Job) -> Result<[f64; 2]> {
-        let mut directions: Vec<Point<2>> = directions.iter().map(|&u| resize(u)).collect();
-        if directions.len() > MAX_DIRECTIONS {
-            // The bits of angles, which are not negative, sort as the angles do.
-            directions.sort_by_cached_key(|&u| upwards(u).0.to_bits());
-            let middle = |k: usize| directions[(2 * k + 1) * directions.len() / (2 * MAX_DIRECTIONS)];
-            directions = (0..MAX_DIRECTIONS).map(middle).collect();
-        }
+        let directions =
+            typical_directions(directions.iter().map(|&u| resize(u)).collect(), |u| upwards(u).0);
         let along = |&u: &Point<2>| erosion::by_segment(&self.outline, self.centre(), u, t, job);
         Ok(mean_pair(&directions.par_iter().map(along).collect::<Result<Vec<_>>>()?))
     }
