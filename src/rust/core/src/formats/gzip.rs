@@ -1,5 +1,6 @@
 //! Gzipped input, and output files that may be gzipped.
 
+use super::budget::too_large;
 use crate::{Error, Job, Result};
 use flate2::{bufread::MultiGzDecoder, write::GzEncoder, Compression};
 use std::io::{Read, Write};
@@ -14,11 +15,7 @@ pub fn unpack(packed: &[u8], limit: usize, job: &Job) -> Result<Vec<u8>> {
     loop {
         let left = decoder.get_ref().len();
         if bytes.len() > limit || bytes.try_reserve(BLOCK).is_err() {
-            return Err(Error::limit(format!(
-                "it unpacks to more than {} bytes. Split it, or with enough memory raise \
-                 options(fibrestat.max_file_bytes).",
-                limit.min(bytes.len())
-            )));
+            return Err(too_large(limit.min(bytes.len())));
         }
         match decoder.by_ref().take(BLOCK as u64).read_to_end(&mut bytes) {
             Ok(0) => return Ok(bytes),

@@ -1,25 +1,39 @@
 //! Parsers and writers of the file formats that hold fibres and meshes.
 //!
 //! Every parser takes a whole file from memory, and allocates in proportion to its size whatever
-//! its header claims. A message gives the line or offset; the caller adds the file's name.
+//! its header claims. What a file can grow to beyond that, by compression or by copies, goes through a
+//! [`Budget`]. A message gives the line or offset; the caller adds the file's name.
 
 pub mod amira;
+mod budget;
+mod curve;
 pub mod gzip;
 pub mod mesh;
+pub mod neurolucida;
 pub mod obj;
+pub mod roi;
+mod scalar;
 mod scanner;
 pub mod stl;
+pub mod svg;
 pub mod swc;
 pub mod table;
 pub mod tck;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod tree;
 pub mod trk;
+pub mod trx;
 pub mod vtk;
+pub mod workbook;
+mod xml;
+pub mod zip;
+
+pub use budget::Budget;
 
 use crate::geometry::Point;
-use crate::Error;
+use crate::{Error, Result};
 use std::fmt::Display;
 
 /// A missing number: a NaN with the payload by which statistical software tells it from 0/0.
@@ -54,6 +68,25 @@ impl Values {
             Self::Numbers(values)
         }
     }
+
+    fn texts(levels: Vec<String>) -> Self {
+        Self::Text { codes: (0..levels.len() as u32).collect(), levels }
+    }
+
+    /// Adds entries; `None` if only one of the two holds text.
+    fn append(&mut self, more: Self) -> Option<()> {
+        match (&mut *self, more) {
+            (Self::Text { codes, levels }, Self::Text { codes: next, levels: texts }) => {
+                codes.extend(next.iter().map(|code| code + levels.len() as u32));
+                levels.extend(texts);
+            }
+            (Self::Numbers(all), Self::Numbers(next) | Self::Integers(next))
+            | (Self::Integers(all), Self::Integers(next)) => all.extend(next),
+            (Self::Integers(all), Self::Numbers(next)) => *self = Self::Numbers([&all[..], &next].concat()),
+            _ => return None,
+        }
+        Some(())
+    }
 }
 
 /// The name and the entries of a column.
@@ -74,9 +107,49 @@ pub struct Curves {
     pub description: Option<String>,
     /// What was left out or assumed.
     pub warnings: Vec<String>,
+    /// What was done as the format intends, but is worth knowing.
+    pub notes: Vec<String>,
+    /// Whether the polylines are the branches of the objects that the mark `tree` numbers.
+    pub branched: bool,
+    /// In a drawing, the sum of the y of its top and bottom edges, if it states them.
+    pub page_height: Option<f64>,
+}
+
+/// Reads the polylines of a file in the named format. Formats of text alone must be in UTF-8.
+pub fn read_curves(format: &str, bytes: &[u8], budget: &mut Budget) -> Result<Curves> {
+    let job = budget.job;
+    let text =
+        || std::str::from_utf8(bytes).map_err(|end| at_offset(end.valid_up_to(), "UTF-8", "other bytes"));
+    match format {
+        "amira" => amira::read(bytes, job),
+        "neurolucida" => neurolucida::read(text()?, job),
+        "obj" => obj::read_lines(text()?, job),
+        "roi" => roi::read(bytes, budget),
+        "svg" => svg::read(text()?, budget),
+        "swc" => swc::read(text()?, job),
+        "tck" => tck::read(bytes, job),
+        "trk" => trk::read(bytes, job),
+        "trx" => trx::read(bytes, budget),
+        "vtk" => vtk::read(bytes, job),
+        "vtp" => vtk::read_xml(bytes, budget),
+        other => Err(Error::input(format!("There is no format {}.", quoted(other)))),
+    }
 }
 
 impl Curves {
+    /// Adds polylines; `None` unless they have the same marks.
+    fn append(&mut self, more: Self) -> Option<()> {
+        if self.sizes.is_empty() {
+            *self = more;
+        } else if !more.sizes.is_empty() {
+            self.marks.iter().map(|mark| &mark.0).eq(more.marks.iter().map(|mark| &mark.0)).then_some(())?;
+            self.marks.iter_mut().zip(more.marks).try_for_each(|(mark, next)| mark.1.append(next.1))?;
+            self.vertices.extend(more.vertices);
+            self.sizes.extend(more.sizes);
+        }
+        Some(())
+    }
+
     /// The corners of the bounding box, if there are polylines and each has edges, all of some length.
     pub fn tidy_bounds(&self) -> Option<[Point<3>; 2]> {
         let (mut bounds, mut rest) = ([*self.vertices.first()?; 2], &self.vertices[..]);

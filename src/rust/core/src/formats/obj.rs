@@ -9,12 +9,30 @@ use std::collections::HashMap;
 /// The most corners of a face.
 const MAX_CORNERS: usize = 1000;
 
-/// Reads the faces and the polylines. Groups stand for objects in a file that names none.
-pub fn read(text: &str, job: &Job) -> Result<(Triangles, Curves)> {
+/// The statements that say nothing of the shape of faces or polylines.
+const IGNORED: &str =
+    "vt vn vp p s mg usemtl mtllib usemap maplib lod bevel c_interp d_interp shadow_obj trace_obj \
+    cstype deg bmat step parm trim hole scrv sp end con ctech stech curv2";
+
+/// Reads the faces, with warnings of what was skipped. Groups stand for objects in a file that names none.
+pub fn read_faces(text: &str, job: &Job) -> Result<(Triangles, Vec<String>)> {
+    read(text, false, job).map(|(mesh, curves)| (mesh, curves.warnings))
+}
+
+/// Reads the polylines.
+pub fn read_lines(text: &str, job: &Job) -> Result<Curves> {
+    let (mesh, mut curves) = read(text, true, job)?;
+    if !mesh.faces.is_empty() && !curves.sizes.is_empty() {
+        curves.warnings.push("Only its polylines were read. For its faces, use read_surfaces().".into());
+    }
+    Ok(curves)
+}
+
+fn read(text: &str, with_lines: bool, job: &Job) -> Result<(Triangles, Curves)> {
     let (mut mesh, mut curves) =
         (Triangles { names: vec![String::new()], ..Triangles::default() }, Curves::default());
     let (mut object, mut has_objects, mut known) = (0, false, HashMap::new());
-    let mut words = Vec::new();
+    let (mut words, mut strays, mut free_forms) = (Vec::new(), Vec::new(), Vec::new());
     for line in content_lines(text, job) {
         let (number, line) = line?;
         words.extend(line.trim_end_matches('\\').split_whitespace());
@@ -42,6 +60,7 @@ pub fn read(text: &str, job: &Job) -> Result<(Triangles, Curves)> {
                 ));
             }
             "f" => mesh.push_polygon(indices()?, object, job)?,
+            "l" if !with_lines => {}
             "l" => {
                 curves.vertices.extend(indices()?.into_iter().map(|k| mesh.vertices[k]));
                 curves.sizes.push(words.len() - 1);
@@ -54,11 +73,32 @@ pub fn read(text: &str, job: &Job) -> Result<(Triangles, Curves)> {
                     mesh.names.len() - 1
                 });
             }
-            "vt" | "vn" | "vp" | "p" | "s" | "mg" | "usemtl" | "mtllib" | "usemap" | "maplib" | "lod"
-            | "bevel" | "c_interp" | "d_interp" | "shadow_obj" | "trace_obj" => {}
-            other => return Err(at_line(number, "a statement of polygons, such as v or f,", quoted(other))),
+            "curv" | "surf" => free_forms.push(number),
+            other if IGNORED.split(' ').any(|known| known == other) => {}
+            _ => strays.push((number, line)),
         }
         words.clear();
+    }
+    let empty = mesh.faces.is_empty() && curves.sizes.is_empty();
+    if let Some(&line) = free_forms.first() {
+        if empty {
+            let found =
+                "free-form curves or surfaces, which are not read. Export them as polylines or polygons";
+            return Err(at_line(line, "l or f", found));
+        }
+        let count = free_forms.len();
+        curves
+            .warnings
+            .push(format!("Skipped free-form curves and surfaces: {count}, the first at line {line}."));
+    }
+    if let Some(&(line, text)) = strays.first() {
+        if empty {
+            return Err(at_line(line, "a statement of polygons, such as v or f,", quoted(text)));
+        }
+        let (count, text) = (strays.len(), quoted(text));
+        curves.warnings.push(format!(
+            "Skipped lines that are no statements: {count}, the first at line {line}: {text}."
+        ));
     }
     Ok((mesh, curves))
 }

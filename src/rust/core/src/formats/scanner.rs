@@ -103,6 +103,12 @@ impl<'a> Scanner<'a> {
         Ok(&self.bytes[self.last..self.at])
     }
 
+    /// Moves past the LF that ends the line before binary data. A CR could not be told from data by itself.
+    pub fn start_block(&mut self) {
+        self.last = self.at;
+        self.at += self.rest().iter().position(|&b| b == b'\n').map_or(self.rest().len(), |k| k + 1);
+    }
+
     /// `count` numbers written as text, each of which must pass `valid`.
     pub fn numbers(&mut self, count: usize, what: &str, valid: impl Fn(f64) -> bool) -> Result<Vec<f64>> {
         self.check_room(count, 1, what)?;
@@ -125,5 +131,5 @@ impl<'a> Scanner<'a> {
 
 /// Whether a number can index a list of `length` things.
 pub fn is_index(x: f64, length: usize) -> bool {
-    x >= 0.0 && x < length as f64 && x.fract() == 0.0
+    x >= 0.0 && x < length as f64 && x as i64 as f64 == x
 }

@@ -2,116 +2,153 @@
 
 use super::table::parse_number;
 use super::text::content_lines;
-use super::{at_line, quoted, Curves, Values};
+use super::tree::{self, Node};
+use super::{at_line, quoted, Curves};
 use crate::geometry::Point;
 use crate::{Job, Result};
 use std::collections::HashMap;
 
 const FIELDS: [&str; 7] = ["id", "type", "x", "y", "z", "radius", "parent"];
 
-struct Node {
+const SOMA: f64 = 1.0;
+
+struct Row {
     line: usize,
     id: i64,
-    kind: f64,
-    position: Point<3>,
-    radius: f64,
     parent: i64,
+    node: Node,
 }
 
-/// Reads the unbranched sections, each from a root or fork to the next fork or tip.
-/// Their order does not depend on that of the lines.
+/// Reads the unbranched sections of one compartment each. Their order does not depend on that of the lines.
 pub fn read(text: &str, job: &Job) -> Result<Curves> {
-    let mut curves = Curves::default();
-    let mut nodes = nodes(text, &mut curves.warnings, job)?;
-    nodes.sort_by_key(|node| node.id);
-    let (roots, children) = link(&nodes, job)?;
-    let mut reached = vec![false; nodes.len()];
-    let [mut trees, mut kinds, mut radii] = [const { Vec::new() }; 3];
-    for (tree, &root) in roots.iter().enumerate() {
-        reached[root] = true;
-        let branches = |fork: usize| children[fork].iter().rev().map(move |&child| (fork, child));
-        let mut pending: Vec<_> = branches(root).collect();
-        while let Some((fork, first)) = pending.pop() {
-            let (mut node, mut size, mut radius) = (first, 0, 0.0);
-            curves.vertices.push(nodes[fork].position);
-            loop {
-                job.check()?;
-                reached[node] = true;
-                curves.vertices.push(nodes[node].position);
-                (size, radius) = (size + 1, radius + nodes[node].radius);
-                let [only] = children[node][..] else { break };
-                node = only;
-            }
-            pending.extend(branches(node));
-            curves.sizes.push(size + 1);
-            trees.push(tree as f64 + 1.0);
-            kinds.push(nodes[first].kind);
-            radii.push(radius / size as f64);
+    let mut warnings = Vec::new();
+    let mut rows = rows(text, &mut warnings, job)?;
+    rows.sort_by_key(|row| row.id);
+    let mut nodes = link(&rows, job)?;
+    let children = tree::children(&nodes);
+    let order = from_roots(&rows, &nodes, &children)?;
+    let header =
+        text.split(['\n', '\r']).map(str::trim).take_while(|line| !line.starts_with(char::is_numeric));
+    let comments: Vec<_> = header.filter_map(|line| line.strip_prefix('#')).map(str::trim).collect();
+    let markers = markers(&nodes, &children, &comments);
+    for k in order {
+        if markers.contains(&nodes[k].kind) {
+            nodes[k].kind = compartment(k, &nodes, &children, &markers);
         }
     }
-    if let Some(node) = reached.iter().position(|&seen| !seen).map(|k| &nodes[k]) {
-        return Err(at_line(
-            node.line,
-            format!("a path from node {} to a root", node.id),
-            "a loop of parents",
-        ));
+    let mut curves = tree::sections(&nodes, &children, job)?;
+    let lone: Vec<_> =
+        (0..nodes.len()).filter(|&k| nodes[k].parent.is_none() && children[k].is_empty()).collect();
+    if let Some(&first) = lone.first() {
+        let (count, line) = (lone.len(), rows[first].line);
+        warnings.push(format!("Skipped nodes with no parent or child: {count}, the first at line {line}."));
     }
-    let lone: Vec<_> = roots.iter().filter(|&&root| children[root].is_empty()).collect();
-    if let Some(&&first) = lone.first() {
-        let (count, line) = (lone.len(), nodes[first].line);
-        curves
-            .warnings
-            .push(format!("Skipped nodes with no parent or child: {count}, the first at line {line}."));
+    if let Some([x, y, z]) = offset(&comments, &mut warnings) {
+        curves.vertices.iter_mut().for_each(|p| *p = [p[0] + x, p[1] + y, p[2] + z]);
+        curves.notes.push(format!("The OFFSET of the header, {x} {y} {z}, was added to the coordinates."));
     }
-    curves.marks = vec![
-        ("tree".into(), Values::Integers(trees)),
-        ("type".into(), Values::numbers(kinds, true)),
-        ("radius".into(), Values::Numbers(radii)),
-    ];
-    Ok(curves)
+    Ok(Curves { warnings, ..curves })
 }
 
-/// The roots, and the children of each node.
-fn link(nodes: &[Node], job: &Job) -> Result<(Vec<usize>, Vec<Vec<usize>>)> {
-    let mut index = HashMap::with_capacity(nodes.len());
-    for (k, node) in nodes.iter().enumerate() {
+/// The Janelia Workstation centres the nodes, and writes where they lie as `# OFFSET x y z`.
+fn offset(comments: &[&str], warnings: &mut Vec<String>) -> Option<Point<3>> {
+    let (comment, rest) = comments.iter().find_map(|comment| {
+        let (word, rest) = comment.split_at_checked(6)?;
+        let rest = rest.trim_start_matches([' ', '\t', ':', '=', '(', '[']).trim_end_matches([')', ']']);
+        (word.eq_ignore_ascii_case("offset") && !rest.starts_with(char::is_alphabetic))
+            .then_some((comment, rest))
+    })?;
+    let mut fields = Vec::new();
+    split(rest, &mut fields);
+    let values = fields.iter().map(|field| parse_number(field, None).filter(|x| x.abs() < 1e100));
+    let offset = values.collect::<Option<Vec<_>>>().and_then(|values| Point::<3>::try_from(values).ok());
+    if offset.is_none() {
+        warnings.push(format!(
+            "The header's {} is not an offset of three numbers, and was not applied.",
+            quoted(comment)
+        ));
+    }
+    offset.filter(|&offset| offset != [0.0; 3])
+}
+
+/// The types that mark single nodes rather than compartments. navis and others give forks 5 and tips 6, and navis
+/// may give synapses 7 and 8. Fewer than half the nodes of a compartment are forks, and not all are tips.
+fn markers(nodes: &[Node], children: &[Vec<usize>], comments: &[&str]) -> Vec<f64> {
+    let of_type = |kind: f64| (0..nodes.len()).filter(move |&k| nodes[k].kind == kind);
+    let forks = 2 * of_type(5.0).filter(|&k| children[k].len() > 1).count() > of_type(5.0).count();
+    let tips = of_type(6.0).all(|k| children[k].is_empty() || nodes[k].parent.is_none());
+    let synapses = comments.iter().any(|comment| comment.replace(' ', "").contains("7=presynapse"));
+    [(5.0, forks), (6.0, tips), (7.0, synapses), (8.0, synapses)]
+        .iter()
+        .filter(|entry| entry.1)
+        .map(|entry| entry.0)
+        .collect()
+}
+
+/// A marked node is in the compartment of its parent, or next to the soma in that of the nodes beyond it.
+fn compartment(node: usize, nodes: &[Node], children: &[Vec<usize>], markers: &[f64]) -> f64 {
+    let inherited = nodes[node].parent.map(|parent| nodes[parent].kind).filter(|&kind| kind != SOMA);
+    let mut beyond =
+        std::iter::successors(Some(node), |&k| children[k].first().copied()).map(|k| nodes[k].kind);
+    inherited
+        .or_else(|| beyond.find(|kind| !markers.contains(kind)).filter(|&kind| kind != SOMA))
+        .unwrap_or(0.0)
+}
+
+/// The nodes, each after its parent.
+fn from_roots(rows: &[Row], nodes: &[Node], children: &[Vec<usize>]) -> Result<Vec<usize>> {
+    let mut order: Vec<_> = (0..nodes.len()).filter(|&k| nodes[k].parent.is_none()).collect();
+    let (mut reached, mut done) = (vec![false; nodes.len()], 0);
+    while let Some(&node) = order.get(done) {
+        (reached[node], done) = (true, done + 1);
+        order.extend(&children[node]);
+    }
+    match reached.iter().position(|&seen| !seen).map(|k| &rows[k]) {
+        Some(row) => {
+            Err(at_line(row.line, format!("a path from node {} to a root", row.id), "a loop of parents"))
+        }
+        None => Ok(order),
+    }
+}
+
+/// The nodes with their parents.
+fn link(rows: &[Row], job: &Job) -> Result<Vec<Node>> {
+    let mut index = HashMap::with_capacity(rows.len());
+    for (k, row) in rows.iter().enumerate() {
         job.check()?;
-        if let Some(other) = index.insert(node.id, k) {
+        if let Some(other) = index.insert(row.id, k) {
             return Err(at_line(
-                node.line,
+                row.line,
                 "a new id",
-                format!("{}, as at line {}", node.id, nodes[other].line),
+                format!("{}, as at line {}", row.id, rows[other].line),
             ));
         }
     }
-    let (mut roots, mut children) = (Vec::new(), vec![Vec::new(); nodes.len()]);
-    for (k, node) in nodes.iter().enumerate() {
+    let linked = |row: &Row| {
         job.check()?;
-        match index.get(&node.parent) {
-            Some(&parent) => children[parent].push(k),
-            None if node.parent <= 0 => roots.push(k),
-            None => {
-                let found = format!("the parent {}, which is not in the file", node.parent);
-                return Err(at_line(node.line, "a node's id, or -1 for a root,", found));
-            }
+        let parent = index.get(&row.parent).copied();
+        if parent.is_none() && row.parent > 0 {
+            let found = format!("the parent {}, which is not in the file", row.parent);
+            return Err(at_line(row.line, "a node's id, or -1 for a root,", found));
         }
-    }
-    Ok((roots, children))
+        Ok(Node { parent, ..row.node })
+    };
+    rows.iter().map(linked).collect()
 }
 
-fn nodes(text: &str, warnings: &mut Vec<String>, job: &Job) -> Result<Vec<Node>> {
-    let (mut nodes, mut titles, mut fields) = (Vec::new(), Vec::new(), Vec::new());
+fn rows(text: &str, warnings: &mut Vec<String>, job: &Job) -> Result<Vec<Row>> {
+    let (mut rows, mut titles, mut fields) = (Vec::new(), Vec::new(), Vec::new());
     for line in content_lines(text, job) {
         let (number, line) = line?;
         split(line, &mut fields);
         let numeric = fields.iter().filter(|field| parse_number(field, None).is_some());
-        if nodes.is_empty() && numeric.count() * 2 < fields.len() && parse_number(fields[0], None).is_none() {
+        if rows.is_empty() && numeric.count() * 2 < fields.len() && parse_number(fields[0], None).is_none() {
             titles.push((number, line));
         } else if !fields.is_empty() {
-            nodes.push(node(number, &fields)?);
+            rows.push(row(number, &fields)?);
         }
     }
-    match (titles.first(), titles.last(), nodes.is_empty()) {
+    match (titles.first(), titles.last(), rows.is_empty()) {
         (Some(&(number, line)), _, true) => return Err(at_line(number, "a node of 7 numbers", quoted(line))),
         (Some((first, _)), Some((last, _)), _) => {
             let lines =
@@ -120,7 +157,7 @@ fn nodes(text: &str, warnings: &mut Vec<String>, job: &Job) -> Result<Vec<Node>>
         }
         _ => {}
     }
-    Ok(nodes)
+    Ok(rows)
 }
 
 /// Commas separate the fields only where nothing else does: otherwise they are decimal.
@@ -135,7 +172,7 @@ fn split<'a>(line: &'a str, fields: &mut Vec<&'a str>) {
     }
 }
 
-fn node(line: usize, fields: &[&str]) -> Result<Node> {
+fn row(line: usize, fields: &[&str]) -> Result<Row> {
     if fields.len() < FIELDS.len() {
         return Err(at_line(line, format!("7 fields ({})", FIELDS.join(", ")), fields.len()));
     }
@@ -149,5 +186,6 @@ fn node(line: usize, fields: &[&str]) -> Result<Node> {
     let radius =
         value(5).or((fields[5] == "NA").then_some(super::MISSING)).ok_or_else(|| bad(5, "a number"))?;
     let position = [finite(2)?, finite(3)?, finite(4)?];
-    Ok(Node { line, id: whole(0)?, kind: finite(1)?, position, radius, parent: whole(6)? })
+    let (id, node) = (whole(0)?, Node { position, radius, kind: finite(1)?, parent: None });
+    Ok(Row { line, id, parent: whole(6)?, node })
 }

@@ -46,9 +46,8 @@ pub fn read(bytes: &[u8], job: &Job) -> Result<Curves> {
             return Err(at_offset(at, format!("track {track}"), "the end: the file is cut short"));
         };
         let size = file.int(at) as usize;
-        if size == 0 || size > room / stride {
-            let expected =
-                format!("from 1 to {} points in track {track}, by the file's size,", room / stride);
+        if size > room / stride {
+            let expected = format!("at most {} points in track {track}, by the file's size,", room / stride);
             return Err(at_offset(at, expected, file.int(at)));
         }
         let (first, end) = (at + 4, at + 4 + size * stride);

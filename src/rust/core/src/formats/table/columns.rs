@@ -2,7 +2,7 @@
 
 use super::number::{number, Evidence, Style};
 use super::records::{Fields, Records};
-use super::{filled, is_missing, Dialect, Report};
+use super::{filled, is_missing, is_padding, Dialect, Report};
 use crate::formats::{at_line, quoted, Values, MAX_COLUMNS, MISSING};
 use crate::{Error, Job, Result};
 use std::collections::HashMap;
@@ -17,6 +17,8 @@ const SUMMARIES: &str =
 pub enum Kind {
     /// A finite number in every row.
     Coordinate,
+    /// A coordinate that a row may lack, because its curve has ended.
+    Optional,
     /// Text, kept as it is.
     Text,
     /// Numbers if every entry is one or is missing, and otherwise text.
@@ -133,7 +135,7 @@ impl Reader<'_> {
                 self.job.advance(records.at - reported)?;
                 reported = records.at;
                 // Short rows are padded, so a wide header could otherwise blow up a small file.
-                if pass.lines.len() * self.columns.len() > 8 * records.at + (1 << 20) {
+                if pass.lines.len() * self.columns.len() > 8 * records.at + (1 << 22) {
                     return Err(at_line(
                         line,
                         format!("{} fields", self.columns.len()),
@@ -158,10 +160,16 @@ impl Reader<'_> {
         Ok(pass)
     }
 
+    /// The number of fields that every row must have.
+    fn needed(&self) -> usize {
+        self.columns.iter().rposition(|column| column.1 != Kind::Optional).map_or(0, |last| last + 1)
+    }
+
     fn check_row(&self, fields: &Fields, line: usize, coordinates: &mut Vec<(f64, Style)>) -> Result<()> {
         let (width, found) = (self.columns.len(), filled(fields));
+        let needed = self.needed();
         // Between spaces an empty field leaves no trace, so there is no telling which one it was.
-        if found > width || (self.dialect.separator == b' ' && found < width && fields.len() < width) {
+        if found > width || (self.dialect.separator == b' ' && found < needed && fields.len() < needed) {
             let hint = if found > width && self.dialect.separator == b',' {
                 " (are there decimal commas?)"
             } else {
@@ -170,10 +178,14 @@ impl Reader<'_> {
             return Err(at_line(line, format!("{width} fields"), format!("{found}{hint}")));
         }
         coordinates.clear();
-        for (k, (name, _)) in
-            self.columns.iter().enumerate().filter(|(_, column)| column.1 == Kind::Coordinate)
+        let is_coordinate = |kind: Kind| matches!(kind, Kind::Coordinate | Kind::Optional);
+        for (k, (name, kind)) in self.columns.iter().enumerate().filter(|(_, column)| is_coordinate(column.1))
         {
             let cell = fields.get(k).map_or("", AsRef::as_ref);
+            if *kind == Kind::Optional && is_padding(cell) {
+                coordinates.push((MISSING, Style::Whole));
+                continue;
+            }
             let value = number(cell, self.dialect.decimal).filter(|(x, _)| x.is_finite());
             coordinates.push(value.ok_or_else(|| {
                 at_line(line, format!("a number in column {}", quoted(name)), quoted(cell))
@@ -189,13 +201,15 @@ impl Reader<'_> {
             match kind {
                 Kind::Text => builder.push_text(cell),
                 Kind::Any => builder.push_number(cell, line, self.dialect.decimal),
-                Kind::Coordinate => builder.numbers.extend(coordinates.next().map(|&(value, style)| {
-                    pass.evidence.add(style, cell, line);
-                    value
-                })),
+                Kind::Coordinate | Kind::Optional => {
+                    builder.numbers.extend(coordinates.next().map(|&(value, style)| {
+                        pass.evidence.add(style, cell, line);
+                        value
+                    }))
+                }
             }
         }
-        if fields.len() < self.columns.len() {
+        if fields.len() < self.needed() {
             pass.report.short.push(line);
         }
         pass.lines.push(line);
@@ -248,7 +262,7 @@ impl Builder {
     fn finish(self, kind: Kind) -> Values {
         match kind {
             Kind::Text => Values::Text { codes: self.codes, levels: self.levels },
-            Kind::Coordinate => Values::Numbers(self.numbers),
+            Kind::Coordinate | Kind::Optional => Values::Numbers(self.numbers),
             Kind::Any => Values::numbers(self.numbers, self.evidence.all_whole()),
         }
     }

@@ -4,12 +4,16 @@ mod columns;
 mod number;
 mod records;
 mod traces;
+mod wkt;
 mod write;
+mod zigzag;
 
 pub use columns::{read_columns, Kind, Table};
 pub use number::{parse_number, push_number};
 pub use traces::{read_traces, Traces};
+pub use wkt::{read_wkt, Shapes};
 pub use write::write;
+pub use zigzag::zigzags;
 
 use crate::{Error, Job, Result};
 use records::{Fields, Records};
@@ -84,6 +88,11 @@ fn filled(fields: &Fields) -> usize {
     fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
 }
 
+/// Whether a cell may fill up a row after the last vertex of its curve.
+fn is_padding(cell: &str) -> bool {
+    is_missing(cell) || cell.eq_ignore_ascii_case("nan") || cell == "#N/A"
+}
+
 fn is_missing(cell: &str) -> bool {
-    ["", "na", "n/a", "#n/a", "null", "-"].iter().any(|word| cell.trim().eq_ignore_ascii_case(word))
+    ["", "na", "n/a", "null", "-"].iter().any(|word| cell.trim().eq_ignore_ascii_case(word))
 }

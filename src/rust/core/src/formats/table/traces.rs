@@ -1,17 +1,19 @@
-//! The node files of FracPaQ: a trace on each line, as `x1 y1 x2 y2 ...`.
+//! A trace on each line: `x1 y1 x2 y2 ...` as in the node files of FracPaQ, or the same in 3D or after a label.
 
 use super::number::{number, Evidence, Style};
-use super::records::{Fields, Records};
-use super::{is_missing, Dialect, Report};
+use super::records::Records;
+use super::{is_padding, Dialect, Report};
 use crate::formats::{at_line, quoted};
-use crate::geometry::Point;
 use crate::{Job, Result};
+use std::borrow::Cow;
 
 /// The traces that could be read.
 #[derive(Debug, Default)]
 pub struct Traces {
-    /// The vertices of one trace after another.
-    pub vertices: Vec<Point<2>>,
+    /// The coordinates of one vertex after another.
+    pub coordinates: Vec<f64>,
+    /// The label of each trace, if they have one.
+    pub labels: Vec<String>,
     /// The number of vertices in each trace.
     pub sizes: Vec<usize>,
     /// The other lines.
@@ -19,7 +21,13 @@ pub struct Traces {
 }
 
 /// Reads a trace from each line. Empty fields and NaN may pad the end of a line.
-pub fn read_traces(text: &str, dialect: Dialect, job: &Job) -> Result<Traces> {
+pub fn read_traces(
+    text: &str,
+    dialect: Dialect,
+    dimension: usize,
+    labelled: bool,
+    job: &Job,
+) -> Result<Traces> {
     let (mut traces, mut evidence) = (Traces::default(), Evidence::default());
     let (mut records, mut fields, mut reported) =
         (Records::new(text, dialect.separator, dialect.skip), Vec::new(), 0);
@@ -31,11 +39,13 @@ pub fn read_traces(text: &str, dialect: Dialect, job: &Job) -> Result<Traces> {
             traces.report.comments.push(line);
             continue;
         }
-        match coordinates(&fields, line, dialect) {
+        let (label, cells) = fields.split_at(usize::from(labelled));
+        match coordinates(cells, line, dialect, dimension) {
             Ok(values) => {
-                values.iter().zip(&fields).for_each(|(value, cell)| evidence.add(value.1, cell, line));
-                traces.vertices.extend(values.chunks_exact(2).map(|pair| [pair[0].0, pair[1].0]));
-                traces.sizes.push(values.len() / 2);
+                values.iter().zip(cells).for_each(|(value, cell)| evidence.add(value.1, cell, line));
+                traces.coordinates.extend(values.iter().map(|value| value.0));
+                traces.labels.extend(label.iter().map(|cell| cell.to_string()));
+                traces.sizes.push(values.len() / dimension);
             }
             Err(cause) => traces.report.damage(line, cause),
         }
@@ -45,15 +55,20 @@ pub fn read_traces(text: &str, dialect: Dialect, job: &Job) -> Result<Traces> {
     Ok(traces)
 }
 
-fn coordinates(fields: &Fields, line: usize, dialect: Dialect) -> Result<Vec<(f64, Style)>> {
-    let padding =
-        fields.iter().rev().take_while(|cell| is_missing(cell) || cell.eq_ignore_ascii_case("nan")).count();
+fn coordinates(
+    fields: &[Cow<str>],
+    line: usize,
+    dialect: Dialect,
+    dimension: usize,
+) -> Result<Vec<(f64, Style)>> {
+    let padding = fields.iter().rev().take_while(|cell| is_padding(cell)).count();
     let finite = |cell: &str| number(cell, dialect.decimal).filter(|(x, _)| x.is_finite());
     let cells = fields[..fields.len() - padding].iter();
     let values = cells.map(|cell| finite(cell).ok_or_else(|| at_line(line, "a number", quoted(cell))));
     let values = values.collect::<Result<Vec<_>>>()?;
-    if values.len() % 2 == 1 {
-        return Err(at_line(line, "pairs of x and y", format!("{} numbers", values.len())));
+    if values.len() % dimension != 0 {
+        let expected = if dimension == 2 { "pairs of x and y" } else { "triples of x, y and z" };
+        return Err(at_line(line, expected, format!("{} numbers", values.len())));
     }
     Ok(values)
 }

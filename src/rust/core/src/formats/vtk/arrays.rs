@@ -1,55 +1,43 @@
 //! The arrays of a legacy VTK file. Binary data are big-endian, and start on a new line.
 
+use crate::formats::scalar::{unsigned, Scalar};
 use crate::formats::scanner::Scanner;
-use crate::formats::{float32, ordered, quoted, Column, Values};
+use crate::formats::{quoted, Column, Values};
 use crate::Result;
 
 /// `count` numbers of the type that VTK calls `kind`.
 pub fn numbers(scanner: &mut Scanner, count: usize, kind: &str, what: &str) -> Result<Vec<f64>> {
-    let name = kind.to_lowercase().replace("vtktypeuint", "unsigned_").replace("vtktypeint", "");
-    let (name, signed) = name.strip_prefix("unsigned_").map_or((name.as_str(), true), |rest| (rest, false));
-    let size = match name {
-        "bit" | "char" | "signed_char" | "8" => 1,
-        "short" | "16" => 2,
-        "int" | "vtkidtype" | "32" | "float" | "vtktypefloat32" => 4,
-        "long" | "64" | "double" | "vtktypefloat64" => 8,
-        _ => return Err(scanner.error(format!("a type of number for {what}"), quoted(kind))),
-    };
+    let scalar =
+        scalar(kind).ok_or_else(|| scanner.error(format!("a type of number for {what}"), quoted(kind)))?;
     if !scanner.binary {
         return scanner.numbers(count, what, |_| true);
     }
-    start_block(scanner);
-    if name == "bit" {
+    scanner.start_block();
+    if kind.eq_ignore_ascii_case("bit") {
         let bytes = scanner.block(count.div_ceil(8), 1, what)?;
         return Ok((0..count).map(|k| f64::from(bytes[k / 8] >> (7 - k % 8) & 1)).collect());
     }
-    let real = is_real(kind);
-    let convert = |word: &[u8]| match (real, size) {
-        (true, 4) => float32(word, 0, true),
-        (true, _) => f64::from_le_bytes(ordered(word, 0, true)),
-        _ if signed => ((big_endian(word) << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
-        _ => big_endian(word) as f64,
-    };
-    Ok(scanner.block(count, size, what)?.chunks_exact(size).map(convert).collect())
+    scalar.decode(scanner.block(count, scalar.size(), what)?, true, scanner.job)
 }
 
-fn is_real(kind: &str) -> bool {
-    ["float", "double"].iter().any(|name| kind.to_lowercase().contains(name))
-}
-
-fn big_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
-}
-
-/// Moves past the LF that ends a keyword's line. A CR could not be told from data by itself.
-fn start_block(scanner: &mut Scanner) {
-    let length = scanner.rest().iter().position(|&b| b == b'\n').map_or(scanner.rest().len(), |k| k + 1);
-    // The length lies within the file, and a cancelled job is noticed at the next block.
-    let _ = scanner.block(length, 1, "a line");
+fn scalar(kind: &str) -> Option<Scalar> {
+    Some(match kind.to_lowercase().as_str() {
+        "char" | "signed_char" => Scalar::I8,
+        "bit" | "unsigned_char" => Scalar::U8,
+        "short" => Scalar::I16,
+        "unsigned_short" => Scalar::U16,
+        "int" | "vtkidtype" => Scalar::I32,
+        "unsigned_int" => Scalar::U32,
+        "long" => Scalar::I64,
+        "unsigned_long" => Scalar::U64,
+        "float" => Scalar::F32,
+        "double" => Scalar::F64,
+        other => Scalar::named(other.strip_prefix("vtktype")?)?,
+    })
 }
 
 fn strings(scanner: &mut Scanner, count: usize, what: &str) -> Result<Values> {
-    start_block(scanner);
+    scanner.start_block();
     scanner.check_room(count, 1, what)?;
     let mut levels = Vec::new();
     for _ in 0..count {
@@ -57,13 +45,13 @@ fn strings(scanner: &mut Scanner, count: usize, what: &str) -> Result<Values> {
         levels.push(if scanner.binary {
             // The top two bits say whether the length takes 8, 4, 2 or 1 bytes.
             let size = 8 >> (scanner.rest().first().unwrap_or(&0) >> 6);
-            let length = big_endian(scanner.block(1, size, what)?) & (u64::MAX >> (66 - 8 * size));
+            let length = unsigned(scanner.block(1, size, what)?, true) & (u64::MAX >> (66 - 8 * size));
             String::from_utf8_lossy(scanner.block(length as usize, 1, what)?).replace('\0', "")
         } else {
             unescape(scanner.line())
         });
     }
-    Ok(Values::Text { codes: (0..count as u32).collect(), levels })
+    Ok(Values::texts(levels))
 }
 
 /// Undoes the `%20` escapes of names and strings.
@@ -84,10 +72,23 @@ fn array(scanner: &mut Scanner, name: &str, kind: &str, width: usize, rows: usiz
     let values = if kind.to_lowercase().ends_with("string") {
         strings(scanner, count, &quoted(&name))?
     } else {
-        Values::numbers(numbers(scanner, count, kind, &quoted(&name))?, !is_real(kind))
+        Values::numbers(
+            numbers(scanner, count, kind, &quoted(&name))?,
+            scalar(kind).is_some_and(Scalar::is_whole),
+        )
     };
     skip_metadata(scanner, width);
     Ok((width == 1).then_some((name, values)))
+}
+
+/// VTK writes scalars of one byte as colours, which in text are shares of 255.
+fn as_bytes((name, values): Column) -> Column {
+    match values {
+        Values::Numbers(all) => {
+            (name, Values::numbers(all.iter().map(|x| (255.0 * x).round()).collect(), true))
+        }
+        bytes => (name, bytes),
+    }
 }
 
 /// Skips a METADATA block, which ends with an empty line, and says whether there was one.
@@ -137,7 +138,7 @@ pub fn attribute(scanner: &mut Scanner, rows: usize) -> Result<Vec<Column>> {
     let name = scanner.word();
     let width = if width == 0 { scanner.count("a count")? } else { width };
     let column = match keyword.as_str() {
-        "COLOR_SCALARS" => array(scanner, name, colour, width, rows)?,
+        "COLOR_SCALARS" => array(scanner, name, colour, width, rows)?.map(as_bytes),
         "LOOKUP_TABLE" => array(scanner, name, colour, 4, width)?,
         "SCALARS" => {
             let kind = scanner.word();

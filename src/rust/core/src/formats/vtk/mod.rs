@@ -1,48 +1,20 @@
-//! Legacy VTK files: the lines of polygonal data or of an unstructured grid, as text or binary.
+//! VTK files: the lines of polygonal data or of an unstructured grid. This file reads the legacy form, as text
+//! or binary.
 
 mod arrays;
+mod dataset;
+mod encoding;
 mod write;
+mod xml;
 
 pub use write::write;
+pub use xml::read as read_xml;
 
 use super::scanner::{is_index, Scanner};
-use super::{is_finite, run_means, Column, Curves, Values, MAX_COLUMNS};
-use crate::geometry::Point;
+use super::{is_finite, Curves, Values, MAX_COLUMNS};
 use crate::{Job, Result};
 use arrays::{attribute, field, numbers, skip_metadata};
-
-/// The name of the array that holds the writer's description.
-const DESCRIPTION: &str = "fibrestat";
-
-/// The types of cell VTK_LINE and VTK_POLY_LINE.
-const LINE_TYPES: [f64; 2] = [3.0, 4.0];
-
-/// Cell `k` has the points `indices[offsets[k]..offsets[k + 1]]`.
-#[derive(Default)]
-struct Cells {
-    offsets: Vec<usize>,
-    indices: Vec<usize>,
-}
-
-impl Cells {
-    fn count(&self) -> usize {
-        self.offsets.len().saturating_sub(1)
-    }
-}
-
-#[derive(Default)]
-struct Dataset {
-    points: Option<Vec<Point<3>>>,
-    cells: Cells,
-    /// The type of each cell of a grid.
-    types: Option<Vec<f64>>,
-    /// The cells that are numbered before and after the lines of polygonal data.
-    before: usize,
-    after: usize,
-    point_data: Vec<Column>,
-    cell_data: Vec<Column>,
-    description: Option<String>,
-}
+use dataset::{assemble, skipped, Cells, Dataset, DESCRIPTION};
 
 /// Reads the lines. Scalars on them, and the means of scalars on their points, become marks.
 pub fn read(bytes: &[u8], job: &Job) -> Result<Curves> {
@@ -74,7 +46,9 @@ pub fn read(bytes: &[u8], job: &Job) -> Result<Curves> {
         return Err(scanner.error("LINES", "only points or faces"));
     }
     attributes(&mut scanner, &mut data)?;
-    assemble(data, job)
+    let (mut curves, others) = assemble(data, job)?;
+    curves.warnings.extend(skipped(others));
+    Ok(curves)
 }
 
 fn geometry(scanner: &mut Scanner) -> Result<Dataset> {
@@ -146,8 +120,7 @@ fn cells(scanner: &mut Scanner, points: usize) -> Result<Cells> {
     if let Some(bad) = indices.iter().find(|&&k| !is_index(k, points)) {
         return Err(scanner.error(format!("indices of points below {points}"), bad));
     }
-    let whole = |values: Vec<f64>| values.into_iter().map(|k| k as usize).collect();
-    Ok(Cells { offsets: whole(offsets), indices: whole(indices) })
+    Ok(Cells::new(offsets, indices))
 }
 
 fn attributes(scanner: &mut Scanner, data: &mut Dataset) -> Result<()> {
@@ -176,42 +149,4 @@ fn attributes(scanner: &mut Scanner, data: &mut Dataset) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn assemble(data: Dataset, job: &Job) -> Result<Curves> {
-    let is_line = |&k: &usize| {
-        data.types.as_ref().is_none_or(|types| types.get(k).is_some_and(|t| LINE_TYPES.contains(t)))
-    };
-    let lines: Vec<usize> = (0..data.cells.count()).filter(is_line).collect();
-    let cell = |&k: &usize| &data.cells.indices[data.cells.offsets[k]..data.cells.offsets[k + 1]];
-    let points = data.points.as_deref().unwrap_or(&[]);
-    let mut curves = Curves {
-        vertices: lines.iter().flat_map(cell).map(|&k| points[k]).collect(),
-        sizes: lines.iter().map(|k| cell(k).len()).collect(),
-        description: data.description,
-        ..Curves::default()
-    };
-    for (name, values) in data.cell_data {
-        job.check()?;
-        let rows = lines.iter().map(|k| data.before + k);
-        let values = match values {
-            Values::Numbers(all) => Values::Numbers(rows.map(|k| all[k]).collect()),
-            Values::Integers(all) => Values::Integers(rows.map(|k| all[k]).collect()),
-            Values::Text { codes, levels } => {
-                Values::Text { codes: rows.map(|k| codes[k]).collect(), levels }
-            }
-        };
-        curves.marks.push((name, values));
-    }
-    for (name, values) in data.point_data {
-        job.check()?;
-        if let Values::Numbers(all) | Values::Integers(all) = values {
-            curves.marks.push((name, run_means(&curves.sizes, lines.iter().flat_map(cell).map(|&k| all[k]))));
-        }
-    }
-    let others = data.before + data.after + data.cells.count() - lines.len();
-    if others > 0 {
-        curves.warnings.push(format!("Skipped cells that are not lines: {others}."));
-    }
-    Ok(curves)
 }

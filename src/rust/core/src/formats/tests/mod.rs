@@ -1,5 +1,9 @@
 //! Small files of every format, whole and damaged.
 
+mod drawings;
+mod packed;
+mod trees;
+
 use super::table::{self, Dialect, Kind};
 use super::*;
 use crate::geometry::Fibres;
@@ -126,7 +130,7 @@ fn samples() -> Vec<(Reader, Vec<u8>)> {
         (amira::read, amira_graph()),
         (amira::read, amira_lines()),
         (|bytes, job| swc::read(&text::decode(bytes, job)?.text, job), SWC.into()),
-        (|bytes, job| Ok(obj::read(&text::decode(bytes, job)?.text, job)?.1), OBJ.into()),
+        (|bytes, job| obj::read_lines(&text::decode(bytes, job)?.text, job), OBJ.into()),
     ]
 }
 
@@ -136,7 +140,8 @@ fn read_csv(bytes: &[u8], job: &Job) -> Result<table::Table> {
     let dialect = Dialect { separator: b';', decimal: None, skip: 0, comments: true };
     let text = text::decode(bytes, job)?.text;
     table::head(&text, b' ', 1, 10, job)?;
-    table::read_traces(&text, dialect, job)?;
+    table::read_traces(&text, dialect, 2, false, job)?;
+    table::read_traces(&text, dialect, 3, true, job)?;
     table::read_columns(&text, dialect, &kinds, true, job)
 }
 
@@ -175,6 +180,52 @@ fn damaged(bytes: &[u8], seed: usize) -> impl Iterator<Item = Vec<u8>> + '_ {
         copy
     });
     (0..bytes.len()).map(|length| bytes[..length].to_vec()).chain(changes)
+}
+
+/// A file that the tests of the R package share.
+fn sample(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../../tests/testthat/formats-samples/{name}", env!("CARGO_MANIFEST_DIR")))
+        .unwrap()
+}
+
+const LIMIT: usize = 1 << 20;
+
+fn read_as(format: &str, bytes: impl AsRef<[u8]>) -> Result<Curves> {
+    read_curves(format, bytes.as_ref(), &mut Budget::new(LIMIT, &Job::default()))
+}
+
+fn lengths(vertices: &[Point<3>], sizes: &[usize]) -> Vec<f64> {
+    let mut rest = vertices.iter();
+    let length = |&size: &usize| {
+        let line: Vec<_> = rest.by_ref().take(size).collect();
+        line.windows(2)
+            .map(|edge| (0..3).map(|k| (edge[1][k] - edge[0][k]).powi(2)).sum::<f64>().sqrt())
+            .sum()
+    };
+    sizes.iter().map(length).collect()
+}
+
+fn mark<'a>(curves: &'a Curves, name: &str) -> &'a Values {
+    &curves.marks.iter().find(|mark| mark.0 == name).unwrap().1
+}
+
+fn entries(values: &Values) -> Vec<String> {
+    match values {
+        Values::Numbers(all) | Values::Integers(all) => all.iter().map(f64::to_string).collect(),
+        Values::Text { codes, levels } => codes.iter().map(|&k| levels[k as usize].clone()).collect(),
+    }
+}
+
+/// Fails unless reading gave a located error, or polylines with a mark each and within the limit.
+fn assert_sound(outcome: Result<Curves>) {
+    match outcome {
+        Err(error) => assert!(is_located(&error) || error.kind == crate::error::Kind::Limit, "{error}"),
+        Ok(curves) => {
+            assert_eq!(curves.sizes.iter().sum::<usize>(), curves.vertices.len());
+            assert!(curves.vertices.iter().all(is_finite) && curves.vertices.capacity() <= LIMIT);
+            assert!(curves.marks.iter().all(|mark| entries(&mark.1).len() == curves.sizes.len()));
+        }
+    }
 }
 
 fn is_located(error: &Error) -> bool {
@@ -312,7 +363,7 @@ fn the_triangles_of_a_concave_face_cover_it_once_from_any_first_corner() {
     let corners = "v 0 0 0\nv 3 0 0\nv 3 1 0\nv 1 1 0\nv 1 3 0\nv 0 3 0\nf";
     for first in 0..6 {
         let face: String = (0..6).map(|k| format!(" {}", (first + k) % 6 + 1)).collect();
-        let mesh = obj::read(&format!("{corners}{face}"), &Job::default()).unwrap().0;
+        let mesh = obj::read_faces(&format!("{corners}{face}"), &Job::default()).unwrap().0;
         let area = |[a, b, c]: [Point<3>; 3]| {
             ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).abs() / 2.0
         };
