@@ -3,11 +3,12 @@
 #' A fibre is a curve in 2D or 3D, held as one or more polylines (its parts). A pattern is a set of
 #' fibres with the window in which they were observed.
 #'
-#' A *vertex table* has the columns `id`, `x`, `y` and perhaps `z`, with each fibre's vertices in
-#' order; a column `part` separates the parts of a fibre. A *segment table* has `x0`, `y0`, `x1`, `y1`
-#' and perhaps `z0`, `z1` (or the same numbered 1 and 2); rows that share an `id` form one fibre. Other
-#' columns become marks. One that varies along a fibre is averaged, or if it is not numeric takes
-#' its first value, with a message.
+#' A *vertex table* has the columns `id`, `x`, `y` and perhaps `z`; a column `part` separates the parts
+#' of a fibre. A *segment table* has `x0`, `y0`, `x1`, `y1` and perhaps `z0`, `z1` (or the same numbered 1
+#' and 2); rows that share an `id` form one fibre. A data frame or a matrix is understood just as the same
+#' table is in a file, with names such as `Fiber ID` and `POSITION_X`, columns of order, ids that start again
+#' in each image, and well-known text: see [read_fibres()]. Other columns become marks. One that varies along
+#' a fibre is averaged, or if it is not numeric takes its first value, with a message.
 #'
 #' The window is closed: a fibre along its boundary is inside. Geometry outside the window is kept,
 #' and each estimator clips it exactly. With a planar window a z coordinate is dropped, and without
@@ -20,11 +21,13 @@
 #' @param x A `psp` or `linnet` of spatstat, lines of class `sf` or `sfc`, a vertex table, a segment
 #'   table, a list with a matrix of vertices (or a list of them) for each fibre, or a `fibres` object.
 #' @param window An `owin` (rectangle, polygons with holes, or mask), a `box3`, `sf` polygons, or the
-#'   limits `c(xmin, xmax, ymin, ymax)` with perhaps `zmin, zmax`. By default the window of `x`, or else
+#'   limits `c(xmin, xmax, ymin, ymax)` with perhaps `zmin, zmax`. Limits with names, such as those of
+#'   [sf::st_bbox()], may come in any order. By default the window of `x`, or else
 #'   its bounding box.
 #' @param oriented Whether the order of the vertices gives each fibre a sense. Angles between
 #'   oriented fibres run up to \eqn{\pi}, and otherwise to \eqn{\pi/2}.
 #' @param ... Not used.
+#' @inheritParams read_fibres
 #' @return An object of class `fibres`: a plain list that [saveRDS()] can store.
 #' @seealso [fibre_lengths()] and [fibres-methods] to look inside, [plot.fibres()] to draw it.
 #' @examples
@@ -32,9 +35,12 @@
 #'
 #' vertices <- data.frame(id = c(1, 1, 1, 2, 2), x = c(1, 4, 4, 6, 12), y = c(1, 5, 8, 2, 2))
 #' summary(as_fibres(vertices, window = c(0, 10, 0, 10)))
+#'
+#' spots <- data.frame(cell = "a", frame = c(2, 0, 1), u = c(6, 0, 3), v = c(8, 0, 4))
+#' as_fibres(spots, c(xmin = 0, ymin = 0, xmax = 6, ymax = 9), columns = c(x = "u", y = "v"))
 #' @export
 as_fibres <- function(x, window = NULL, oriented = FALSE, ...) {
-  check_dots(..., ignore = NULL)
+  check_dots(..., ignore = if ((is.data.frame(x) && !inherits(x, "sf")) || is.matrix(x)) "columns")
   UseMethod("as_fibres")
 }
 
@@ -68,10 +74,19 @@ as_fibres.linnet <- function(x, window = NULL, oriented = FALSE, ...) {
   as_fibres(x$lines, window %||% x$window, oriented)
 }
 
+#' @rdname as_fibres
 #' @export
-as_fibres.matrix <- function(x, window = NULL, oriented = FALSE, ...) {
-  one_curve <- ncol(x) <= 3 && !"id" %in% tolower(colnames(x))
-  as_fibres(if (one_curve) list(x) else as.data.frame(x), window, oriented)
+as_fibres.matrix <- function(x, window = NULL, oriented = FALSE, ..., columns = NULL) {
+  if (ncol(x) <= 3 && is.null(columns)) {
+    roles <- guess_roles(as.character(colnames(x)))
+    ordered <- has_roles(roles, "x", "y") && any(order_tiers(split_names(colnames(x))$key) <= 3, na.rm = TRUE)
+    if (!has_roles(roles, "id") && !ordered) {
+      named <- has_roles(roles, vertex_roles[seq_len(ncol(x))])
+      return(as_fibres(list(if (named) x[, roles[order(names(roles))], drop = FALSE] else x), window, oriented))
+    }
+    if (!has_roles(roles, "id")) columns <- c(id = NA)
+  }
+  as_fibres(as.data.frame(x), window, oriented, columns = columns)
 }
 
 #' @export
@@ -93,10 +108,14 @@ as_fibres.list <- function(x, window = NULL, oriented = FALSE, ...) {
   build_fibres(geometry, if (named) names(x) else seq_along(x), NULL, window, oriented)
 }
 
+#' @rdname as_fibres
 #' @export
-as_fibres.data.frame <- function(x, window = NULL, oriented = FALSE, ...) {
-  table <- table_geometry(x)
-  build_fibres(table$geometry, table$id, table$marks, window, oriented)
+as_fibres.data.frame <- function(x, window = NULL, oriented = FALSE, ..., columns = NULL) {
+  one_warning({
+    table <- frame_contents(x, if (!is.null(columns)) check_columns(columns))
+    window <- window_in_crs(window, table$crs)
+    build_fibres(table$geometry, table$id, table$marks, window, oriented, table$unit, table$crs)
+  })
 }
 
 segment_geometry <- function(from, to, owners = seq_len(nrow(from))) {

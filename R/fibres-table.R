@@ -1,66 +1,78 @@
-# Vertex tables and segment tables, to fibres and back.
+# Data frames and matrices, to fibres and back.
 
-# The raw `geometry`, the `id` and the `marks` of a table.
-table_geometry <- function(table) {
-  table <- as.data.frame(table)
-  keys <- tolower(names(table))
-  layout <- table_layout(keys)
-  coordinates <- lapply(layout, function(columns) table_coordinates(table[match(columns, keys)]))
-  labels <- if ("id" %in% keys) table[[match("id", keys)]] else seq_len(nrow(table))
-  if (anyNA(labels)) {
-    abort("`x` has no `id` in ", first_few(which(is.na(labels)), "row"), ". Fill it in, or remove the rows.")
-  }
-  id <- unique(labels)
-  owners <- if (length(id) == length(labels)) seq_along(id) else match(labels, id)
-  has_parts <- length(layout) == 1 && "part" %in% keys
-  marks <- fibre_marks(table[!keys %in% c(unlist(layout), "id", if (has_parts) "part")], owners, length(id))
-  rows <- order(owners)
-  if (is.unsorted(owners)) coordinates <- lapply(coordinates, function(m) m[rows, , drop = FALSE])
-  geometry <- if (length(layout) == 2) {
-    segment_geometry(coordinates[[1]], coordinates[[2]], owners[rows])
-  } else if (has_parts && nrow(table) > 0) {
-    part <- table[[match("part", keys)]]
-    first <- which(c(TRUE, diff(owners[rows]) != 0 | diff(match(part, part)[rows]) != 0))
-    new_geometry(coordinates[[1]], diff(c(first, nrow(table) + 1L)), owners[rows][first])
-  } else {
-    new_geometry(coordinates[[1]], tabulate(owners, length(id)))
-  }
-  list(geometry = geometry, id = id, marks = marks)
-}
-
-# The names of the coordinate columns: one set for vertices, or two for the ends of segments.
-table_layout <- function(keys) {
-  for (ends in list(0:1, 1:2)) {
-    if (all(outer(c("x", "y"), ends, paste0) %in% keys)) {
-      heights <- paste0("z", ends) %in% keys
-      if (sum(heights) == 1) abort("`x` has a z column for one end only. Add `z", ends[!heights], "`, or remove it.")
-      return(lapply(ends, function(end) paste0(c("x", "y", if (all(heights)) "z"), end)))
+# What recognise_table() makes of a data frame. `chosen` is the caller's `columns`.
+frame_contents <- function(x, chosen) {
+  columns <- as.list(x)
+  if (!is.null(chosen) && is.null(names(chosen))) {
+    if (length(chosen) != length(columns)) {
+      abort("`columns` has ", counted(length(chosen), "name"), " for ", counted(length(columns), "column"), ".")
     }
+    names(columns) <- chosen
   }
-  if (all(c("id", "x", "y") %in% keys)) {
-    return(list(intersect(c("x", "y", "z"), keys)))
-  }
-  if (any(grepl("^(lon|long|lng|longitude)[0-2]?$", keys)) && any(grepl("^lat(itude)?[0-2]?$", keys))) {
-    refuse_degrees("x")
-  }
-  abort(
-    "`x` needs the columns id, x, y[, z] for vertices, or x0, y0[, z0], x1, y1[, z1] for segments, but it has ",
-    if (length(keys) > 0) first_few(keys, "column", 10) else "none", ". Rename the columns."
+  names <- names(columns) <- unname_row_numbers(as.character(names(columns)))
+  is_text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
+  first <- rep("", length(columns))
+  first[is_text] <- vapply(columns[is_text], function(values) as.character(values[!values %in% c("", NA)][1]), "")
+  roles <- column_roles(replace(names, duplicated(names), ""), chosen, wkt_cell(first, names))
+  roles <- check_roles(roles, names, NULL, chosen)
+  header <- frame_header(columns, roles)
+  place <- function(rows) first_few(rows + header$rows, "row")
+  mendable <- setdiff(seq_along(columns), coordinate_columns(roles))
+  header$columns[mendable] <- mend_failed_cells(header$columns[mendable], place)
+  contents <- recognise_table(list(
+    columns = header$columns, roles = roles, given = names(chosen), units = header$units, place = place, in_memory = TRUE
+  ))
+  unit <- common_unit(header$units[coordinate_columns(roles)], in_memory = TRUE)
+  plain <- if ("x2" %in% tolower(names[roles])) chartr("12", "01", tolower(names)) else tolower(names)
+  facts <- c(
+    if (header$rows > 0) paste("the header goes on to row", header$rows),
+    describe_roles(contents$roles[!names(contents$roles) %in% names(chosen)], names, plain), contents$facts
   )
+  if (length(facts) > 0) inform("Taken as a table of ", table_kind(roles), "; ", paste(facts, collapse = "; "), ".")
+  contents$unit <- contents$unit %||% unit
+  contents
 }
 
-table_coordinates <- function(columns) {
-  for (name in names(columns)) {
-    values <- columns[[name]]
+# read.csv() calls a first column without a heading X, or X.1 if that is taken.
+unname_row_numbers <- function(names) {
+  if (isTRUE(names[1] %in% c("X", "X.1")) && "x" %in% split_names(names[-1])$key) names[1] <- ""
+  names
+}
+
+# The `columns` without the `rows` of a header that read.csv() took for data, and their `units`.
+frame_header <- function(columns, roles) {
+  header <- list(columns = columns, rows = 0, units = split_names(names(columns))$unit)
+  text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
+  if (length(coordinate_columns(roles)) == 0 || !all(text[coordinate_columns(roles)])) {
+    return(header)
+  }
+  cells <- function(row) replace(character(length(text)), text, vapply(columns[text], function(x) paste(x[row]), ""))
+  header[c("rows", "units")] <- more_header(lapply(seq_len(min(6, length(columns[[1]]))), cells), roles, header$units)
+  if (header$rows > 0) {
+    header$columns <- lapply(columns, subset_marks, -seq_len(header$rows))
+    header$columns[text] <- lapply(header$columns[text], function(values) as_numbers(values) %||% values)
+  }
+  header
+}
+
+# Columns as a matrix of numbers, which may be missing.
+numeric_columns <- function(columns) {
+  for (k in seq_along(columns)) {
+    values <- columns[[k]]
     if (!is.numeric(values) && !all(is.na(values))) {
       bad <- which(is.na(suppressWarnings(as.numeric(as.character(values)))))
       abort(
-        "Column `", name, "` of `x` is not numeric", if (length(bad) > 0) paste0(": see ", first_few(bad, "row")),
+        "Column `", names(columns)[k], "` of `x` is not numeric",
+        if (length(bad) > 0) paste0(": see ", first_few(bad, "row")),
         ". Convert it with as.numeric(), minding any decimal commas."
       )
     }
   }
-  coordinates <- do.call(cbind, lapply(columns, as.double))
+  do.call(cbind, lapply(columns, as.double))
+}
+
+table_coordinates <- function(columns) {
+  coordinates <- numeric_columns(columns)
   if (!is.finite(sum(coordinates))) {
     bad <- which(!is.finite(rowSums(coordinates)))
     abort("`x` has missing or infinite coordinates in ", first_few(bad, "row"), ". Mend or remove them.")
@@ -74,9 +86,10 @@ fibre_marks <- function(columns, owners, count) {
     return(NULL)
   }
   marks <- subset_marks(columns, match(seq_len(count), owners))
-  varies <- !mapply(function(all, first) identical(all, first[owners]), columns, marks)
+  varies <- !mapply(function(all, first) identical(all, subset_marks(first, owners)), columns, marks)
   for (k in which(varies & vapply(columns, is.numeric, NA))) {
-    marks[[k]] <- as.vector(rowsum(as.double(columns[[k]]), owners)) / tabulate(owners, count)
+    means <- rowsum(unclass(columns[[k]]) + 0, owners) / tabulate(owners, count)
+    marks[[k]] <- if (is.matrix(marks[[k]])) `rownames<-`(means, NULL) else as.vector(means)
   }
   if (any(varies)) {
     inform(

@@ -14,8 +14,11 @@ check_crs <- function(crs, name) {
 
 gis_contents <- function(file, how) {
   found <- read_layer(file, how$layer, "line", how$crs)
-  if (inherits(found$shapes, c("sfc_POLYGON", "sfc_MULTIPOLYGON"))) {
-    abort("it holds polygons, not lines. Give it as `window`, or make lines of its outlines with sf::st_boundary().")
+  if (inherits(found$shapes, c("sfc_POLYGON", "sfc_MULTIPOLYGON", "sfc_CURVEPOLYGON", "sfc_MULTISURFACE"))) {
+    abort(
+      "it holds polygons, not lines. Give it as `window`, or make lines of its outlines with sf::st_boundary().",
+      kind = "polygons"
+    )
   }
   marks <- as.list(sf::st_drop_geometry(found$features))
   stored <- found$stored
@@ -40,7 +43,7 @@ read_window <- function(file, how) {
     if (length(shapes) == 0 || !any(grepl("POLYGON|SURFACE|COLLECTION", sf::st_geometry_type(shapes)))) {
       abort("it has no polygons. If it is an outline, read it with sf::st_read() and fill it with sf::st_polygonize().")
     }
-    shapes
+    plain_window(shapes)
   })
 }
 
@@ -54,6 +57,7 @@ read_layer <- function(file, layer, shape, crs) {
     writeBin(file_bytes(file), unpacked)
     file <- unpacked
   }
+  if (file_ending(file) == "zip") check_size(sum(zip_members(file_bytes(file))$sizes), "unpacks to")
   source <- paste0(if (file_ending(file) == "zip") "/vsizip/", normalizePath(file))
   layers <- foreign_call(sf::st_layers(source), "a sound GIS file")
   layer <- choose_layer(layers, layer, shape)

@@ -1,8 +1,4 @@
-# What the names in a table's header mean. The roles of columns are id, part, x, y, z for vertices,
-# and id, x0, y0, z0, x1, y1, z1 for segments.
-
-vertex_roles <- c("x", "y", "z")
-segment_roles <- c("x0", "y0", "z0", "x1", "y1", "z1")
+# What the names in a table's header mean.
 
 length_units <- data.frame(
   name = c("\u00c5", "nm", "\u00b5m", "mm", "cm", "m", "km", "inch", "ft", "px", "voxel", "degree"),
@@ -70,118 +66,84 @@ guess_coordinates <- function(key) {
     stats::setNames(columns, sprintf("%s%s", found$axis[columns], suffix))
   }
   points <- intersect(found$end[found$axis %in% "x"], found$end[found$axis %in% "y"])
+  numbered <- as.character(sort(as.numeric(grep("^(0|[1-9][0-9]{0,3})$", points, value = TRUE))))
+  if (length(numbered) > 2 && numbered[1] %in% 0:1 && all(diff(as.numeric(numbered)) == 1)) {
+    columns <- unlist(lapply(numbered, at_end, ""))
+    if (sum(names(columns) == "z") < length(numbered)) columns <- columns[names(columns) != "z"]
+    return(if (length(columns) %% length(numbered) == 0) stats::setNames(columns, paste0("v", names(columns))))
+  }
   pairs <- Filter(function(pair) all(pair %in% points), end_pairs)
   if (length(pairs) == 0) {
     return(at_end("", ""))
   }
   if (length(pairs) > 1) pairs <- Filter(function(pair) nzchar(pair[1]), pairs)
-  third <- if (all(c("2", "3") %in% points)) at_end("3", "1")
-  c(unlist(lapply(pairs, function(pair) c(at_end(pair[1], "0"), at_end(pair[2], "1")))), third)
+  plain <- Filter(function(pair) all(outer(c("x", "y"), pair, paste0) %in% key), end_pairs[1:2])
+  unlist(lapply(if (length(plain) > 0) plain else pairs, function(pair) c(at_end(pair[1], "0"), at_end(pair[2], "1"))))
 }
 
-# The columns that best serve as the id, with the `tier` of their name: 1 is the surest.
-guess_id <- function(key) {
-  thing <- "(fib(er|re)|faser|trace|track|tract|line|curve|fracture|fault|crack|streamline|filament|polyline|path|axon)"
-  number <- "(id|no|nr|num|number|index|idx|label|name)"
-  tiers <- c(
-    paste0("^(", thing, number, "|id", thing, ")$"), "^id$", paste0("^", thing, "$"),
-    paste0("^(object|feature|shape|segment|section|branch|edge|roi|contour)", number, "?$"),
-    "^(fid|origfid|gid|uid|l1|label|name|group)$", "^(no|nr|number)$"
+number_words <- "(id|no|nr|num|number|index|idx|label|name)"
+
+# For each key, the first of the patterns that it matches whole, or NA.
+key_tiers <- function(key, patterns) {
+  tiers <- rep(NA_integer_, length(key))
+  for (tier in rev(seq_along(patterns))) tiers[grepl(paste0("^(", patterns[tier], ")$"), key, perl = TRUE)] <- tier
+  tiers
+}
+
+# How surely each key names the id of a fibre: 1 is the surest, and NA not at all.
+id_tiers <- function(key) {
+  thing <- paste0(
+    "(fib(er|re|ril)|faser|trace|track|tract|trajectory|traj|line|linestring|curve|fracture|fault|crack|lineament|",
+    "streamline|filament|polyline|path|axon|neurite|microtubule)"
   )
-  for (tier in seq_along(tiers)) {
-    columns <- grep(tiers[tier], key)
-    if (length(columns) > 0) break
-  }
-  structure(stats::setNames(columns, rep("id", length(columns))), tier = tier)
+  key_tiers(key, c(
+    paste0(thing, number_words, "|id", thing), "id", thing,
+    paste0("(object|feature|shape|segment|section|branch|edge|roi|contour|particle)", number_words, "?"),
+    "fid|origfid|gid|uid|l[1-3]|label|name|group", "no|nr|number", paste0("(cell|neuron|tree)", number_words, "?")
+  ))
 }
 
-guess_roles <- function(names) {
-  # In this package's own files, any other name is a mark's.
-  if (all(c("id", "x", "y", "fibrestat") %in% names)) {
-    roles <- intersect(c("id", vertex_roles, "part"), names)
-    return(stats::setNames(match(roles, names), roles))
-  }
-  key <- split_names(names)$key
-  coordinates <- guess_coordinates(key)
-  c(guess_id(key), coordinates, if ("x" %in% names(coordinates) && "part" %in% key) c(part = match("part", key)))
+# The columns that may hold the id, the likeliest first.
+id_candidates <- function(key) order(id_tiers(key), -match(key, c("l1", "l2", "l3"), 0), na.last = NA)
+
+# sf numbers the features in its last column L1, L2 or L3, and their parts in those before.
+is_numbered_level <- function(key) grepl("^l[1-3]$", key)
+
+is_part_key <- function(key) {
+  is_numbered_level(key) | key == "vertexpartring" |
+    grepl(paste0("^(vertexpart|(part|piece|ring|subpath)", number_words, "?)$"), key)
 }
 
-check_columns <- function(columns, name) {
-  columns <- unlist(columns)
-  roles <- c("id", "part", vertex_roles, segment_roles, "x2", "y2", "z2")
-  by_role <- !is.null(names(columns)) && all(names(columns) %in% roles) && !anyDuplicated(names(columns))
-  if (!by_role && !(is.character(columns) && is.null(names(columns)) && !anyNA(columns))) {
-    abort(
-      "`columns` must name every column in order, as in c(\"id\", \"x\", \"y\"), or pick columns for the roles ",
-      toString(roles[1:11]), ", as in c(id = \"Track\", x = \"East\")."
-    )
-  }
-  if ("x2" %in% names(columns)) names(columns) <- chartr("12", "01", names(columns))
-  columns
+# What a fibre cannot run out of: if its id turns up in another one, it is another fibre.
+is_source_key <- function(key) {
+  things <- "image|img|picture|photo|file|source|sample|specimen|probe|scan|stack|movie|video|series|dataset|experiment"
+  grepl(paste0("^(", things, "|subject|animal|well|site|outcrop|replicate)(", number_words, "|file|path)?$"), key)
 }
 
-# The guessed roles with the caller's `columns` in their place. NA where one of those is not found.
-column_roles <- function(names, columns) {
-  guessed <- guess_roles(names)
-  if (is.null(names(columns))) {
-    return(guessed)
-  }
-  given <- columns[!is.na(columns)]
-  at <- match(given, names)
-  at[is.na(at)] <- match(tolower(given), tolower(sub("\\s*[[(].*", "", names)))[is.na(at)]
-  at[is.na(at)] <- match(given, seq_along(names))[is.na(at)]
-  other_layout <- c(
-    if (any(names(given) %in% vertex_roles)) segment_roles, if (any(names(given) %in% segment_roles)) vertex_roles
-  )
-  c(guessed[!names(guessed) %in% c(names(columns), other_layout) & !guessed %in% at], stats::setNames(at, names(given)))
+# What ids often start again in, but a fibre may also run through.
+is_level_key <- function(key) {
+  grepl(paste0("^(frame|slice|time|timepoint|t|tile|field|fov|layer|cell|neuron|tree)", number_words, "?$"), key)
 }
 
-has_roles <- function(roles, ...) all(c(...) %in% names(roles)[!is.na(roles)])
-
-is_segment_table <- function(roles) has_roles(roles, "x0", "y0", "x1", "y1")
-
-coordinate_columns <- function(roles) roles[!names(roles) %in% c("id", "part")]
-
-# Stops unless the roles make one layout, with one column each.
-check_roles <- function(roles, names, line) {
-  header <- paste0(" (line ", line, " has ", first_few(paste0("\"", names, "\""), "column", 12), ")")
-  twice <- as.character(names(roles))[duplicated(names(roles))][1]
-  if (anyNA(roles)) {
-    abort("the column that `columns` gives for ", names(roles)[is.na(roles)][1], " is not there", header, ".")
-  }
-  if (!is.na(twice)) {
-    abort(
-      "the header is ambiguous: ", paste0("\"", unique(names[roles[names(roles) == twice]]), "\"", collapse = " and "),
-      " could each be ", twice, ". Choose with `columns`",
-      if (twice != "id") ", or for a trace a row give `format = \"fracpaq\"`", "."
-    )
-  }
-  if (has_roles(roles, "z0") != has_roles(roles, "z1")) {
-    abort("only one end has a z column", header, ". Give both in `columns`, or c(z0 = NA, z1 = NA).")
-  }
-  if (is_segment_table(roles) || has_roles(roles, "id", "x", "y")) {
-    return(roles[order(match(names(roles), c("id", vertex_roles, segment_roles)))])
-  }
-  if (has_roles(roles, "x", "y")) {
-    abort("no column says which fibre a vertex belongs to", header, ". Choose one with `columns = c(id = ...)`.")
-  }
-  if (any(grepl("lon|lng", names, ignore.case = TRUE)) && any(grepl("lat", names, ignore.case = TRUE))) {
-    refuse_degrees("x")
-  }
-  abort(
-    "expected the columns id, x, y of vertices or x0, y0, x1, y1 of segments", header,
-    ". Say which they are with `columns`."
-  )
+# How surely each key names the order of the vertices: an index (1) or a time (2), a vague word (3), or something
+# that is only sometimes in order (4).
+order_tiers <- function(key) {
+  key_tiers(key, c(
+    "(vertex|vert|point|pt|node)(part)?(order|index|idx|ind|seq|sequence)|(vertex|point)(no|nr|num|number)|seq(uence)?(no)?",
+    paste0("(frame|time(point|step|stamp)?)(", number_words, "|s|sec|seconds|ms|min|h)?|pos(ition)?t|datetime"),
+    "order|index|idx|step|vertex|t(s|sec|ms|min)?|slice(no|nr|number)?|date",
+    "(vertex|point|pt|node|spot)(id)?|distance|dist|arclength|chainage|position|m|n|i"
+  ))
 }
 
 # The one unit of the coordinates, or NULL.
-common_unit <- function(units) {
+common_unit <- function(units, in_memory = FALSE) {
   units <- unique(stats::na.omit(units))
   if ("degree" %in% units) refuse_degrees("x")
   if (length(units) > 1) {
     abort(
-      "the coordinates are in different units (", toString(units), "). Convert them to one, ",
-      "or if the header is wrong give the right `unitname`."
+      if (in_memory) "`x` has coordinates" else "the coordinates are", " in different units (", toString(units),
+      "). Convert them to one, or if the header is wrong ", if (in_memory) "rename them." else "give the right `unitname`."
     )
   }
   if (length(units) == 1) as.vector(units)

@@ -5,8 +5,36 @@ separators <- c(tabs = "\t", semicolons = ";", commas = ",", bars = "|", spaces 
 # A list of `sep`, `skip` (the lines above the data) and `titles` (those of them that were ignored).
 # A table also has the columns' `names`, `units` and `roles`, the header's `line`, and the next `rows`.
 find_layout <- function(text, how) {
+  tryCatch(early_layout(text, how), fibrestat_error_input = function(error) late_layout(text, how) %||% stop(error))
+}
+
+head_rows <- 200L
+
+# The layout below a long preamble, or NULL.
+late_layout <- function(text, how) {
+  connection <- rawConnection(utils::head(text, 2^22))
+  on.exit(close(connection))
+  lines <- readLines(connection, warn = FALSE)
+  named <- which(grepl("(x|east|rechts).{1,99}?(y|north|hoch)|wkt|geom", lines, TRUE, TRUE, useBytes = TRUE))
+  named <- named[named > (how$skip %||% 0) + head_rows / 2]
+  for (line in unique(c(utils::head(named, 5), utils::tail(named, 5)))) {
+    layout <- tryCatch(early_layout(text, replace(how, "skip", line - 1)), fibrestat_error_input = function(error) NULL)
+    if (!is.null(layout$line)) {
+      return(replace(layout, "titles", list(setdiff(seq_len(layout$line - 1), seq_len(how$skip %||% 0)))))
+    }
+  }
+}
+
+early_layout <- function(text, how) {
   heads <- lapply(unname(how$sep %||% separators), text_head, text = text, how = how)
   in_order <- !is.null(how$columns) && is.null(names(how$columns))
+  shapes <- if (!any(names(how$columns) %in% c("x", "x0"))) Filter(length, lapply(heads, wkt_layout, how))
+  if (length(shapes) > 0) {
+    layout <- shapes[[which.max(vapply(shapes, function(layout) length(layout$names), 0))]]
+    if (has_roles(layout$roles, "wkt")) {
+      return(replace(layout, "roles", list(check_roles(layout$roles, layout$names, layout$skip, how$columns))))
+    }
+  }
   headers <- if (!in_order && !identical(how$format, "fracpaq")) unlist(lapply(heads, best_header, how$columns), FALSE)
   if (length(headers) > 0) {
     best <- headers[[which.max(vapply(headers, function(header) header$score + header$share, 0))]]
@@ -23,9 +51,31 @@ new_dialect <- function(sep, skip, decimal = NULL, comments = TRUE) {
 
 # The `lines` and `cells` of the first rows, and which cells are `numeric`.
 text_head <- function(sep, text, how) {
-  head <- core(rs_table_head(text, new_dialect(sep, how$skip), 200L, new_job("Reading")))
+  head <- core(rs_table_head(text, new_dialect(sep, how$skip), head_rows, new_job("Reading")))
   head$numeric <- lapply(head$cells, function(cells) !is.na(rs_parse_numbers(cells, "")))
   c(head, sep = sep)
+}
+
+# The layout of a table whose first row with well-known text is whole by this separator; NULL if there is none.
+wkt_layout <- function(head, how) {
+  cells <- unlist(head$cells)
+  found <- which(is_wkt(cells, "LINESTRING|CURVE|CIRCULARSTRING|GEOMETRYCOLLECTION|POINT|POLYGON|CURVEPOLYGON|SURFACE"))[1]
+  if (is.na(found) || !(grepl("([)]|EMPTY)$", cells[found], ignore.case = TRUE) || nchar(cells[found]) == 200)) {
+    return(NULL)
+  }
+  widths <- lengths(head$cells)
+  row <- rep(seq_along(widths), widths)[found]
+  # Rows without a geometry may come first, but they leave its cell empty.
+  at <- found - sum(widths[seq_len(row - 1)])
+  header <- max(0, Filter(function(k) widths[k] >= widths[row] && nzchar(head$cells[[k]][at]), seq_len(row - 1)))
+  names <- if (header > 0) header_names(head, header) else paste0("V", seq_len(max(widths)))
+  if (!is.null(how$columns) && is.null(names(how$columns))) names <- enc2utf8(how$columns)
+  first <- if (header > 0) header + 1 else row
+  list(
+    sep = head$sep, skip = head$lines[first] - 1, titles = head$lines[seq_len(max(0, first - 1 - (header > 0)))],
+    line = head$lines[header], names = names, units = split_names(names)$unit, rows = head$cells[first:length(widths)],
+    roles = column_roles(names, how$columns, wkt_cell(head$cells[[row]], names))
+  )
 }
 
 # A list of the row that looks most like a header, or an empty list.
@@ -45,8 +95,9 @@ best_header <- function(head, columns) {
 rate_header <- function(head, row, columns) {
   names <- header_names(head, row)
   roles <- column_roles(names, columns)
-  complete <- is_segment_table(roles) || has_roles(roles, "id", "x", "y")
-  below <- utils::head(which(seq_along(head$cells) > row & lengths(head$cells) > 0), 3)
+  complete <- is_complete(roles, columns)
+  last <- row + if (complete) more_header(head$cells[-seq_len(row)], roles, NA)$rows else 0
+  below <- utils::head(which(seq_along(head$cells) > last & lengths(head$cells) > 0), 3)
   found <- unlist(lapply(head$numeric[below], function(numeric) numeric[coordinate_columns(roles)] %in% TRUE))
   share <- if (length(below) == 0) 1 else sum(found) / max(1, length(found))
   plausible <- complete || (has_roles(roles, "x", "y") && all(lengths(head$cells[below]) <= length(names)))
@@ -68,7 +119,7 @@ header_names <- function(head, row) {
   # write.table() gives its row names no heading.
   numbered <- head$sep != "," && length(below) > 0 && all(below == length(names) + 1) &&
     identical(vapply(head$cells[-seq_len(row)], `[`, "", 1), as.character(seq_along(below)))
-  if (numbered && length(guess_id(split_names(names)$key)) > 0) names <- c("", names)
+  if (numbered && length(id_candidates(split_names(names)$key)) > 0) names <- c("", names)
   if (row > 1 && anyDuplicated(names[nzchar(names)])) {
     # Merged cells above, such as "Start" over x and y, tell equal names apart.
     groups <- head$cells[[row - 1]][seq_along(names)]
@@ -76,28 +127,47 @@ header_names <- function(head, row) {
     repeated <- names %in% names[duplicated(names)]
     names[repeated] <- trimws(paste(c("", groups[filled])[cumsum(filled) + 1], names))[repeated]
   }
+  if (row > 1 && !all(nzchar(names)) && length(head$cells[[row - 1]]) > 1 && !any(head$numeric[[row - 1]])) {
+    # A cell that is merged downwards has its text in the row above.
+    above <- head$cells[[row - 1]][seq_along(names)]
+    names <- ifelse(nzchar(names) | is.na(above), names, above)
+  }
   names
+}
+
+# How many of the `rows` below a header belong to it, and the `units` with those that they state. Such a row has no
+# number, and words or units where the coordinates are.
+more_header <- function(rows, roles, units) {
+  count <- 0
+  for (cells in utils::head(rows, 5)) {
+    at <- cells[coordinate_columns(roles)]
+    wordy <- grepl("[[:alpha:]]|^-$|^[[(].*[])]$", at) & !grepl("^(na|n/a|null|none|#.*)$", at, ignore.case = TRUE)
+    blank <- all(at %in% c("", NA)) && any(grepl("^[[(].*[])]$", cells))
+    if (!all(is.na(rs_parse_numbers(cells, ""))) || any(grepl("^[-+]?\\d", at)) || !(all(wordy) || blank)) break
+    cells <- cells[seq_along(units)]
+    stated <- ifelse(is.na(known_unit(cells)), split_names(paste(cells))$unit, known_unit(cells))
+    units <- ifelse(is.na(stated), units, stated)
+    count <- count + 1
+  }
+  list(rows = count, units = units)
 }
 
 header_layout <- function(head, row, names, how) {
   line <- head$lines[row]
-  roles <- check_roles(column_roles(names, how$columns), names, line)
-  units <- split_names(names)$unit
-  last <- row
-  if (row < length(head$cells) && !any(head$numeric[[row + 1]])) {
-    cells <- head$cells[[row + 1]][seq_along(names)]
-    stated <- known_unit(cells)
-    is_unit <- (!is.na(stated) | grepl("^(-|[[(].*[])])$", cells))[coordinate_columns(roles)]
-    if (all(is_unit)) {
-      units <- ifelse(is.na(stated), units, stated)
-      last <- row + 1
-    }
+  roles <- column_roles(names, how$columns)
+  traces <- if (is.null(how$columns)) headed_traces(head, row, names)
+  if (!is.null(traces)) {
+    return(c(traces, list(sep = head$sep, skip = line, titles = head$lines[seq_len(row - 1)])))
   }
+  roles <- check_roles(roles, names, line, how$columns)
+  more <- more_header(head$cells[-seq_len(row)], roles, split_names(names)$unit)
+  units <- more$units
+  last <- row + more$rows
   # A name in quotes may span lines.
   breaks <- sum(nchar(gsub("[^\n]", "", head$cells[[last]])))
   list(
     sep = head$sep, skip = head$lines[last] + breaks, titles = head$lines[seq_len(row - 1)], line = line, names = names,
-    units = units, roles = roles, rows = head$cells[-seq_len(last)], unit_line = if (last > row) head$lines[last]
+    units = units, roles = roles, rows = head$cells[-seq_len(last)], last_line = if (last > row) head$lines[last]
   )
 }
 
@@ -111,45 +181,28 @@ bare_layout <- function(head, how) {
   first <- which(is_data)[1]
   if (is.na(first)) {
     row <- which.max(widths)
-    check_roles(column_roles(head$cells[[row]], how$columns), head$cells[[row]], head$lines[row])
-    abort("at line ", head$lines[row], ", expected rows of numbers but found none.")
+    if (!is.null(how$sep) || !is.null(how$columns)) {
+      check_roles(column_roles(head$cells[[row]], how$columns), head$cells[[row]], head$lines[row], how$columns)
+    }
+    abort(
+      "at line ", head$lines[1], " and below, expected rows of numbers but found none, and it is in no other format ",
+      "of ?read_fibres. If it is a table, give its separator as `sep`",
+      if (length(widths) == head_rows) ", or the number of lines above its header as `skip`", "."
+    )
   }
   layout <- list(sep = head$sep, skip = head$lines[first] - 1, titles = head$lines[seq_len(first - 1)])
   if (identical(how$format, "fracpaq")) {
-    return(layout)
+    return(c(layout, stated_traces(head$cells[is_data], how$columns)))
   }
   above <- if (first > 1) header_names(head, first - 1)
-  if (length(above) == widths[first] && !(length(how$columns) > 0 && is.null(names(how$columns)))) {
+  is_header <- length(above) == widths[first] && (is.null(how$columns) || !is.null(names(how$columns)))
+  if (is_header && (!is.null(how$columns) || length(unique(widths[is_data])) == 1 || max(widths) <= length(above))) {
     return(header_layout(head, first - 1, above, how))
   }
   if (is.null(how$columns)) {
-    check_traces(head$cells[is_data], head$lines[first], how)
-    return(layout)
+    return(c(layout, bare_traces(head$cells[is_data], head$lines[first], how)))
   }
   names <- if (is.null(names(how$columns))) enc2utf8(how$columns) else paste0("V", seq_len(max(widths[is_data])))
-  roles <- check_roles(column_roles(names, how$columns), names, head$lines[first])
+  roles <- check_roles(column_roles(names, how$columns), names, head$lines[first], how$columns)
   c(layout, list(names = names, units = split_names(names)$unit, roles = roles, rows = head$cells[is_data]))
-}
-
-# Rows of bare numbers are traces if their lengths differ, or if four of them cannot be id, x, y, z.
-check_traces <- function(rows, line, how) {
-  widths <- lengths(rows)
-  leading <- vapply(rows, `[`, "", 1)
-  like_ids <- all(grepl("^\\d+([.,]0*)?(e[+]\\d+)?$", sub("[.]\\d+e", "e", leading))) &&
-    length(rows) > 1 && mean(leading %in% leading[duplicated(leading)]) > 0.9
-  even <- widths[widths %% 2 == 0]
-  varied <- length(unique(even)) > 1 && length(even) > length(widths) / 2
-  if (is.null(how$format) && (varied || (stats::median(widths) == 4 && !like_ids))) {
-    return(invisible())
-  }
-  readings <- list(
-    `3` = c("id", "x", "y"), `4` = c("id", vertex_roles), `5` = c("id", "x0", "y0", "x1", "y1"), `6` = segment_roles,
-    `7` = c("id", segment_roles)
-  )
-  abort(
-    "it has no header, so the ", widths[1], " columns from line ", line, " on are ambiguous. ",
-    "Name them, as in `columns = ", deparse1(readings[[as.character(min(max(widths[1], 3), 7))]]), "`",
-    if (widths[1] %% 2 == 0) ", or give `format = \"fracpaq\"` if each line is a trace x1 y1 x2 y2 ..",
-    if (widths[1] == 7) ", or give `format = \"swc\"`", "."
-  )
 }

@@ -1,16 +1,4 @@
-# From the name of a file to its bytes, its format and its text.
-
-file_endings <- c(
-  csv = "table", tsv = "table", xlsx = "excel", xlsm = "excel", xls = "excel", shp = "gis", gpkg = "gis",
-  geojson = "gis", json = "gis", zip = "gis", fgb = "gis", gml = "gis", kml = "gis", dxf = "gis", swc = "swc",
-  trk = "trk", tck = "tck", vtk = "vtk", am = "amira", obj = "obj"
-)
-
-# How the files of each format start.
-file_signatures <- c(
-  trk = "^TRACK\001", tck = "^mrtrix tracks", vtk = "^# vtk DataFile", amira = "^# *(AmiraMesh|Avizo|HyperMesh) .*\\d",
-  gis = "^(SQLite format 3|\\s*[{]\\s*\")"
-)
+# From the name of a file to its bytes and its text.
 
 check_text <- function(x, name = deparse(substitute(x))) {
   if (!is.character(x) || length(x) != 1 || is.na(x) || !nzchar(x)) {
@@ -43,27 +31,15 @@ about_file <- function(file, verb, expr) {
     fibrestat_error = function(error) {
       text <- sub("^`x`", "it", conditionMessage(error))
       kind <- if (inherits(error, "fibrestat_error_limit")) "limit" else "file"
-      abort("Cannot ", verb, " \"", file, "\": ", text, kind = kind)
+      abort("Cannot ", verb, " \"", file, "\": ", text, kind = kind, parent = error)
     },
     fibrestat_warning = function(warning) {
-      warn("\"", basename(file), "\": ", conditionMessage(warning))
+      warning$message <- paste0("\"", basename(file), "\": ", conditionMessage(warning))
+      if (!is.null(warning$findings)) warning$findings$finding <- paste0("\"", basename(file), "\": ", warning$findings$finding)
+      warning(warning)
       invokeRestart("muffleWarning")
     }
   )
-}
-
-refuse_other_kinds <- function(file) {
-  remedy <- switch(file_ending(file),
-    dbf = ,
-    shx = ,
-    prj = "part of a Shapefile. Name the .shp file.",
-    tif = ,
-    tiff = ,
-    png = "an image. Use read_image() or read_volume().",
-    stl = "a mesh. Use read_surfaces().",
-    rds = "an R object. Use readRDS()."
-  )
-  if (!is.null(remedy)) abort("it is ", remedy)
 }
 
 is_gzip_name <- function(file) grepl("[.]gz$", file, ignore.case = TRUE)
@@ -74,14 +50,18 @@ file_limit <- function() {
   check_number(getOption("fibrestat.max_file_bytes", 4e9), "options(fibrestat.max_file_bytes)", 1, 2.5e10)
 }
 
-file_bytes <- function(file) {
-  if (file.size(file) > file_limit()) {
+check_size <- function(bytes, verb) {
+  if (bytes > file_limit()) {
     abort(
-      "it has more than ", counted(file_limit(), "byte"), ". Split it, or with enough memory raise ",
+      "it ", verb, " more than ", counted(file_limit(), "byte"), ". Split it, or with enough memory raise ",
       "options(fibrestat.max_file_bytes).",
       kind = "limit"
     )
   }
+}
+
+file_bytes <- function(file) {
+  check_size(file.size(file), "has")
   bytes <- first_bytes(file, file.size(file))
   if (starts_with_bytes(bytes, 0x1f, 0x8b)) core(rs_gunzip(bytes, file_limit(), new_job("Unpacking"))) else bytes
 }
@@ -99,16 +79,6 @@ has_byte_order_mark <- function(bytes) any(bytes[1] == as.raw(c(0xef, 0xfe, 0xff
 
 # Bytes as a string to match, in which 1 stands for NUL and for all that is not ASCII.
 ascii_text <- function(bytes) rawToChar(replace(bytes, bytes == 0 | bytes > 127, as.raw(1)))
-
-format_of <- function(bytes, by_ending) {
-  start <- ascii_text(utils::head(bytes, 100))
-  signed <- names(Filter(function(pattern) grepl(pattern, start), file_signatures))
-  if (length(signed) == 0 && grepl("^\001*\\s*<([?]xml|VTKFile|!DOCTYPE|html)", start)) {
-    abort("it is XML or HTML. From ParaView, save a legacy .vtk file; from elsewhere, a table or a GIS file.")
-  }
-  if (startsWith(start, "version https://git-lfs")) abort("it is only a pointer of Git LFS. Run `git lfs pull`.")
-  c(signed, if (starts_with_bytes(bytes, 0x50, 0x4b, 3, 4)) "excel", stats::na.omit(by_ending), "table")[1]
-}
 
 # The bytes of a text as UTF-8, with a `note` if they were in something else.
 file_text <- function(bytes, encoding = NULL) {

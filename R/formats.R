@@ -71,16 +71,24 @@ read_fibres <- function(file, window = NULL, ..., oriented = NULL, format = NULL
                         crs = NULL, skip_damaged = FALSE, unitname = NULL) {
   check_dots(..., ignore = NULL)
   unit <- either(unitname = unitname, unit = unit)
-  file <- check_file(file)
   if (!is.null(oriented)) check_flag(oriented)
   how <- reading_options(format, columns, sep, decimal, skip, encoding, sheet, layer, unit, crs, skip_damaged)
-  if (is.character(window)) window <- read_window(check_file(window), how)
-  if (!is.null(window) && !inherits(window, c("sf", "sfc"))) window <- as_window(window)
-  about_file(file, "read", assemble_fibres(read_contents(file, how), window, oriented, how))
+  files <- source_files(file, window, how)
+  one_warning({
+    window <- if (is.character(window)) read_window(check_file(window), how) else plain_window(window)
+    if (!is.null(window) && !inherits(window, c("sf", "sfc"))) window <- as_window(window)
+    X <- if (is.null(names(files))) {
+      about_file(files, "read", assemble_fibres(read_contents(files, how), window, oriented, how))
+    } else {
+      assemble_fibres(several_contents(files, window, how), window, oriented, how)
+    }
+    check_specimen(X, "reading")
+    X
+  })
 }
 
 reading_options <- function(format, columns, sep, decimal, skip, encoding, sheet, layer, unit, crs, skip_damaged) {
-  formats <- c("table", "excel", "fracpaq", "gis", "swc", "trk", "tck", "vtk", "amira", "obj")
+  formats <- c(unique(file_endings), "fracpaq")
   optional <- function(x, check, ...) if (!is.null(x)) check(x, name = deparse(substitute(x)), ...)
   if (isTRUE(format %in% names(file_endings))) format <- file_endings[[format]]
   if (identical(sep, "")) sep <- " "
@@ -99,38 +107,57 @@ reading_options <- function(format, columns, sep, decimal, skip, encoding, sheet
 # What a file holds: `geometry` (or sf `shapes`), `id`, `marks`, `unit`, `crs`, and the `stored`
 # description if this package wrote it.
 read_contents <- function(file, how) {
-  format <- how$format %||% unname(file_endings[file_ending(file)])
-  if (is.null(how$format)) refuse_other_kinds(file)
-  if (isTRUE(format %in% c("gis", "excel"))) {
-    check_options_apply(how, format)
-    return(if (format == "gis") gis_contents(file, how) else workbook_contents(file, how))
-  }
-  bytes <- file_bytes(file)
-  format <- how$format %||% format_of(bytes, format)
+  ending <- file_ending(file)
+  if (is.null(how$format)) refuse_by_ending(ending)
+  format <- how$format %||% if (dir.exists(file)) folder_format(file) else if (ending != "zip") file_endings[ending]
+  bytes <- if (!dir.exists(file) && !isTRUE(format == "gis")) file_bytes(file)
+  if (is.null(how$format) && !is.null(bytes)) format <- format_of(bytes, ending)
   check_options_apply(how, format)
   switch(format,
     gis = gis_contents(file, how),
-    excel = workbook_contents(file, how),
+    excel = workbook_contents(file, bytes, how),
     table = ,
     fracpaq = text_contents(file_text(bytes, how$encoding), how),
-    curve_contents(bytes, format)
+    curve_contents(if (is.null(bytes)) read_trx_folder(file) else read_curves(bytes, format), format)
   )
 }
 
 check_options_apply <- function(how, format) {
   text <- c("sep", "decimal", "skip", "encoding")
   applies <- list(
-    table = c("columns", text), fracpaq = text, excel = c("columns", "decimal", "skip", "sheet"), gis = "layer"
+    table = c("columns", text), fracpaq = c("columns", text), excel = c("columns", "decimal", "skip", "sheet"), gis = "layer"
   )
   idle <- setdiff(names(Filter(Negate(is.null), how[unique(unlist(applies))])), applies[[format]])
   if (length(idle) > 0) abort("`", idle[1], "` does not apply to the format \"", format, "\". Leave it out.")
 }
 
-curve_contents <- function(bytes, format) {
-  if (format %in% c("swc", "obj") || (format == "vtk" && has_byte_order_mark(bytes))) {
+read_curves <- function(bytes, format) {
+  if (format == "vtk" && is_xml(bytes)) format <- "vtp"
+  if (format %in% c("swc", "obj", "svg", "neurolucida") || (format == "vtk" && has_byte_order_mark(bytes))) {
     bytes <- core(rs_decode(bytes, new_job("Decoding")))$text
   }
-  curves <- core(rs_read_curves(bytes, format, new_job("Reading")))
+  core(rs_read_curves(bytes, format, file_limit(), new_job("Reading")))
+}
+
+read_trx_folder <- function(folder) {
+  paths <- list.files(folder, recursive = TRUE)
+  files <- file.path(folder, paths)
+  check_size(sum(file.size(files)), "has")
+  contents <- stats::setNames(Map(first_bytes, files, file.size(files)), enc2utf8(paths))
+  core(rs_read_trx_folder(contents, file_limit(), new_job("Reading")))
+}
+
+# Drawings and images count y downwards.
+describe_downward <- function(height) {
+  paste0(
+    "As in the file, y runs downwards, so plots and directions are mirrored. To turn it the way it was drawn, use ",
+    "affine(X, diag(c(1, -1)), c(0, ", if (length(height) == 1) short(height, 10) else "height",
+    "))", if (length(height) == 0) " with the height of the image", "."
+  )
+}
+
+curve_contents <- function(curves, format) {
+  for (text in c(curves$notes, if (format %in% c("svg", "roi")) describe_downward(curves$page_height))) inform(text)
   for (text in curves$warnings) warn(text)
   if (format == "obj" && length(curves$sizes) == 0) abort("it has no polylines. For its faces, use read_surfaces().")
   columns <- stats::setNames(curves$marks, curves$names)
@@ -148,8 +175,11 @@ curve_contents <- function(bytes, format) {
       curves$vertices <- curves$vertices[, 1:2, drop = FALSE]
     }
   }
+  planar <- format %in% c("svg", "roi")
+  geometry <- new_geometry(if (planar) curves$vertices[, 1:2, drop = FALSE] else curves$vertices, curves$sizes, owners)
+  if (curves$branched) geometry$group <- marks$tree
   list(
-    geometry = new_geometry(curves$vertices, curves$sizes, owners), id = id, marks = marks, stored = stored,
+    geometry = geometry, id = id, marks = marks, stored = stored,
     unit = if (length(curves$unit) > 0) length_unit(curves$unit), crs = stored$crs,
     tidy_bounds = if (is.null(stored)) curves$tidy_bounds
   )
@@ -159,8 +189,8 @@ assemble_fibres <- function(contents, window, oriented, how) {
   stored <- check_unchanged(contents$stored, contents)
   crs <- if (is.null(how$crs)) contents$crs else if (!is.na(how$crs)) how$crs$wkt
   unit <- how$unit %||% contents$unit %||% stored$unit %||% if (!is.null(how$crs)) crs_unit(how$crs)
-  oriented <- oriented %||% stored$oriented %||% FALSE
-  given <- window %||% stored$window
+  oriented <- oriented %||% stored$oriented %||% contents$oriented %||% FALSE
+  given <- window %||% stored$window %||% contents$window
   X <- if (is_ready(contents, given)) {
     ready_fibres(contents, given, oriented, unit, crs)
   } else if (is.null(contents$shapes)) {
