@@ -66,7 +66,7 @@ as_fibres.fibres <- function(x, window = NULL, oriented = x$oriented, ...) {
 as_fibres.psp <- function(x, window = NULL, oriented = FALSE, ...) {
   if (grepl("^deg", unitname(x)$singular, ignore.case = TRUE)) refuse_degrees("x")
   geometry <- segment_geometry(as.matrix(x$ends[c("x0", "y0")]), as.matrix(x$ends[c("x1", "y1")]))
-  build_fibres(geometry, seq_len(x$n), x$marks, window %||% x$window, oriented, unitname(x))
+  build_fibres(geometry, seq_len(x$n), x$marks, plain_window(window) %||% x$window, oriented, unitname(x))
 }
 
 #' @export
@@ -105,7 +105,7 @@ as_fibres.list <- function(x, window = NULL, oriented = FALSE, ...) {
   vertices <- if (length(parts) > 0) do.call(rbind, parts) else matrix(0, 0, 2)
   named <- !is.null(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
   geometry <- new_geometry(vertices, vapply(parts, nrow, 0L), owners)
-  build_fibres(geometry, if (named) names(x) else seq_along(x), NULL, window, oriented)
+  build_fibres(geometry, if (named) names(x) else seq_along(x), NULL, plain_window(window), oriented)
 }
 
 #' @rdname as_fibres
@@ -123,9 +123,10 @@ segment_geometry <- function(from, to, owners = seq_len(nrow(from))) {
   new_geometry(rbind(from, to)[rep(seq_len(n), each = 2) + c(0L, n), , drop = FALSE], rep(2L, n), owners)
 }
 
-refuse_degrees <- function(name) {
+# `remedy` is code that projects it, if that is known.
+refuse_degrees <- function(name, remedy = NULL) {
   abort(
-    "`", name, "` is in longitude and latitude, where lengths and angles are distorted. Project it first, ",
-    "with sf::st_transform() and a local system such as the UTM zone."
+    "`", name, "` is in longitude and latitude, where lengths and angles are distorted. Project it first, with ",
+    remedy %||% "sf::st_transform() and a local system such as the UTM zone", "."
   )
 }

@@ -20,6 +20,7 @@ gis_contents <- function(file, how) {
       kind = "polygons"
     )
   }
+  if (isTRUE(sf::st_crs(found$shapes)$IsGeographic)) refuse_degrees("x", projecting_call(file, found))
   marks <- as.list(sf::st_drop_geometry(found$features))
   stored <- found$stored
   if (!is.null(stored)) {
@@ -35,6 +36,15 @@ gis_contents <- function(file, how) {
   )
 }
 
+projecting_call <- function(file, found) {
+  corners <- matrix(sf::st_bbox(found$shapes), 2)
+  if (all(is.finite(corners)) && !is_gzip_name(file)) {
+    source <- paste0(if (file_ending(file) == "zip") "/vsizip/", file)
+    system <- local_system(rowMeans(corners), max(corners[, 2] - corners[, 1]))
+    paste0("as_fibres(sf::st_transform(sf::st_read(", deparse1(source), ", ", deparse1(found$layer), "), ", system, "))")
+  }
+}
+
 read_window <- function(file, how) {
   about_file(file, "read the window", {
     shapes <- read_layer(file, NULL, "polygon", NULL)$shapes
@@ -47,7 +57,7 @@ read_window <- function(file, how) {
   })
 }
 
-# The `features` and `shapes` of one layer, and the `stored` description if it has one.
+# The `features` and `shapes` of one `layer`, and the `stored` description if it has one.
 read_layer <- function(file, layer, shape, crs) {
   need_package("sf", "to read GIS files")
   if (file_ending(file) == "shp") check_shapefile(file)
@@ -74,7 +84,7 @@ read_layer <- function(file, layer, shape, crs) {
     warn("It has been reprojected since it was written, so its stored window and unit do not apply.")
     stored[c("window", "unit")] <- NULL
   }
-  list(features = features, shapes = with_crs(shapes, crs %||% own), stored = stored)
+  list(features = features, shapes = with_crs(shapes, crs %||% own), stored = stored, layer = layer)
 }
 
 with_crs <- function(shapes, crs) sf::st_set_crs(sf::st_set_crs(shapes, NA), crs)

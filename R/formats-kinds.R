@@ -26,14 +26,13 @@ as_table <- "Export the vertices as a CSV file with id, x, y and z."
 other_formats <- list(
   other_format("part of a Shapefile", "Name the .shp file.", c("dbf", "shx", "prj", "cpg")),
   other_format(
-    "an image", "Use read_image() or read_volume().", c("tif", "tiff", "png"), "^(II[*+]\001|MM\001[*+]|\001PNG)"
+    "an image", "Use read_image() or read_volume().", c("tif", "tiff", "png", "jpg", "jpeg"),
+    "^(II[*+]\001|MM\001[*+]|\001PNG)"
   ),
-  other_format("a picture", "Save it as PNG or TIFF, and use read_image().", c("jpg", "jpeg", "bmp", "gif", "webp")),
-  other_format("a MetaImage volume", "Use read_volume().", c("mhd", "mha", "zraw")),
-  other_format(
-    "an image volume", "Save it as TIFF, and use read_volume().",
-    c("nii", "nrrd", "nhdr", "mrc", "dcm", "czi", "lif", "nd2", "vti"), "^NRRD0"
-  ),
+  other_format("a picture", "Save it as PNG or TIFF, and use read_image().", c("bmp", "gif", "webp")),
+  other_format("a MetaImage volume", "Use read_volume() on its .mhd or .mha file.", c("mhd", "mha", "zraw")),
+  other_format("an image volume", "Use read_volume().", c("nii", "nrrd", "nhdr", "mrc"), "^NRRD0"),
+  other_format("an image volume", "Save it as TIFF, and use read_volume().", c("dcm", "czi", "lif", "nd2", "vti")),
   other_format("a mesh", "Use read_surfaces().", "stl"),
   unread_format("a PLY or OFF mesh", "Save it as OBJ, for read_fibres() or read_surfaces().", c("ply", "off"), "^(ply|OFF)\\s"),
   other_format("an R object", "Use readRDS().", "rds"),

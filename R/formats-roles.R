@@ -98,7 +98,7 @@ check_roles <- function(roles, names, line, columns) {
     )
   }
   if (has_roles(roles, "z0") != has_roles(roles, "z1")) {
-    refuse("only one end has a z column", header, ". Give both in `columns`, or c(z0 = NA, z1 = NA).")
+    refuse("only one end has a z column", header, ". Name both in `columns`, or give `columns = c(z0 = NA, z1 = NA)`.")
   }
   idle <- intersect(names(roles), switch(table_kind(roles),
     segments = c("order", "part"),
@@ -114,13 +114,23 @@ check_roles <- function(roles, names, line, columns) {
       "or give `columns = c(id = NA)` if it is all one fibre."
     )
   }
-  if (any(grepl("lon|lng", names, ignore.case = TRUE)) && any(grepl("lat", names, ignore.case = TRUE))) {
-    refuse_degrees("x")
-  }
+  refuse_degree_columns(names)
   abort(
     if (is.null(line)) "`x` needs" else "expected", " the columns id, x, y of vertices or x0, y0, x1, y1 of segments",
     header, ". Say which they are with `columns`."
   )
+}
+
+refuse_degree_columns <- function(names) {
+  key <- split_names(names)$key
+  axes <- lapply(c(x = "lon|lng", y = "(?<!re|cu)lat"), function(word) names[grepl(word, key, perl = TRUE)])
+  if (all(lengths(axes) > 0) && lengths(axes)[1] == lengths(axes)[2] && length(axes$x) <= 2) {
+    roles <- if (length(axes$x) == 1) c("x", "y") else c("x0", "x1", "y0", "y1")
+    refuse_degrees("x", paste0(
+      "sf::st_transform(X, crs, from = 4326), where `crs` is a local system such as the UTM zone and X is read with ",
+      "`columns = ", deparse1(stats::setNames(unlist(axes), roles)), "`"
+    ))
+  }
 }
 
 # The roles that were not plain from the names, for a message.

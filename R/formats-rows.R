@@ -60,7 +60,8 @@ find_levels <- function(table, owners, id) {
   spare <- spare_columns(table)
   returning <- ids_return(table, owners)
   for (k in spare[order(!sure[spare], !is_level_key(table$key[spare]))]) {
-    finer <- if (sure[k] || returning || is_level_key(table$key[k])) level_codes(table, owners, k, sure[k], returning)
+    possible <- sure[k] || returning || is_level_key(table$key[k]) || holds_labels(table, k)
+    finer <- if (possible) level_codes(table, owners, k, sure[k], returning)
     if (!is.null(finer)) {
       owners <- finer
       within <- c(within, k)
@@ -80,16 +81,26 @@ level_codes <- function(table, owners, k, sure, returning) {
   values <- table$columns[[k]]
   finer <- pair_codes(owners, values)
   vertices <- is.null(table$ends)
-  if (max(finer) == max(owners) || !anyDuplicated(values) || (vertices && !are_lines(finer))) {
+  numbers_rows <- !anyDuplicated(values) && !is_source_key(table$key[k])
+  if (max(finer) == max(owners) || numbers_rows || (vertices && !are_lines(finer))) {
     return(NULL)
   }
   blocks <- first_codes(values)
   explains <- returning && !is.unsorted(blocks) && max(blocks) < max(run_codes(owners)) && !is_ordered(table, owners)
-  if (sure || ((explains || (vertices && is_level_key(table$key[k]))) && !joints(table, owners, finer)$smooth)) finer
+  if (sure) {
+    return(finer)
+  }
+  found <- joints(table, owners, finer)
+  if (if (explains || (vertices && is_level_key(table$key[k]))) !found$smooth else holds_labels(table, k) && found$apart) finer
+}
+
+# Whether a column of vertices has labels that do not name parts.
+holds_labels <- function(table, k) {
+  is.null(table$ends) && !is.double(table$columns[[k]]) && !is_part_key(table$key[k]) && !id_tiers(table$key[k]) %in% 1:4
 }
 
 # How the rows of an owner are joined where the `finer` code changes: whether it goes on `smooth`ly at all those
-# places, or mostly jumps `far`.
+# places, mostly jumps `far`, or is `apart` at nearly all, with the rows of each code in one run.
 joints <- function(table, owners, finer) {
   rows <- order(owners)
   at <- which(diff(owners[rows]) == 0 & diff(finer[rows]) != 0)
@@ -98,7 +109,7 @@ joints <- function(table, owners, finer) {
     meet <- function(a, b) rowSums(point(0, a) != point(1, b)) == 0
     touching <- meet(table$ends, table$points) | meet(table$points, table$ends) | meet(table$ends, table$ends) |
       meet(table$points, table$points)
-    return(list(smooth = mean(touching) >= 0.5, far = FALSE))
+    return(list(smooth = mean(touching) >= 0.5, far = FALSE, apart = FALSE))
   }
   before <- point(0) - point(-1)
   gap <- point(1) - point(0)
@@ -106,7 +117,11 @@ joints <- function(table, owners, finer) {
   square <- rowSums(gap^2)
   step <- pmax(rowSums(before^2), rowSums(after^2))
   onward <- square == 0 | (rowSums(before * gap) >= 0 & rowSums(gap * after) >= 0)
-  list(smooth = all(square <= 9 * step) && mean(onward) >= 0.9, far = mean(square > 9 * step) > 0.5)
+  far <- mean(square > 9 * step)
+  list(
+    smooth = all(square <= 9 * step) && mean(onward) >= 0.9, far = far > 0.5,
+    apart = far >= 0.5 && length(at) == max(finer) - max(owners)
+  )
 }
 
 # Ids that start again where no column says so, as in tables that were pasted together.

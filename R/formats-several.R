@@ -79,7 +79,6 @@ one_of_several <- function(file, optional, how) {
     if (!dir.exists(file)) check_file(file, "file")
     about_file(file, "read", {
       contents <- read_contents(file, how)
-      if (isTRUE(attr(contents$shapes, "crs")$IsGeographic)) refuse_degrees("x")
       contents$stored <- check_unchanged(contents$stored, contents)
       if (is.null(contents$stored)) contents else restore_pattern(contents, contents$stored, own_window = FALSE)
     })

@@ -1,46 +1,61 @@
 #' Read fibres from a file
 #'
-#' Reads tables, GIS files, neuron skeletons, tractograms, and the files of VTK and Amira, as their
-#' programs wrote them. Usually the file's name is enough: a message says what was guessed, and an
-#' argument overrides each guess. Where the file leaves a real doubt, the error says which to give.
+#' Reads tables, GIS files, neuron skeletons, tractograms, drawings, and the files of VTK, Amira and ImageJ, as
+#' their programs wrote them. Usually the file's name is enough: a message says what was guessed, and an
+#' argument overrides each guess. Where the file leaves a real doubt, the error says which to give. One warning
+#' lists what was skipped, and any duplicates, pieces or distorted coordinates: see [diagnose_fibres()].
 #'
 #' @section Formats:
 #' | `format` | Endings | A fibre is |
 #' |---|---|---|
-#' | `"table"` | csv, tsv, txt, any other | the rows that share an id, or one row with two end points |
-#' | `"excel"` | xlsx, xls | the same; needs the readxl package |
-#' | `"fracpaq"` | txt | a line `x1 y1 x2 y2 ...` |
-#' | `"gis"` | shp, gpkg, geojson, json, zip, fgb, gml, dxf | a feature; needs the sf package |
-#' | `"swc"` | swc | an unbranched section, from a root or fork to the next fork or tip |
-#' | `"trk"`, `"tck"` | trk, tck | a streamline, in world (RAS+) millimetres |
-#' | `"vtk"` | vtk | a line cell of a legacy file, text or binary |
-#' | `"amira"` | am | an edge of a spatial graph or a line of a line set, in text form |
+#' | `"table"` | csv, tsv, txt, wkt, any other | the rows that share an id, or one row: see below |
+#' | `"excel"` | xlsx, xlsm, xls, xml | the same, or a row of Segments from Amira; all but xml need readxl |
+#' | `"fracpaq"` | txt | a line `x1 y1 x2 y2 ...`, or the same with z |
+#' | `"gis"` | shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb | a feature; needs the sf package |
+#' | `"swc"`, `"neurolucida"` | swc, asc | a section of one compartment, between forks and tips |
+#' | `"trk"`, `"tck"`, `"trx"` | trk, tck, trx | a streamline, in world (RAS+) millimetres |
+#' | `"vtk"` | vtk, vtp, vtu | a line cell of a legacy or XML file |
+#' | `"amira"` | am | an edge of a spatial graph, a line of a line set, or a section of a skeleton graph |
+#' | `"roi"` | roi, zip | a straight, segmented or freehand line of ImageJ |
+#' | `"svg"` | svg, svgz | a subpath, line, polyline or polygon |
 #' | `"obj"` | obj | a polyline (`l`) |
 #'
 #' All but workbooks and Shapefiles may be gzipped. Whatever else a file says about each
-#' fibre becomes its marks, and numbers that vary along it are averaged. A file from [write_fibres()]
-#' also brings its window.
+#' fibre becomes its marks, and numbers that vary along it are averaged. Each tree of a neuron is a group, as
+#' from [group_fibres()]. A file from [write_fibres()] also brings its window.
 #'
 #' @section Tables:
-#' The header may lie below titles and empty rows, and its names may have units, as in `X1 [mm]`,
-#' `START_X`, `RealX1` or `Fiber ID`. The rows of a fibre must be in order along it. Two end points
-#' give a straight segment, so there is a warning if a column of lengths differs from that by more than 1%.
+#' A row holds a vertex, the two ends of a segment, or a whole curve: as `x1`, `y1`, `x2`, `y2`, `x3` and so on, or
+#' as well-known text such as `LINESTRING (0 0, 3 4)`. The header may lie below titles and take several rows, and
+#' its names may have units, as in `X1 [mm]`, `START_X`, `RealX1` or `Fiber ID`.
+#'
+#' Vertices that share an id are joined in the order of a column such as `frame`, `time` or `vertex_index`. Without
+#' one they are joined as they stand, with a warning if they zigzag. A column such as `vertex_part` leaves gaps
+#' between the parts of a fibre, and with one such as `image` the ids may start again.
+#'
+#' Two end points give a straight segment, so there is a warning if a column of lengths differs from that by more
+#' than 1%. A cell such as `#DIV/0!` is a missing value, with a warning.
+#'
+#' @section Several files:
+#' Several files, or those of a folder, give one pattern in which the mark `source` names the file. To take each
+#' file as one object, use `group_fibres(X, "source")`.
 #'
 #' @section Limits:
 #' A file is read whole, and may hold `getOption("fibrestat.max_file_bytes", 4e9)` bytes once unpacked.
-#' A table may have 2,000 columns, and its header must be among the first 200 lines that are not empty
-#' (or give `skip`). Longitude and latitude are refused: project them with [sf::st_transform()].
+#' A table may have 2,000 columns, and a header below its first 200 lines may need `skip`.
+#' Longitude and latitude are refused: project them with [sf::st_transform()].
 #'
-#' @param file The name of a file.
-#' @param window What [as_fibres()] takes, or the name of a GIS file of polygons, which is reprojected
-#'   to the fibres' coordinate system if need be. By default the bounding box.
+#' @param file The names of one or more files or folders.
+#' @param window What [as_fibres()] takes, or the name of a file: a mask volume, a closed mesh, or a GIS file of
+#'   polygons, which is reprojected to the fibres' coordinate system if need be. By default the bounding box.
 #' @param ... Not used.
 #' @param oriented Whether the order of the vertices gives each fibre a sense. By default not, unless
 #'   [write_fibres()] recorded so.
 #' @param format One of the formats below. By default it follows from the first bytes or the ending.
-#' @param columns The columns of a table that hold `id`, `x`, `y`, `z` and `part`, or `x0`, `y0`, `z0`, `x1`,
-#'   `y1`, `z1`. Give names or positions for those that are guessed wrongly, as in
-#'   `c(id = "Track", z = NA)`, where `NA` means none. Or name all columns in order: `c("id", "x", "y")`.
+#' @param columns The columns of a table that hold `id`, `x`, `y`, `z`, or `x0`, `y0`, `z0`, `x1`, `y1`, `z1`, or
+#'   well-known text (`wkt`); the `order` of the vertices; the `part` of a fibre; and what the ids start again
+#'   `within`. Give names or positions for those that are guessed wrongly, as in `c(id = "Track", z = NA)`, where
+#'   `NA` means none. Or name all columns in order: `c("id", "x", "y")`.
 #' @param sep The character between fields. A space stands for any run of spaces and tabs.
 #' @param decimal The decimal mark, `"."` or `","`. The other one may then set off thousands.
 #' @param skip The number of lines to ignore at the top of a table.
@@ -52,7 +67,7 @@
 #' @param crs The coordinate system, in place of the file's: anything that [sf::st_crs()] takes, or `NA`
 #'   for plain coordinates. It transforms nothing.
 #' @param skip_damaged Whether to leave out, with a warning, the lines of a table or a FracPaQ file that
-#'   cannot be read.
+#'   cannot be read, and of several files those that cannot.
 #' @return A pattern of fibres, as from [as_fibres()].
 #' @seealso [write_fibres()], [read_surfaces()]
 #' @examples
@@ -60,6 +75,11 @@
 #' example <- function(name) system.file("extdata", name, package = "fibrestat")
 #' read_fibres(example("steel-fibres.csv"), window = c(0, 40, 0, 40, 0, 40))
 #' plot(read_fibres(example("neuron.swc"), unitname = "micron"))
+#'
+#' # Two tracks of one id in different movies, with their rows out of order.
+#' file <- tempfile(fileext = ".csv")
+#' writeLines(c("movie,track,frame,x,y", "a,1,2,6,8", "a,1,0,0,0", "a,1,1,3,4", "b,1,0,5,1", "b,1,1,5,3"), file)
+#' fibre_lengths(read_fibres(file))
 #' \donttest{
 #' if (requireNamespace("sf", quietly = TRUE)) {
 #'   plot(read_fibres(example("traces.geojson"), window = example("outcrop.geojson")))
@@ -77,13 +97,11 @@ read_fibres <- function(file, window = NULL, ..., oriented = NULL, format = NULL
   one_warning({
     window <- if (is.character(window)) read_window(check_file(window), how) else plain_window(window)
     if (!is.null(window) && !inherits(window, c("sf", "sfc"))) window <- as_window(window)
-    X <- if (is.null(names(files))) {
+    if (is.null(names(files))) {
       about_file(files, "read", assemble_fibres(read_contents(files, how), window, oriented, how))
     } else {
       assemble_fibres(several_contents(files, window, how), window, oriented, how)
     }
-    check_specimen(X, "reading")
-    X
   })
 }
 
@@ -203,7 +221,9 @@ assemble_fibres <- function(contents, window, oriented, how) {
   if (!anyNA(own) && own[1] != own[2]) {
     warn("The file is in ", own[1], " but `window` is in ", own[2], ". Nothing was converted: check the window.")
   }
-  if (is.null(stored)) X else restore_pattern(X, stored, own_window = is.null(window))
+  # What this package wrote reads back as it was, without a word.
+  if (!is.null(stored)) X <- restore_pattern(X, stored, own_window = is.null(window)) else check_specimen(X, "reading")
+  X
 }
 
 # Whether the geometry is in 3D, needs no tidying, and lies in its window if it has one.

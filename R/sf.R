@@ -25,6 +25,11 @@ as_fibres.sfg <- function(x, window = NULL, oriented = FALSE, ...) {
 sf_fibres <- function(shapes, id, marks, window, oriented) {
   if (isTRUE(sf::st_is_longlat(shapes))) refuse_degrees("x")
   crs <- sf::st_crs(shapes)
+  wkt <- if (!is.na(crs)) crs$wkt
+  build_fibres(sf_geometry(shapes), id, marks, window_in_crs(window, wkt), oriented, crs_unit(crs), wkt)
+}
+
+sf_geometry <- function(shapes) {
   lines <- lapply(shapes, sf_lines)
   owners <- rep(seq_along(lines), lengths(lines))
   parts <- unlist(lines, recursive = FALSE, use.names = FALSE)
@@ -38,9 +43,7 @@ sf_fibres <- function(shapes, id, marks, window, oriented) {
   }
   if (any(widths != widths[1])) parts <- lapply(parts, function(p) p[, 1:2, drop = FALSE])
   vertices <- if (length(parts) > 0) do.call(rbind, parts) else matrix(0, 0, 2)
-  geometry <- new_geometry(vertices, vapply(parts, nrow, 0L), owners)
-  wkt <- if (!is.na(crs)) crs$wkt
-  build_fibres(geometry, id, marks, window_in_crs(window, wkt), oriented, crs_unit(crs), wkt)
+  new_geometry(vertices, vapply(parts, nrow, 0L), owners)
 }
 
 # The polylines of one geometry, without any measure column. What is not a line gives a matrix of
@@ -68,6 +71,7 @@ crs_unit <- function(crs) {
 
 # An sf window in the reference system `wkt` of the fibres; any other window as it is.
 window_in_crs <- function(window, wkt) {
+  window <- plain_window(window)
   if (is.null(wkt) || !inherits(window, c("sf", "sfc"))) {
     return(window)
   }

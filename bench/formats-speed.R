@@ -1,5 +1,5 @@
 # Time and memory of read_fibres() on simulated streamlines, against the size of the file.
-# An argument names a folder in which to keep the files between runs.
+# An argument names a folder in which to keep the files between runs. It needs the program zip.
 
 source("bench/common.R")
 set.seed(1)
@@ -19,11 +19,53 @@ write_files <- function(count, files) {
   on.exit(close(connection))
   writeBin(charToRaw(header), connection)
   writeBin(c(rbind(matrix(t(table[-1]), 300), NaN, NaN, NaN), Inf, Inf, Inf), connection, size = 4, endian = "little")
+  write_packed(c(t(table[-1])), files)
 }
 
-targets <- c(TCK = 2, CSV = 10)
+# TRX and XML VTK, the second raw and as ParaView writes it by default: compressed, and in base 64.
+write_packed <- function(coordinates, files) {
+  count <- length(coordinates) / 3
+  bytes <- function(values) writeBin(values, raw(), size = 4, endian = "little")
+  arrays <- list(Points = coordinates, connectivity = seq_len(count) - 1L, offsets = as.integer(seq(100, count, 100)))
+  arrays <- lapply(arrays, bytes)
+  parts <- file.path(tempdir(), c("header.json", "positions.3.float32", "offsets.uint32"))
+  writeLines(sprintf('{"NB_VERTICES": %d, "NB_STREAMLINES": %d}', count, count / 100), parts[1])
+  writeBin(arrays$Points, parts[2])
+  writeBin(c(bytes(0L), arrays$offsets), parts[3])
+  utils::zip(files[["TRX"]], parts, "-qj0", zip = "zip")
+  utils::zip(files[["TRX, deflated"]], parts, "-qj1", zip = "zip")
+  write_vtp(lapply(arrays, function(array) c(bytes(length(array)), array)), count, files[["VTP"]], "raw", "")
+  packed <- lapply(arrays, function(array) {
+    starts <- seq(1, length(array), 2^15)
+    blocks <- lapply(starts, function(from) memCompress(array[from:min(from + 2^15 - 1, length(array))], "gzip"))
+    header <- bytes(as.integer(c(length(blocks), 2^15, length(array) %% 2^15, lengths(blocks))))
+    c(base64(header), base64(unlist(blocks)))
+  })
+  write_vtp(packed, count, files[["VTP, ZLib"]], "base64", "vtkZLibDataCompressor")
+}
+
+base64 <- function(bytes) {
+  text <- charToRaw(jsonlite::base64_enc(bytes))
+  text[text != charToRaw("\n")]
+}
+
+write_vtp <- function(arrays, count, file, encoding, compressor) {
+  tags <- sprintf(
+    '<DataArray type="%s" Name="%s" NumberOfComponents="%d" format="appended" offset="%d"/>',
+    c("Float32", "Int32", "Int32"), names(arrays), c(3, 1, 1), cumsum(lengths(arrays)) - lengths(arrays)
+  )
+  start <- paste0(
+    '<VTKFile type="PolyData" byte_order="LittleEndian" compressor="', compressor, '"><PolyData>',
+    sprintf('<Piece NumberOfPoints="%d" NumberOfLines="%d">', count, count / 100), "<Points>", tags[1],
+    "</Points><Lines>", tags[2], tags[3], '</Lines></Piece></PolyData><AppendedData encoding="', encoding, '">_'
+  )
+  writeBin(c(charToRaw(start), unlist(arrays, use.names = FALSE), charToRaw("</AppendedData></VTKFile>")), file)
+}
+
+targets <- c(TCK = 2, CSV = 10, TRX = 3, `TRX, deflated` = 3, VTP = 3, `VTP, ZLib` = 3)
+endings <- c("tck", "csv", "trx", "deflated.trx", "vtp", "zlib.vtp")
 rows <- lapply(c(1e6, 1e7), function(count) {
-  files <- setNames(file.path(folder, sprintf("walks-%d.%s", count, c("tck", "csv"))), names(targets))
+  files <- setNames(file.path(folder, sprintf("walks-%d.%s", count, endings)), names(targets))
   if (!all(file.exists(files))) write_files(count, files)
   do.call(rbind, lapply(names(files), function(format) {
     read <- function() suppressMessages(read_fibres(files[[format]]))

@@ -32,3 +32,20 @@ stored_pattern <- function() {
   names(X$marks)[3] <- "Diameter [\u00b5m]"
   X
 }
+
+sample_file <- function(name) test_path("formats-samples", name)
+
+read_quietly <- function(...) suppressMessages(read_fibres(...))
+
+# A table as a file, as what read.csv() makes of that, and as the data frame itself.
+in_each_form <- function(table, ...) {
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(table, file, row.names = FALSE)
+  suppressMessages(list(read_fibres(file, ...), as_fibres(utils::read.csv(file), ...), as_fibres(table, ...)))
+}
+
+expect_lengths <- function(table, expected, ...) {
+  for (X in expect_no_warning(in_each_form(table, ...))) {
+    expect_equal(sort(whole_lengths(X)), sort(expected), label = toString(names(table)))
+  }
+}

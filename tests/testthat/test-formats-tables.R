@@ -76,7 +76,7 @@ test_that("an ambiguous table is refused with the reason", {
   expect_error(read_lines(c("id;x;y", "1;0,5;0", "1;1.5;1")), "line 3 has \"1.5\" and line 2 has \"0,5\"")
   expect_error(read_lines(c("0 0 0 3 4 12", "1 1 1 2 2 2")), "no header.*z1.*fracpaq")
   expect_error(read_lines(c("1 0 0 0", "1 3 4 12", "2 1 1 1", "2 2 2 2")), "no header")
-  expect_error(read_lines(c("x1,y1,x2,y2,x3,y3", "0,0,1,1,2,0")), "ambiguous")
+  expect_error(read_lines(c("x0,y0,x1,y1,startx,starty,endx,endy,X0", "0,0,1,1,2,0,3,3,4")), "ambiguous")
   expect_error(read_lines(c("a,b,c,d", "0,0,1,1")), "expected the columns")
   expect_error(read_lines(c("x,y", "0,0", "1,1")), "which fibre")
   expect_error(read_lines(c("id,x,y", "1,0,0", "2,1,1")), "id of its own")
@@ -113,7 +113,7 @@ test_that("columns that contradict the geometry give a warning", {
   expect_warning(segment("Curved length", 5.06), "more than 1%.*line 2")
   expect_silent(segment("Curved length", 5.04))
   expect_silent(segment("Length [um]", 5000))
-  expect_warning(read_lines(c("id,x,y,vertex_index", "1,0,0,1", "1,2,0,3", "1,1,1,2")), "order of the rows")
+  expect_warning(read_lines(c("id,x,y,time", paste0("1,", 0:3, ",0,", c(5, 70, 1, 9)))), "order of the rows")
   expect_warning(read_lines(c("id,x,y", "a,0,0", "a,1,0", "A,2,0", "A,3,0")), "\"A\" at line 4")
 })
 

@@ -28,6 +28,7 @@ test_that("a file gives what as_fibres() makes of its vertices, whether or not t
       nodes <- c("1 1 0 0 1 1 -1", "2 3 3 4 1 1 1", last)
       X <- read_lines(nodes, window = window, ending = "swc")
       marks(X) <- NULL
+      X <- group_fibres(X, NULL)
       expect_identical(X, suppressMessages(as_fibres(list(as.matrix(utils::read.table(text = nodes)[3:5])), window)))
     }
   }
@@ -80,11 +81,9 @@ test_that("a file past the limit is refused, packed or not", {
 
 test_that("a wrong file or argument is named, with a remedy", {
   expect_error(read_fibres("50%d%s.csv"), "\"50%d%s.csv\": there is no such file", fixed = TRUE)
-  expect_error(read_fibres(tempdir()), "folder")
+  expect_error(read_fibres(withr::local_tempdir()), "folder")
   expect_error(read_fibres(3), "`file` must be a single string")
   expect_error(read_lines(raw()), "empty")
-  expect_error(read_lines("<?xml version=\"1.0\"?>", ending = "vtp"), "legacy")
-  expect_error(read_lines("# AmiraMesh BINARY-LITTLE-ENDIAN 2.1", ending = "am"), "Amira ASCII")
   expect_error(read_lines("a", ending = "dbf"), "Name the .shp")
   expect_error(read_lines(neuron, format = "nifti"), "`format` must be one of")
   expect_error(read_lines(neuron, windw = 1), "`windw`")
