@@ -1,6 +1,10 @@
 # Draws a chart with base graphics.
 
 draw_chart <- function(chart, ..., add = FALSE) {
+  if (!is.null(chart[["panels"]])) {
+    if (check_flag(add)) abort("This plot has several panels, so it cannot be added to another. Leave out `add`.")
+    return(draw_panels(chart, ...))
+  }
   chart <- settle_chart(chart, ...)
   tiles <- Find(function(layer) layer$type == "tile", chart$layers)
   notation <- options(scipen = max(3, getOption("scipen")))
@@ -24,15 +28,27 @@ draw_chart <- function(chart, ..., add = FALSE) {
   invisible()
 }
 
+# The caller's `main` replaces the common title, and other arguments go to every panel.
+draw_panels <- function(chart, ..., main = chart$main) {
+  old <- graphics::par(c("mfrow", "cex", "mex", "mar", "oma"))
+  on.exit(graphics::par(old))
+  titled <- any(lengths(lapply(chart$panels, `[[`, "main")) > 0)
+  graphics::par(mfrow = c(ceiling(length(chart$panels) / chart$columns), chart$columns))
+  graphics::par(mar = c(4.1, 4.1, if (titled) 2.1 else 0.6, 0.8), oma = c(0, 0, if (length(main) > 0) 2 else 0, 0))
+  for (panel in chart$panels) draw_chart(panel, ...)
+  graphics::title(main, outer = TRUE, cex.main = 1 / graphics::par("cex"))
+  invisible()
+}
+
 draw_layer <- function(layer) {
   x <- layer$x
   y <- layer$y
   switch(layer$type,
     line = graphics::lines(x, y, col = layer$colour, lty = layer$lty, lwd = layer$lwd),
     step = graphics::lines(x, y, type = "s", col = layer$colour, lty = layer$lty, lwd = layer$lwd),
-    point = graphics::points(x, y, col = layer$colour, pch = layer$pch, cex = 0.8),
+    point = graphics::points(x, y, col = layer$colour, pch = layer$pch, cex = 0.8 * (layer[["size"]] %||% 1)),
     polygon = graphics::polygon(x, y, col = layer$colour, border = NA),
-    text = graphics::text(x, y, layer$text, col = layer$colour, cex = 0.8, xpd = NA),
+    text = graphics::text(x, y, layer$text, col = layer$colour, cex = 0.8, xpd = NA, adj = c(layer$across, 0.5)),
     tile = graphics::image(
       x, y, layer$z,
       zlim = layer$limits, col = layer$colours, add = TRUE,

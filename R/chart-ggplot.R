@@ -19,6 +19,9 @@ autoplot_chart <- function(object, ...) ggplot_chart(chart(object, ...), ...)
 
 ggplot_chart <- function(chart, ...) {
   need_package("ggplot2", "for autoplot()")
+  if (!is.null(chart[["panels"]])) {
+    return(ggplot_panels(chart, ...))
+  }
   chart <- settle_chart(chart, ...)
   frame <- if (chart$equal) ggplot2::coord_fixed else ggplot2::coord_cartesian
   ggplot2::ggplot() +
@@ -28,9 +31,32 @@ ggplot_chart <- function(chart, ...) {
       if (grepl("x", chart$log, fixed = TRUE)) ggplot2::scale_x_log10(),
       if (grepl("y", chart$log, fixed = TRUE)) ggplot2::scale_y_log10()
     ) +
-    frame(xlim = chart$xlim, ylim = chart$ylim, clip = if (chart$axes) "on" else "off") +
+    frame(xlim = chart$xlim, ylim = chart$ylim, clip = if (chart$axes || chart$crop) "on" else "off") +
     ggplot2::labs(x = chart$xlab, y = chart$ylab, title = chart$main) +
     if (chart$axes) ggplot2::theme_bw() else ggplot2::theme_void()
+}
+
+# Facets cannot differ in their labels and kinds of axis, so each panel is a plot of its own on a blank one.
+ggplot_panels <- function(chart, ..., main = chart$main) {
+  # Laying out a plot measures its text, which would otherwise open a window or a file.
+  before <- grDevices::dev.cur()
+  grDevices::pdf(NULL)
+  on.exit({
+    grDevices::dev.off()
+    if (before > 1) grDevices::dev.set(before)
+  })
+  place <- function(panel, k) {
+    column <- (k - 1) %% chart$columns
+    row <- (k - 1) %/% chart$columns
+    plot <- ggplot_chart(panel, ...) + ggplot2::theme(legend.position = "bottom", legend.direction = "vertical")
+    ggplot2::annotation_custom(ggplot2::ggplotGrob(plot), column, column + 1, -row - 1, -row)
+  }
+  rows <- ceiling(length(chart$panels) / chart$columns)
+  ggplot2::ggplot(data.frame(x = c(0, chart$columns), y = c(-rows, 0)), columns_aes(x = "x", y = "y")) +
+    unname(Map(place, chart$panels, seq_along(chart$panels))) +
+    ggplot2::coord_cartesian(expand = FALSE) +
+    ggplot2::labs(title = main) +
+    ggplot2::theme_void()
 }
 
 # aes() from the names of columns.
@@ -43,14 +69,23 @@ ggplot_layer <- function(layer) {
   data <- data.frame(x = layer$x, y = layer$y, group = cumsum(is.na(layer$x)))
   data$text <- layer[["text"]]
   data <- data[!is.na(data$x), ]
+  if (nrow(data) == 0) {
+    return(NULL)
+  }
   at <- columns_aes(x = "x", y = "y", group = "group")
   stroke <- list(at, data, colour = layer$colour, linetype = layer$lty, linewidth = 0.35 * layer$lwd, na.rm = TRUE)
   switch(layer$type,
     line = do.call(ggplot2::geom_path, stroke),
     step = do.call(ggplot2::geom_step, stroke),
-    point = ggplot2::geom_point(at, data, colour = layer$colour, shape = layer$pch, na.rm = TRUE),
+    point = ggplot2::geom_point(
+      at, data,
+      colour = layer$colour, shape = layer$pch, size = 1.5 * (layer[["size"]] %||% 1), na.rm = TRUE
+    ),
     polygon = ggplot2::geom_polygon(at, data, fill = layer$colour),
-    text = ggplot2::geom_text(columns_aes(x = "x", y = "y", label = "text"), data, colour = layer$colour, size = 3)
+    text = ggplot2::geom_text(
+      columns_aes(x = "x", y = "y", label = "text"), data,
+      colour = layer$colour, size = 3, hjust = layer$across
+    )
   )
 }
 

@@ -3,17 +3,23 @@
 
 chart <- function(x, ...) UseMethod("chart")
 
-# `log` is "", "x", "y" or "xy". `equal` keeps the two scales the same; `axes = FALSE` hides them.
+# `log` is "", "x", "y" or "xy". `equal` keeps the two scales the same; `axes = FALSE` hides them. Without
+# axes, layers may spill over the limits unless `crop` is set.
 new_chart <- function(layers, xlab, ylab, main = NULL, legend = NULL, log = "", xlim = NULL, ylim = NULL,
-                      equal = FALSE, axes = TRUE) {
+                      equal = FALSE, axes = TRUE, crop = FALSE) {
   list(
     layers = Filter(Negate(is.null), layers), xlab = xlab, ylab = ylab, main = main, legend = legend, log = log,
-    xlim = xlim, ylim = ylim, equal = equal, axes = axes
+    xlim = xlim, ylim = ylim, equal = equal, axes = axes, crop = crop
   )
 }
 
+# Several charts in one picture, row by row, under a common title.
+new_panels <- function(charts, main = NULL, columns = NULL) {
+  list(panels = charts, main = main, columns = columns %||% ceiling(sqrt(length(charts))))
+}
+
 # `type` is "line", "step", "point" or "polygon". NA breaks a line, and separates polygons. A layer
-# with a `label` appears in the legend.
+# with a `label` appears in the legend. Points may be given a relative `size`.
 chart_layer <- function(type, x, y, label = NULL, colour = "black", lty = 1, lwd = 2, pch = 16) {
   list(type = type, x = x, y = rep_len(y, length(x)), label = label, colour = colour, lty = lty, lwd = lwd, pch = pch)
 }
@@ -27,7 +33,30 @@ band_layer <- function(x, lo, hi, label = NULL, colour = "grey82") {
 # A dashed line for what a null model would give.
 reference_layer <- function(x, y, label) chart_layer("line", x, y, label, "grey35", lty = 2, lwd = 1.5)
 
-text_layer <- function(x, y, text) c(chart_layer("text", x, y, colour = "grey25"), list(text = text))
+# `across` places the text: 0 to the right of its point, 0.5 centred on it, 1 to its left.
+text_layer <- function(x, y, text, across = 0.5) {
+  c(chart_layer("text", x, y, colour = "grey25"), list(text = text, across = across))
+}
+
+# Separate straight lines between the rows of two matrices.
+segment_layer <- function(from, to, ...) {
+  along <- function(k) c(rbind(from[, k], to[, k], rep(NA_real_, nrow(from))))
+  chart_layer("line", along(1), along(2), ...)
+}
+
+# The `ylim` and `log` of a chart of ratios to a null value, with a row of `ratios` for each distance in `r`. The
+# highest value always shows. Where it stands far above the rest, as it can at the shortest distances, the axis is
+# logarithmic, so that the rest can still be read.
+ratio_axis <- function(ratios, r) {
+  ratios <- as.matrix(ratios)
+  steady <- c(ratios[r >= min(r) + diff(range(r)) / 20, ], 0.95, 1.05)
+  steady <- steady[is.finite(steady)]
+  peak <- max(ratios[is.finite(ratios)], steady)
+  if (peak <= 3 * max(steady)) {
+    return(list(ylim = c(min(steady), peak), log = ""))
+  }
+  list(ylim = c(min(steady[steady > 0]), peak), log = "y")
+}
 
 # A heat map of z[i, j] in the cell between x[i], x[i + 1] and y[j], y[j + 1]. With a `centre` the
 # colours diverge from it. Values beyond `limits` take the last colour. With `ratios`, a half and a

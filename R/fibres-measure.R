@@ -58,7 +58,7 @@ boundary_tolerance <- function(tolerance, window) {
 #' `sample_fibres()` clips to the window first, and takes the middle of each step.
 #'
 #' @inheritParams fibre_lengths
-#' @param length,spacing The longest step.
+#' @param length,spacing The longest step. Without `length`, each part of a fibre becomes a fibre, uncut.
 #' @return `split_fibres()` returns a pattern whose fibres keep their parents' marks, and have the
 #'   parent's id as the mark `parent`. `sample_fibres()` returns a `ppp` or `pp3`, marked with the
 #'   fibre's `id`, the step's length as `weight`, and the tangent `tx`, `ty` and perhaps `tz`.
@@ -69,7 +69,8 @@ boundary_tolerance <- function(tolerance, window) {
 #' @export
 split_fibres <- function(X, length) {
   X <- as_fibres(X)
-  result <- core(rs_split(X, check_positive(length), new_job("Splitting")))
+  longest <- if (missing(length) || identical(length, Inf)) Inf else check_positive(length)
+  result <- core(rs_split(X, longest, new_job("Splitting")))
   marks <- mark_table(X)
   marks$parent <- X$id
   X$marks <- marks

@@ -1,15 +1,20 @@
 #' Look into a pattern of fibres
 #'
-#' The usual accessors of spatstat, subsetting, and summaries.
+#' The usual accessors of spatstat, and summaries. `length()` is the number of fibres; [fibre_lengths()] measures
+#' them. See [fibres-subset] to take a pattern apart, [fibres-combine] to put patterns together, and [fibres-move] to
+#' shift, turn or rescale one.
 #'
-#' @param X,x,object A pattern of fibres.
-#' @param i Which fibres to keep: indices, a logical vector, or ids as text. Or a window, which
-#'   replaces the pattern's own and keeps the fibres that show in it.
+#' A pattern is still a list of fields, which `$`, `[[`, `names()` and `lapply()` see. To work on each fibre in turn,
+#' write `lapply(seq_along(X), function(i) f(X[i]))`.
+#'
+#' @param X,x,W,object A pattern of fibres.
+#' @param fatal Whether a pattern in 3D, which has no `owin`, is an error. If not, the result is `NULL`.
 #' @param value For `marks<-`, a vector or data frame with an entry for each fibre, or `NULL`. For
-#'   `unitname<-`, the name of the unit of length, as in [spatstat.geom::unitname()].
+#'   `unitname<-`, the name of the unit of length, as in [spatstat.geom::unitname()]. For `Window<-`,
+#'   a window: `Window(X) <- W` is `X <- X[W]`.
 #' @param ... Not used.
-#' @return `Window()` and `domain()` return the `owin` or `box3`. `summary()` returns a list of counts,
-#'   lengths and the main direction, which prints as a short report.
+#' @return `Window()`, `domain()` and `as.owin()` return the window, and `Frame()` the rectangle or box around it.
+#'   `summary()` returns a list of counts, lengths and the main direction, which prints as a short report.
 #' @examples
 #' X <- as_fibres(copper$Lines)
 #' Window(X)
@@ -21,6 +26,27 @@ NULL
 #' @rdname fibres-methods
 #' @export
 Window.fibres <- function(X, ...) X$window
+
+#' @rdname fibres-methods
+#' @importFrom spatstat.geom Window<-
+#' @export
+`Window<-.fibres` <- function(X, ..., value) X[as_window(window_in_crs(value, X$crs), "value")]
+
+#' @rdname fibres-methods
+#' @importFrom spatstat.geom as.owin
+#' @export
+as.owin.fibres <- function(W, ..., fatal = TRUE) {
+  if (window_dim(W$window) == 2) {
+    return(W$window)
+  }
+  if (check_flag(fatal)) abort("An owin is planar, and the pattern is in 3D. Use domain() for its window.")
+  NULL
+}
+
+#' @rdname fibres-methods
+#' @importFrom spatstat.geom Frame
+#' @export
+Frame.fibres <- function(X) box_window(window_ranges(X$window), unitname(X))
 
 #' @rdname fibres-methods
 #' @export
@@ -53,23 +79,31 @@ marks.fibres <- function(x, ...) x$marks
 }
 
 #' @rdname fibres-methods
+#' @importFrom spatstat.geom unmark
 #' @export
-`[.fibres` <- function(x, i, ...) {
-  check_version(x)
-  if (missing(i)) {
-    return(x)
-  }
-  if (inherits(i, c("owin", "box3", "sf", "sfc"))) {
-    x <- as_fibres(x, window = i)
-    return(select_fibres(x, which(fibre_lengths(x) > 0)))
-  }
-  n <- length(x$id)
-  if (is.character(i) || is.factor(i)) i <- match(as.character(i), as.character(x$id))
-  chosen <- if (is.numeric(i) || (is.logical(i) && length(i) %in% c(1, n))) seq_len(n)[i]
-  if (is.null(chosen) || anyNA(chosen)) {
-    abort("`i` must choose among the ", counted(n, "fibre"), " by index, id, or TRUE or FALSE for each, with no NA.")
-  }
-  select_fibres(x, chosen)
+unmark.fibres <- function(X) {
+  marks(X) <- NULL
+  X
+}
+
+#' @rdname fibres-methods
+#' @export
+length.fibres <- function(x) length(.subset2(x, "id"))
+
+#' @importFrom spatstat.geom nobjects
+#' @export
+nobjects.fibres <- function(x) length(x$id)
+
+#' @importFrom spatstat.geom is.empty
+#' @export
+is.empty.fibres <- function(x) length(x$id) == 0
+
+# The default method would take length() for the number of fields.
+#' @importFrom utils str
+#' @export
+str.fibres <- function(object, ...) {
+  cat(" ", describe_fibres(object)[1], ": ", sep = "")
+  str(unclass(object), ...)
 }
 
 #' @rdname fibres-methods
@@ -86,6 +120,7 @@ describe_fibres <- function(X) {
       "D, with ", counted(nrow(X$vertices), "vertex", "vertices")
     ),
     paste0("Window: ", describe_window(X$window), if (X$bounding_box) " (the bounding box)"),
+    if (!is.null(X[["group"]])) paste("Groups:", length(unique(X$group))),
     if (!is.null(X$marks)) paste("Marks:", toString(names(mark_table(X)), width = 100))
   )
 }
@@ -100,7 +135,7 @@ summary.fibres <- function(object, ...) {
       heading = heading, fibres = nfibres(object), outside = sum(pieces$visible == 0),
       pieces = length(pieces$length), cut = sum(pieces$censored > 0), length = sum(pieces$length),
       intensity = sum(pieces$length) / window_volume(object$window), quartiles = stats::quantile(pieces$length),
-      direction = if (length(pieces$length) > 0) main_direction(pieces$geometry),
+      direction = if (length(pieces$length) > 0) main_direction(object),
       dim = ncol(object$vertices), unit = unitname(object)
     ),
     class = "summary.fibres"
@@ -126,14 +161,9 @@ print.summary.fibres <- function(x, ...) {
 }
 
 # The first principal axis of the tangents, and its eigenvalue rescaled to run from 0 to 1.
-main_direction <- function(geometry) {
-  edges <- fibre_edges(geometry)
-  along <- edges$to - edges$from
-  lengths <- sqrt(rowSums(along^2))
-  axes <- eigen(crossprod(along / sqrt(lengths)) / sum(lengths), symmetric = TRUE)
-  axis <- axes$vectors[, 1]
-  dim <- ncol(along)
-  list(axis = axis * sign(axis[which.max(abs(axis))]), alignment = (dim * axes$values[1] - 1) / (dim - 1))
+main_direction <- function(X) {
+  tensor <- orientation_tensor(X)
+  list(axis = unname(tensor$vectors[, 1]), alignment = tensor_alignment(tensor$whole))
 }
 
 #' Convert fibres to other classes

@@ -1,37 +1,54 @@
-#' Plot a pattern of fibres, or a rose of its directions
+#' Plot a pattern of fibres, or a rose or stereonet of its directions
 #'
-#' A pattern in 3D is drawn in a parallel projection, inside its box. The rose shows the share of the
-#' visible length in each direction, by the area of its sectors; in 3D it is that of the fibres'
+#' The plot frames the window. A pattern in 3D is drawn in a parallel projection; [view_fibres()] lets you turn it.
+#'
+#' The rose shows the share of the visible length, or of the fibres, in each direction. The area of a petal is
+#' proportional to its share, and the circles give the scale. North is the y axis. In 3D it is the rose of the
 #' projection on a coordinate plane.
 #'
+#' The stereonet is the equal-area projection of the lower hemisphere, seen from above: a vertical fibre plots at the
+#' centre, and a horizontal one on the rim. It has a point for the chord of each fibre (of 3,000 at most), over the
+#' smoothed density of directions. An oriented fibre that rises is reversed, and drawn hollow.
+#'
 #' @param x,X A pattern of fibres.
-#' @param type `"pattern"` or `"rose"`.
-#' @param colour The name of a mark, or a vector with a value for each fibre, to colour the fibres by.
+#' @param type `"pattern"`, `"rose"`, or in 3D `"stereonet"`.
+#' @param colour What to colour the fibres by: a value for each, or the name of a mark, or `"set"`, `"length"`,
+#'   `"azimuth"` or another name that [subset.fibres()] knows.
 #' @param outside Whether to draw, in grey, what lies outside the window.
 #' @param view For 3D, the azimuth and the elevation of the viewer, in radians.
 #' @param sectors The number of sectors in the full circle of the rose. It must be even.
 #' @param plane For the rose of a 3D pattern, `"xy"`, `"xz"` or `"yz"`.
 #' @param ... `main`, `xlab`, `ylab`, `xlim`, `ylim`, `add = TRUE` to draw over an existing plot, or
 #'   arguments of [graphics::plot.default()].
-#' @return `plot()` returns `x`, and `rose_of_directions()` a data frame of each sector's central
-#'   `angle` and `share`, both invisibly.
+#' @param col The colours themselves: one for all fibres or one for each, or with `colour` one for each class. Or a
+#'   [spatstat.geom::colourmap()] for the marks.
+#' @param lwd,lty The width and the type of the lines.
+#' @param weight Whether directions count by `"length"`, each stretch with its own tangent, or by `"number"`, each fibre
+#'   once with its chord.
+#' @return `plot()` and `stereonet()` return the pattern, and `rose_of_directions()` a data frame of each sector's
+#'   `share` and central `angle`, in radians anticlockwise from the first axis; all invisibly.
 #' @examples
 #' X <- as_fibres(copper$Lines)
-#' plot(X, colour = fibre_lengths(X))
-#' rose_of_directions(X)
+#' plot(X, colour = "length")
+#' plot(X[1:10], add = TRUE, col = "red", lwd = 3)
+#' rose_of_directions(X, colour = "set", weight = "number")
+#'
+#' stereonet(read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat")))
 #' @export
 plot.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside = TRUE, view = c(-1.1, 0.4),
-                        sectors = 36, plane = "xy", ...) {
-  draw_chart(chart(x, type, colour, outside, view, sectors, plane), ...)
+                        sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length") {
+  shown <- chart(x, type, colour, outside, view, sectors, plane, col = col, lwd = lwd, lty = lty, weight = weight)
+  draw_pattern(shown, ...)
   invisible(x)
 }
 
-#' @rdname plot.fibres
-#' @export
-rose_of_directions <- function(X, sectors = 36, plane = "xy", ...) {
-  X <- as_fibres(X)
-  plot(X, type = "rose", sectors = sectors, plane = plane, ...)
-  invisible(direction_shares(X, sectors, plane))
+# spatstat's plot of a list passes the last two arguments, and leaves no room for axes.
+draw_pattern <- function(chart, ..., add = FALSE, show.all = !add, claim.title.space = NULL) {
+  if (!is.null(claim.title.space)) chart[c("axes", "xlab", "ylab")] <- list(FALSE, "", "")
+  draw_chart(chart, ..., add = add)
+  if (add && show.all) {
+    graphics::text(mean(chart$xlim), chart$ylim[2], settle_chart(chart, ...)$main, pos = 3, font = 2, xpd = NA)
+  }
 }
 
 #' @rdname fibrestat-autoplot
@@ -40,51 +57,52 @@ autoplot.fibres <- function(object, ...) autoplot_chart(object, ...)
 
 #' @export
 chart.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside = TRUE, view = c(-1.1, 0.4),
-                         sectors = 36, plane = "xy", ...) {
+                         sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length") {
   check_version(x)
-  if (check_choice(type, c("pattern", "rose")) == "rose") {
-    return(rose_chart(direction_shares(x, sectors, plane), plane))
+  type <- check_choice(if (identical(type, c("pattern", "rose"))) "pattern" else type, c("pattern", "rose", "stereonet"))
+  weight <- check_choice(weight, c("length", "number"))
+  classes <- colour_classes(x, colour, col)
+  if (type != "pattern") {
+    if (!is.null(lwd) || !identical(lty, 1)) abort("`lwd` and `lty` are for the plot of the pattern. Leave them out.")
+    return(if (type == "rose") rose_chart(x, sectors, plane, weight, classes) else stereonet_chart(x, weight, classes))
   }
-  planar <- ncol(x$vertices) == 2
-  project <- if (planar) identity else projection(view)
+  project <- pattern_projection(x, view)
   visible <- clip_fibres(x)$geometry
-  classes <- colour_classes(x, colour)
-  lwd <- if (length(x$id) > 2000) 0.6 else 1.2
-  strokes <- function(geometry, parts, ...) {
-    sizes <- diff(geometry$starts)[parts]
-    rows <- sequence(sizes + 1L, from = geometry$starts[parts] + 1L)
-    rows[cumsum(sizes + 1L)] <- NA
-    at <- project(geometry$vertices[rows, , drop = FALSE])
-    chart_layer("line", at[, 1], at[, 2], lwd = lwd, ...)
-  }
+  lwd <- check_positive(lwd %||% if (length(x$id) > 2000) 0.6 else 1.2, "lwd")
+  parts <- split(seq_along(visible$owners), factor(classes$of[visible$owners], seq_along(classes$colours)))
   layers <- c(
-    list(if (check_flag(outside)) strokes(x, seq_along(x$owners), colour = "grey80")),
+    list(if (check_flag(outside)) stroke_layer(x, seq_along(x$owners), project, colour = "grey80", lty = lty, lwd = lwd)),
     window_layers(x$window, project),
-    lapply(seq_along(classes$colours), function(k) {
-      strokes(visible, which(classes$of[visible$owners] == k), label = classes$labels[k], colour = classes$colours[k])
+    lapply(seq_along(parts), function(k) {
+      stroke_layer(visible, parts[[k]], project, classes$labels[k], classes$colours[k], lty, lwd)
     })
   )
-  labels <- if (planar) vapply(c("x", "y"), with_unit, "", unitname(x)) else c("", "")
-  new_chart(layers, labels[[1]], labels[[2]], counted(nfibres(x), "fibre"), classes$title, equal = TRUE, axes = planar)
+  pattern_chart(x, layers, project, counted(nfibres(x), "fibre"), classes$title)
 }
 
-colour_classes <- function(X, colour) {
-  if (is.null(colour)) {
-    return(list(of = rep(1L, length(X$id)), colours = chart_colours(1)))
-  }
-  named <- is.character(colour) && length(colour) == 1 && colour %in% names(mark_table(X))
-  values <- if (named) mark_table(X)[[colour]] else colour
-  if (!is.atomic(values) || length(values) != length(X$id)) {
-    abort("`colour` must name a mark, or have a value for each of the ", counted(length(X$id), "fibre"), ".")
-  }
-  ordered <- is.numeric(values)
-  if (ordered && length(unique(values)) > 7) values <- cut(values, pretty(values, 5), include.lowest = TRUE)
-  values <- addNA(factor(values), ifany = TRUE)
-  list(
-    of = as.integer(values), colours = chart_colours(nlevels(values), ordered), title = if (named) colour,
-    labels = if (nlevels(values) <= 12) paste(levels(values))
+# Some of the polylines of a geometry.
+stroke_layer <- function(geometry, parts, project, ...) {
+  sizes <- geometry$starts[parts + 1L] - geometry$starts[parts]
+  rows <- sequence(sizes + 1L, from = geometry$starts[parts] + 1L)
+  rows[cumsum(sizes + 1L)] <- NA
+  at <- project(geometry$vertices[rows, , drop = FALSE])
+  chart_layer("line", at[, 1], at[, 2], ...)
+}
+
+# A chart of some layers that frames the window of a pattern, whatever lies beyond it.
+pattern_chart <- function(X, layers, project, main, legend) {
+  planar <- ncol(X$vertices) == 2
+  labels <- if (planar) vapply(c("x", "y"), with_unit, "", unitname(X)) else c("", "")
+  frame <- window_layers(X$window, project)
+  limits <- lapply(c("x", "y"), function(axis) range(unlist(lapply(frame, `[[`, axis)), na.rm = TRUE))
+  if (!planar) limits[[1]] <- grDevices::extendrange(limits[[1]], f = 0.08)
+  new_chart(
+    layers, labels[[1]], labels[[2]], main, legend,
+    xlim = limits[[1]], ylim = limits[[2]], equal = TRUE, axes = planar, crop = TRUE
   )
 }
+
+pattern_projection <- function(X, view) if (ncol(X$vertices) == 2) identity else projection(view)
 
 # A function that maps rows x, y, z to the screen.
 projection <- function(view) {
@@ -96,14 +114,13 @@ projection <- function(view) {
   function(points) points %*% cbind(right, up)
 }
 
-# The outline of a window; for a box also the names and ranges of three of its edges.
+# The outline of a window. In 3D also the names and ranges of three edges of its frame, which is faint unless it is
+# the window itself.
 window_layers <- function(window, project = identity) {
-  outline <- function(from, to) {
-    chart_layer("line", c(rbind(from[, 1], to[, 1], NA)), c(rbind(from[, 2], to[, 2], NA)), colour = "grey25", lwd = 1)
-  }
+  wires <- window_wires(window)
+  outline <- segment_layer(project(wires$from), project(wires$to), colour = "grey25", lwd = 1)
   if (window_dim(window) == 2) {
-    edges <- window_edges(window)
-    return(list(outline(edges[, 1:2, drop = FALSE], edges[, 3:4, drop = FALSE])))
+    return(list(outline))
   }
   ranges <- window_ranges(window)
   corners <- project(as.matrix(expand.grid(as.data.frame(ranges))))
@@ -114,38 +131,21 @@ window_layers <- function(window, project = identity) {
   size <- max(diff(apply(corners, 2, range)))
   at <- middles[labelled, ] + size * rbind(c(-0.05, -0.08), c(0.12, -0.05), c(-0.13, 0))
   text <- trimws(paste0(colnames(ranges), ": ", short(ranges[1, ], 3), " to ", short(ranges[2, ], 3)))
-  list(
-    outline(corners[from, ], corners[to, ]),
-    text_layer(at[, 1], at[, 2], paste(text, unit_text(unitname(window)), sep = "\n"))
-  )
+  labels <- text_layer(at[, 1], at[, 2], paste(text, unit_text(unitname(window)), sep = "\n"))
+  if (window_shape(window) == "box") {
+    return(list(outline, labels))
+  }
+  if (nrow(wires$from) > 400) outline[c("colour", "lwd")] <- list("grey60", 0.5)
+  list(segment_layer(corners[from, ], corners[to, ], colour = "grey85", lwd = 1), outline, labels)
 }
 
-direction_shares <- function(X, sectors, plane) {
-  X <- check_fibres(X)
-  sectors <- check_count(sectors, min = 4, max = 3600)
-  if (sectors %% 2 == 1) abort("`sectors` must be even, so that opposite directions have opposite sectors.")
-  plane <- check_choice(plane, if (ncol(X$vertices) == 2) "xy" else c("xy", "xz", "yz"))
-  pieces <- clip_fibres(X)$geometry
-  if (length(pieces$owners) == 0) abort(all_outside(X))
-  axes <- match(strsplit(plane, "")[[1]], c("x", "y", "z"))
-  mass <- core(rs_rose(pieces, list(plane = axes, sectors = sectors, oriented = X$oriented)))
-  if (sum(mass) == 0) abort("All fibres are perpendicular to the ", plane, " plane. Choose another `plane`.")
-  data.frame(angle = (seq_len(sectors) - 1) * 2 * pi / sectors, share = mass / sum(mass))
-}
-
-rose_chart <- function(shares, plane, main = "Rose of directions") {
-  n <- nrow(shares)
-  radius <- sqrt(shares$share * n)
-  arcs <- outer(seq(-1, 1, length.out = 7) * pi / n, shares$angle, `+`)
-  petals <- function(f) c(rbind(0, f(arcs) * rep(radius, each = 7), NA))
-  turn <- seq(0, 2 * pi, length.out = 181)
-  reach <- 1.1 * max(radius)
-  axes <- strsplit(plane, "")[[1]]
-  layers <- list(
-    chart_layer("line", c(-1, 1, NA, 0, 0) * reach, c(0, 0, NA, -1, 1) * reach, colour = "grey70", lwd = 1),
-    chart_layer("polygon", petals(cos), petals(sin), "Length (as area)", chart_colours(1)),
-    reference_layer(cos(turn), sin(turn), "Uniform"),
-    text_layer(c(1.07, 0) * reach, c(0, 1.07) * reach, axes)
-  )
-  new_chart(layers, "", "", main, equal = TRUE, axes = FALSE)
+# The edges of a planar window or of a box.
+window_wires <- function(window) {
+  if (window_dim(window) == 2) {
+    edges <- window_edges(window)
+    return(list(from = edges[, 1:2, drop = FALSE], to = edges[, 3:4, drop = FALSE]))
+  }
+  corners <- unname(as.matrix(expand.grid(as.data.frame(window_ranges(window)))))
+  from <- c(1, 3, 5, 7, 1, 2, 5, 6, 1, 2, 3, 4)
+  list(from = corners[from, ], to = corners[from + rep(c(1, 2, 4), each = 4), ])
 }

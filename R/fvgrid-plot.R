@@ -4,7 +4,8 @@
 #' [Kfibre()], a curve above 1 at the largest angle means clustering. Curves of small angles above that
 #' curve mean that nearby fibres are more alike in direction than fibres in general.
 #'
-#' Ratios are noisy at the smallest distances, so the first 5% of the range does not set the scale.
+#' The curves always show their peak. Where it is far above the rest, the axis is logarithmic; `log = ""` undoes that.
+#' Ratios are noisy at the smallest distances, so the first 5% of the range does not set the colours of the heat map.
 #'
 #' @param x An `fvgrid`.
 #' @param type `"curves"` against `r`, one for each value of the second argument; `"across"`, curves
@@ -43,7 +44,8 @@ chart.fvgrid <- function(x, type = c("curves", "across", "heat"), relative = x$s
   if (type == "curves") {
     shown <- if (is.null(at)) spread_out(length(x$second), 6) else grid_index(x$second, check_increasing(at), "at")
     layers <- curve_layers(x$r, values, if (!relative) x$theo, shown, second_labels(x))
-    return(new_chart(layers, distance, ylab, x$title, x$label, ylim = if (relative) steady))
+    axis <- if (relative) ratio_axis(values[, shown], x$r)
+    return(new_chart(layers, distance, ylab, x$title, x$label, axis$log %||% "", ylim = axis$ylim))
   }
   shown <- if (is.null(at)) spread_out(length(x$r), 5, first = FALSE) else grid_index(x$r, check_increasing(at), "at")
   layers <- curve_layers(x$second, t(values), if (!relative) t(x$theo), shown, short(x$r, 3))

@@ -3,17 +3,27 @@
 \name{fibres-methods}
 \alias{fibres-methods}
 \alias{Window.fibres}
+\alias{Window<-.fibres}
+\alias{as.owin.fibres}
+\alias{Frame.fibres}
 \alias{domain.fibres}
 \alias{unitname.fibres}
 \alias{unitname<-.fibres}
 \alias{marks.fibres}
 \alias{marks<-.fibres}
-\alias{[.fibres}
+\alias{unmark.fibres}
+\alias{length.fibres}
 \alias{print.fibres}
 \alias{summary.fibres}
 \title{Look into a pattern of fibres}
 \usage{
 \method{Window}{fibres}(X, ...)
+
+\method{Window}{fibres}(X, ...) <- value
+
+\method{as.owin}{fibres}(W, ..., fatal = TRUE)
+
+\method{Frame}{fibres}(X)
 
 \method{domain}{fibres}(X, ...)
 
@@ -25,29 +35,37 @@
 
 \method{marks}{fibres}(x, ...) <- value
 
-\method{[}{fibres}(x, i, ...)
+\method{unmark}{fibres}(X)
+
+\method{length}{fibres}(x)
 
 \method{print}{fibres}(x, ...)
 
 \method{summary}{fibres}(object, ...)
 }
 \arguments{
-\item{X, x, object}{A pattern of fibres.}
+\item{X, x, W, object}{A pattern of fibres.}
 
 \item{...}{Not used.}
 
 \item{value}{For \verb{marks<-}, a vector or data frame with an entry for each fibre, or \code{NULL}. For
-\verb{unitname<-}, the name of the unit of length, as in \code{\link[spatstat.geom:unitname]{spatstat.geom::unitname()}}.}
+\verb{unitname<-}, the name of the unit of length, as in \code{\link[spatstat.geom:unitname]{spatstat.geom::unitname()}}. For \verb{Window<-},
+a window: \code{Window(X) <- W} is \code{X <- X[W]}.}
 
-\item{i}{Which fibres to keep: indices, a logical vector, or ids as text. Or a window, which
-replaces the pattern's own and keeps the fibres that show in it.}
+\item{fatal}{Whether a pattern in 3D, which has no \code{owin}, is an error. If not, the result is \code{NULL}.}
 }
 \value{
-\code{Window()} and \code{domain()} return the \code{owin} or \code{box3}. \code{summary()} returns a list of counts,
-lengths and the main direction, which prints as a short report.
+\code{Window()}, \code{domain()} and \code{as.owin()} return the window, and \code{Frame()} the rectangle or box around it.
+\code{summary()} returns a list of counts, lengths and the main direction, which prints as a short report.
 }
 \description{
-The usual accessors of spatstat, subsetting, and summaries.
+The usual accessors of spatstat, and summaries. \code{length()} is the number of fibres; \code{\link[=fibre_lengths]{fibre_lengths()}} measures
+them. See \link{fibres-subset} to take a pattern apart, \link{fibres-combine} to put patterns together, and \link{fibres-move} to
+shift, turn or rescale one.
+}
+\details{
+A pattern is still a list of fields, which \code{$}, \code{[[}, \code{names()} and \code{lapply()} see. To work on each fibre in turn,
+write \code{lapply(seq_along(X), function(i) f(X[i]))}.
 }
 \examples{
 X <- as_fibres(copper$Lines)

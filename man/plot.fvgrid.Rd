@@ -33,7 +33,8 @@ By default the estimate is divided by its null value, so that 1 is what chance w
 curve mean that nearby fibres are more alike in direction than fibres in general.
 }
 \details{
-Ratios are noisy at the smallest distances, so the first 5\% of the range does not set the scale.
+The curves always show their peak. Where it is far above the rest, the axis is logarithmic; \code{log = ""} undoes that.
+Ratios are noisy at the smallest distances, so the first 5\% of the range does not set the colours of the heat map.
 }
 \examples{
 K <- Kfibre(copper$Lines)

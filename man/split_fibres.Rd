@@ -12,7 +12,7 @@ sample_fibres(X, spacing)
 \arguments{
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes.}
 
-\item{length, spacing}{The longest step.}
+\item{length, spacing}{The longest step. Without \code{length}, each part of a fibre becomes a fibre, uncut.}
 }
 \value{
 \code{split_fibres()} returns a pattern whose fibres keep their parents' marks, and have the

@@ -1,7 +1,196 @@
-//! Directions, maps and distances of fibres.
+//! Binding of `fibrestat_core::describe`.
 
+use crate::convert::{
+    dimension, fibres_from, field, indices_to, points_from, points_to, window_dimension, window_from, Fields,
+};
+use crate::run::{respond, run};
 use extendr_api::prelude::*;
+use fibrestat_core::describe::{self, Lattice, Nearest, Tensor};
+use fibrestat_core::geometry::vector::{advance, distance, norm};
+use fibrestat_core::geometry::{clip, Point};
+use fibrestat_core::Result;
+
+/// R's indices, with `NA` for those that are missing.
+pub fn optional_indices_to(indices: impl Iterator<Item = Option<usize>>) -> Robj {
+    indices.map(|k| k.map_or(i32::MIN, |k| k as i32 + 1)).collect::<Vec<i32>>().into()
+}
+
+fn nearest_to(found: &[Nearest]) -> Robj {
+    let distances: Vec<f64> = found.iter().map(|nearest| nearest.0).collect();
+    list!(distance = distances, fibre = optional_indices_to(found.iter().map(|nearest| nearest.1))).into()
+}
+
+/// A lattice, from a list of the breaks `x`, `y` and perhaps `z`.
+fn lattice_from<const D: usize>(breaks: &Robj) -> Result<Lattice<D>> {
+    let axes = ["x", "y", "z"].iter().map(|axis| breaks.numbers(axis)).collect::<Result<Vec<_>>>()?;
+    Lattice::new(std::array::from_fn(|k| axes[k].clone()))
+}
+
+/// The weight of each fibre: 1 unless the settings have `weights`.
+fn weight_from(settings: &Robj) -> Result<impl Fn(usize) -> f64> {
+    let weights = settings.numbers("weights")?;
+    Ok(move |fibre: usize| weights.get(fibre).copied().unwrap_or(1.0))
+}
+
+#[extendr]
+fn rs_chords(x: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj) -> Result<Robj> {
+        Ok(points_to(&describe::chords(&fibres_from::<D>(x)?, x.flag("oriented")?)))
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x)))
+}
+
+#[extendr]
+fn rs_bearings(vectors: Robj, oriented: bool) -> Robj {
+    fn body<const D: usize>(vectors: &Robj, oriented: bool) -> Result<Robj> {
+        let bearing =
+            |v| describe::bearing(v, oriented).filter(|_| norm(v).is_finite()).unwrap_or([f64::na(); 2]);
+        Ok(points_to(&points_from::<D>(vectors)?.into_iter().map(bearing).collect::<Vec<_>>()))
+    }
+    respond(|| by_dimension!(vectors.ncols(), body(&vectors, oriented)))
+}
+
+#[extendr]
+fn rs_direction_sets(chords: Robj, settings: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(chords: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
+        let (chords, oriented) = (points_from::<D>(chords)?, settings.flag("oriented")?);
+        let seen: Vec<bool> = settings.numbers("visible")?.into_iter().map(|length| length > 0.0).collect();
+        let wanted = settings.optional_number("k")?.map(|k| k as usize);
+        let sets = run(job, |job| describe::direction_sets(&chords, &seen, oriented, wanted, job))?;
+        let members = optional_indices_to(sets.members.into_iter());
+        Ok(list!(members = members, axes = points_to(&sets.axes), uniform = sets.uniform).into())
+    }
+    respond(|| by_dimension!(chords.ncols(), body(&chords, &settings, &job)))
+}
+
+/// Each of the `vectors` counts with its length.
+#[extendr]
+fn rs_stereonet(vectors: Robj, observations: f64, at: Robj, job: Robj) -> Robj {
+    respond(|| {
+        let (axes, at) = (points_from::<3>(&vectors)?.into_iter().map(|v| (v, norm(v))), points_from(&at)?);
+        Ok(run(&job, |job| describe::stereonet_density(axes, observations as usize, &at, job))?.into())
+    })
+}
+
+#[extendr]
+fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, breaks: &Robj, job: &Robj) -> Result<Robj> {
+        let (fibres, window, lattice) = (fibres_from::<D>(x)?, window_from(window)?, lattice_from(breaks)?);
+        let tensors = run(job, |job| {
+            describe::orientation_tensors(&clip(&fibres, &window, job)?.fibres, &lattice, job)
+        })?;
+        let table = |columns: usize, value: &dyn Fn(&Tensor<D>, usize) -> f64| -> Robj {
+            let known = |x: f64| if x.is_finite() { x } else { f64::na() };
+            RMatrix::new_matrix(tensors.len(), columns, |cell, k| known(value(&tensors[cell], k))).into()
+        };
+        Ok(list!(
+            sizes = table(3, &|t, k| [t.length, t.units as f64, t.effective][k]),
+            mean = table(D * D, &|t, k| t.mean[k / D][k % D]),
+            errors = table(D * D, &|t, k| t.errors[k / D][k % D]),
+            values = table(D, &|t, k| t.axes[k].0),
+            value_errors = table(D, &|t, k| t.value_errors[k]),
+            vectors = table(D * D, &|t, k| t.axes[k / D].1[k % D])
+        )
+        .into())
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &breaks, &job)))
+}
+
+#[extendr]
+fn rs_pixellate(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
+        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        let (lattice, number) = (lattice_from(&field(settings, "breaks")?)?, settings.flag("number")?);
+        let weight = weight_from(settings)?;
+        let work = |job: &_| {
+            describe::pixellate(&clip(&fibres, &window, job)?.fibres, &lattice, weight, number, job)
+        };
+        Ok(run(job, work)?.into())
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
+}
+
+#[extendr]
+fn rs_smoothed_length(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
+        let (fibres, window, weight) = (fibres_from::<D>(x)?, window_from(window)?, weight_from(settings)?);
+        let (kernel, at) =
+            ((settings.point("sigma")?, settings.flag("edge")?), points_from(&field(settings, "at")?)?);
+        let work = |job: &_| {
+            describe::smoothed_length(&clip(&fibres, &window, job)?.fibres, &window, weight, kernel, &at, job)
+        };
+        Ok(run(job, work)?.into())
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
+}
+
+#[extendr]
+fn rs_nearest_fibres(x: Robj, window: Robj, points: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, points: &Robj, job: &Robj) -> Result<Robj> {
+        let (fibres, window, points) = (fibres_from::<D>(x)?, window_from(window)?, points_from(points)?);
+        Ok(nearest_to(&run(job, |job| {
+            describe::nearest_fibres(&clip(&fibres, &window, job)?.fibres, &points, job)
+        })?))
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &points, &job)))
+}
+
+#[extendr]
+fn rs_fibre_neighbours(x: Robj, window: Robj, count: i32, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, count: usize, job: &Robj) -> Result<Robj> {
+        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        Ok(nearest_to(&run(job, |job| {
+            describe::neighbours(&clip(&fibres, &window, job)?.fibres, count, job)
+        })?))
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, count as usize, &job)))
+}
+
+/// The crossings, and the stretches of the line that lie `inside` the window, as distances from its start.
+#[extendr]
+fn rs_scanline(x: Robj, window: Robj, line: Robj, job: Robj) -> Robj {
+    respond(|| {
+        let (fibres, window) = (fibres_from::<2>(&x)?, window_from(&window)?);
+        let (from, to) = (line.point("from")?, line.point("to")?);
+        let found = run(&job, |job| {
+            describe::scanline(&clip(&fibres, &window, job)?.fibres, [from, to], window.slack(), job)
+        })?;
+        let mut inside = Vec::new();
+        window.clip_segment(from, to, &mut inside);
+        inside.iter_mut().flatten().for_each(|share| *share *= distance(from, to));
+        Ok(list!(
+            position = found.iter().map(|crossing| crossing.position).collect::<Vec<_>>(),
+            fibre = indices_to(found.iter().map(|crossing| crossing.fibre)),
+            angle = found.iter().map(|crossing| crossing.angle).collect::<Vec<_>>(),
+            inside = points_to(&inside)
+        )
+        .into())
+    })
+}
+
+#[extendr]
+fn rs_centroid(window: Robj) -> Robj {
+    fn body<const D: usize>(window: &Robj) -> Result<Robj> {
+        let window = window_from::<D>(window)?;
+        let nodes = window.gauss_nodes(4);
+        let total: f64 = nodes.iter().map(|node| node.1).sum();
+        let add = |sum: Point<D>, &(offset, weight): &(Point<D>, f64)| advance(sum, offset, weight / total);
+        Ok(nodes.iter().fold(window.centre(), add).to_vec().into())
+    }
+    respond(|| by_dimension!(window_dimension(&window)?, body(&window)))
+}
 
 extendr_module! {
     mod describe;
+    fn rs_chords;
+    fn rs_bearings;
+    fn rs_direction_sets;
+    fn rs_stereonet;
+    fn rs_tensors;
+    fn rs_pixellate;
+    fn rs_smoothed_length;
+    fn rs_nearest_fibres;
+    fn rs_fibre_neighbours;
+    fn rs_scanline;
+    fn rs_centroid;
 }

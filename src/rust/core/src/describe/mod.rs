@@ -1,1 +1,22 @@
-//! Directions, maps and distances of fibres.
+//! Descriptions of a pattern: directions and their sets, orientation tensors, maps, distances and scanlines.
+
+mod cloud;
+mod density;
+mod directions;
+mod distance;
+mod lattice;
+mod mixture;
+mod scanline;
+mod sets;
+mod tensor;
+#[cfg(test)]
+mod tests;
+
+pub use cloud::stereonet_density;
+pub use density::smoothed_length;
+pub use directions::{bearing, chords};
+pub use distance::{nearest_fibres, neighbours, Nearest};
+pub use lattice::{pixellate, Lattice};
+pub use scanline::{scanline, Crossing};
+pub use sets::{direction_sets, Sets};
+pub use tensor::{orientation_tensors, Tensor};

@@ -8,10 +8,12 @@ mod bins;
 mod cells;
 mod exact;
 mod grid;
+mod segments;
 mod sweep;
 
 pub use bins::Bins;
 pub use cells::{add_cells, cumulate, Cells};
 pub use exact::{fold_pairs, Pair};
 pub use grid::Grid;
+pub use segments::{foot, passing, separation, Edge, Ends, SegmentTree};
 pub use sweep::{Row, RowKernel, Sweep, TILE};

@@ -1,0 +1,183 @@
+#' The orientation tensor, as a whole, along an axis or on a grid
+#'
+#' The orientation tensor is the mean of \eqn{u u^T} over the length of the fibres in the window, where \eqn{u} is the
+#' unit tangent. Its diagonal sums to 1, and says how much of the fibres runs along each axis: `a11` along x, `a22`
+#' along y and `a33` along z. Its first eigenvector is the main direction. Equal eigenvalues mean that no axis is
+#' preferred.
+#'
+#' With `by`, the fibres are cut exactly at the limits of layers or cells, and each has its own tensor. So
+#' `by = "z"` shows the skin and the core of a moulded plate. The plot is then a profile of the diagonal, or a map in
+#' which a stroke lies along the main direction and grows with the alignment.
+#'
+#' The confidence intervals take the fibres, or their groups, as independent, and allow for their unequal lengths.
+#' They are too narrow if neighbours are aligned in bundles. Those of eigenvalues that are nearly equal lean
+#' outwards, since sorting pushes noisy values apart.
+#'
+#' @inheritParams fibre_lengths
+#' @param by The axes to divide: `"x"`, `"y"` or `"z"` for a profile, or several, as in `c("x", "y")`, for a grid.
+#' @param breaks For one axis, the number of layers or their limits. For several, a number of cells for all or for
+#'   each, or a list with such an entry for each. By default a layer or cell gets some tens of fibres.
+#' @param x,object A result of `orientation_tensor()`.
+#' @param parm Which terms: names such as `"a11"`, `"a12"` or `"lambda1"`, or their numbers. By default all, and in
+#'   a plot of a profile the diagonal.
+#' @param level The confidence level.
+#' @param row.names,optional Not used.
+#' @param ... For `plot()`, `main`, `xlab`, `ylab`, `xlim`, `ylim` or `add`.
+#' @return An object of class `orientation_tensor`. `as.matrix()` gives the tensor of the whole window, `$values` its
+#'   eigenvalues and `$vectors` its eigenvectors, as columns.
+#'
+#'   `as.data.frame()` has a row for each layer or cell: its centre, the `length` in it, the number of independent
+#'   `fibres`, the terms, the `azimuth` and `plunge` of the main direction in degrees, and the `alignment`, which is the
+#'   first eigenvalue rescaled to run from 0 to 1. An empty cell has `NA`.
+#'
+#'   `confint()` returns a matrix with a row for each term, or with `by` a data frame with a row for each term and cell.
+#' @references Advani and Tucker (1987), The use of tensors to describe and predict fiber orientation in short fiber
+#'   composites.
+#' @examples
+#' X <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"))
+#' A <- orientation_tensor(X)
+#' A
+#' confint(A, c("a33", "lambda1"))
+#' plot(orientation_tensor(X, by = "z", breaks = 4))
+#' plot(orientation_tensor(copper$Lines, by = c("x", "y")))
+#' @export
+orientation_tensor <- function(X, by = NULL, breaks = NULL) {
+  X <- check_fibres(X)
+  frame <- as.list(as.data.frame(window_ranges(X$window)))
+  tensors <- function(limits) {
+    core(rs_tensors(X, core_window(X$window), utils::modifyList(frame, limits), new_job("Orientation")))
+  }
+  whole <- tensors(list())
+  if (whole$sizes[, 1] == 0) abort(all_outside(X))
+  if (is.null(by) && !is.null(breaks)) abort("`breaks` needs `by`, the axis to divide.")
+  limits <- if (!is.null(by)) cell_limits(frame[check_axes(by, names(frame))], breaks, length(X$id))
+  vectors <- matrix(whole$vectors, length(frame), dimnames = list(names(frame), NULL))
+  vectors <- apply(vectors, 2, function(v) v * sign(v[which.max(abs(v))]))
+  structure(
+    list(
+      values = c(whole$values), vectors = vectors, whole = whole, cells = if (!is.null(by)) tensors(limits),
+      breaks = limits, window = X$window, version = format_version
+    ),
+    class = "orientation_tensor"
+  )
+}
+
+check_axes <- function(by, axes) {
+  chosen <- if (identical(by, "grid")) axes else if (is.character(by)) unlist(strsplit(by, ""))
+  if (length(chosen) == 0 || !all(chosen %in% axes) || anyDuplicated(chosen)) {
+    abort("`by` must name one or more of the axes ", toString(dQuote(axes, FALSE)), ", not ", describe(by), ".")
+  }
+  chosen
+}
+
+# The limits of the cells along each of the axes that have the `ranges`, in the order x, y, z.
+cell_limits <- function(ranges, breaks, fibres) {
+  sides <- vapply(ranges, diff, 0)
+  if (is.null(breaks)) {
+    cells <- if (length(sides) == 1) min(sqrt(fibres) / 2, 25) else min(fibres / 12, 4 * sqrt(fibres), 400)
+    breaks <- as.list(pmax(2, round(sides * (cells / prod(sides))^(1 / length(sides)))))
+  }
+  if (!is.list(breaks)) breaks <- if (length(sides) == 1) list(breaks) else as.list(breaks)
+  if (!length(breaks) %in% c(1, length(sides))) abort("`breaks` must have one entry, or one for each axis in `by`.")
+  if (setequal(names(breaks), names(ranges))) breaks <- breaks[names(ranges)]
+  limits <- function(range, breaks) {
+    if (length(breaks) != 1) {
+      return(check_increasing(breaks, "breaks", min = -Inf))
+    }
+    seq(range[1], range[2], length.out = check_count(breaks, "breaks", max = 1e5) + 1)
+  }
+  Map(limits, ranges, breaks)[sort(names(ranges))]
+}
+
+# The distinct elements and the eigenvalues of some tensors, or their standard errors, with a row for each tensor.
+tensor_terms <- function(tensors, errors = FALSE) {
+  dim <- ncol(tensors$values)
+  i <- if (dim == 2) c(1, 2, 1) else c(1, 2, 3, 1, 1, 2)
+  j <- if (dim == 2) c(1, 2, 2) else c(1, 2, 3, 2, 3, 3)
+  parts <- tensors[if (errors) c("errors", "value_errors") else c("mean", "values")]
+  terms <- cbind(parts[[1]][, i + dim * (j - 1), drop = FALSE], parts[[2]])
+  colnames(terms) <- c(paste0("a", i, j), paste0("lambda", seq_len(dim)))
+  terms
+}
+
+tensor_alignment <- function(tensors) {
+  dim <- ncol(tensors$values)
+  (dim * tensors$values[, 1] - 1) / (dim - 1)
+}
+
+cell_centres <- function(breaks) {
+  expand.grid(lapply(breaks, function(limits) limits[-1] - diff(limits) / 2), KEEP.OUT.ATTRS = FALSE)
+}
+
+#' @rdname orientation_tensor
+#' @export
+as.matrix.orientation_tensor <- function(x, ...) {
+  check_version(x)
+  matrix(x$whole$mean, length(x$values), dimnames = rep(list(rownames(x$vectors)), 2))
+}
+
+#' @rdname orientation_tensor
+#' @export
+as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_version(x)
+  tensors <- x$cells %||% x$whole
+  table <- data.frame(
+    length = tensors$sizes[, 1], fibres = as.integer(tensors$sizes[, 2]), tensor_terms(tensors),
+    bearings(tensors$vectors[, seq_along(x$values), drop = FALSE]), alignment = tensor_alignment(tensors)
+  )
+  if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table)
+}
+
+#' @rdname orientation_tensor
+#' @export
+confint.orientation_tensor <- function(object, parm = NULL, level = 0.95, ...) {
+  check_version(object)
+  check_dots(..., ignore = NULL)
+  limits <- tensor_limits(object$cells %||% object$whole, parm, level)
+  if (is.null(object$cells)) {
+    bounds <- t(rbind(limits$lower, limits$upper))
+    colnames(bounds) <- paste(short(50 + c(-50, 50) * level), "%")
+    return(bounds)
+  }
+  terms <- colnames(limits$estimate)
+  data.frame(cell_centres(object$breaks), term = rep(terms, each = nrow(limits$estimate)), lapply(limits, c))
+}
+
+# The matrices `estimate`, `lower` and `upper`, with a row for each tensor and a column for each chosen term.
+tensor_limits <- function(tensors, parm, level) {
+  if (!is_number(level) || level <= 0 || level >= 1) abort("`level` must lie between 0 and 1, not ", describe(level), ".")
+  estimate <- tensor_terms(tensors)
+  terms <- colnames(estimate)
+  chosen <- if (is.numeric(parm)) terms[parm] else parm %||% terms
+  if (length(chosen) == 0 || !all(chosen %in% terms)) abort("`parm` must choose among ", toString(terms), ".")
+  margin <- tensor_terms(tensors, errors = TRUE) * stats::qt((1 + level) / 2, pmax(tensors$sizes[, 3] - 1, 1))
+  least <- rep(ifelse(terms %in% c("a12", "a13", "a23"), -0.5, 0), each = nrow(estimate))
+  limits <- list(estimate = estimate, lower = pmax(estimate - margin, least), upper = pmin(estimate + margin, least + 1))
+  lapply(limits, function(values) values[, chosen, drop = FALSE])
+}
+
+#' @export
+print.orientation_tensor <- function(x, ...) {
+  check_version(x)
+  main <- round(bearings(t(x$vectors[, 1])), 1)
+  cat("Orientation tensor of", in_units(x$whole$sizes[, 1], unitname(x$window)), "of fibre\n")
+  print(round(as.matrix(x), 3))
+  cat(
+    "Eigenvalues: ", toString(round(x$values, 3)), "\nMain direction: ", toString(paste(names(main), main)),
+    " (degrees), with alignment ", round(tensor_alignment(x$whole), 2), " (0 for none, 1 for parallel)\n",
+    sep = ""
+  )
+  if (!is.null(x$cells)) {
+    table <- as.data.frame(x)
+    shown <- c(names(x$breaks), "fibres", paste0("a", 11 * seq_along(x$values)), names(main), "alignment")
+    cat(
+      "By ", paste(names(x$breaks), collapse = " and "), ", in ", paste(lengths(x$breaks) - 1, collapse = " x "),
+      if (length(x$breaks) == 1) " layers" else " cells", if (nrow(table) > 25) "; the first 10", ":\n",
+      sep = ""
+    )
+    rounded <- setdiff(shown, names(x$breaks))
+    table[rounded] <- Map(round, table[rounded], ifelse(rounded %in% names(main), 1, 3))
+    print(utils::head(table[shown], if (nrow(table) > 25) 10 else 25), row.names = FALSE)
+  }
+  invisible(x)
+}

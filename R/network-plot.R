@@ -1,0 +1,140 @@
+#' Plot or convert a network
+#'
+#' The map shows the nodes by type, or the largest connected components. The ternary diagram places the network by
+#' its shares of I, Y and X nodes, over lines of equal connections per branch; `add = TRUE` puts further networks on it.
+#'
+#' @param x,X A result of [fibre_network()].
+#' @param type `"map"`, `"components"` or `"ternary"`.
+#' @param view For 3D, as in [plot.fibres()].
+#' @param col The colour of the point in the ternary diagram.
+#' @param what `"branches"` or `"nodes"`.
+#' @param sparse Whether the `linnet` does without a matrix of all shortest paths.
+#' @param window,oriented As in [as_fibres()].
+#' @param row.names,optional Not used.
+#' @param ... For `plot()`, `main`, `xlim`, `ylim` or `add`.
+#' @return `st_as_sf()` returns lines or points, and `as_fibres()` the branches as fibres, with the columns of the
+#'   network's tables. `as.data.frame()` returns the nodes. In the result of `as.linnet()` the nodes are the first
+#'   vertices, and the bends of the branches follow.
+#' @examples
+#' N <- fibre_network(copper$Lines, tolerance = 0.5)
+#' plot(N)
+#' plot(N, "ternary")
+#' as_fibres(N)
+#' if (requireNamespace("sf", quietly = TRUE)) sf::st_as_sf(N, "nodes")
+#' if (requireNamespace("spatstat.linnet", quietly = TRUE)) spatstat.linnet::as.linnet(N)
+#' @export
+plot.fibre_network <- function(x, type = c("map", "components", "ternary"), view = c(-1.1, 0.4), col = NULL, ...) {
+  draw_chart(chart(x, type, view, col), ...)
+  invisible(x)
+}
+
+#' @rdname fibrestat-autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.fibre_network <- function(object, ...) autoplot_chart(object, ...)
+
+#' @export
+chart.fibre_network <- function(x, type = c("map", "components", "ternary"), view = c(-1.1, 0.4), col = NULL, ...) {
+  check_version(x)
+  type <- check_choice(type, c("map", "components", "ternary"))
+  if (type == "ternary") {
+    return(ternary_chart(summary(x)$nodes, col %||% chart_colours(2)[2]))
+  }
+  if (!is.null(col)) abort("`col` is for the ternary diagram. To colour the branches, use plot(as_fibres(x), ...).")
+  X <- x$fibres
+  project <- pattern_projection(X, view)
+  strokes <- function(chosen, ...) stroke_layer(x$geometry, which(chosen), project, ...)
+  if (type == "components") {
+    component <- x$branches$component
+    largest <- lapply(seq_len(min(6, max(0, component))), function(k) {
+      share <- sum(x$branches$length[component == k]) / sum(x$branches$length)
+      strokes(component == k, paste0(k, " (", short(100 * share, 2), "%)"), chart_colours(6)[k], lwd = 1.2)
+    })
+    others <- if (any(component > 6)) strokes(component > 6, "Others", "grey70", lwd = 0.8)
+    layers <- c(window_layers(X$window, project), largest, list(others))
+    return(pattern_chart(X, layers, project, "Connected components", "Share of length"))
+  }
+  places <- project(as.matrix(x$nodes[colnames(X$vertices)]))
+  symbols <- lapply(1:4, function(k) {
+    own <- as.integer(x$nodes$type) == k
+    label <- paste0(levels(x$nodes$type)[k], " (", sum(own), ")")
+    layer <- chart_layer("point", places[own, 1], places[own, 2], label, chart_colours(4)[k], pch = c(15, 17, 16, 18)[k])
+    if (any(own)) c(layer, list(size = min(1.2, max(0.3, sqrt(400 / length(own))))))
+  })
+  branches <- strokes(rep(TRUE, nrow(x$branches)), colour = "grey55", lwd = 0.8)
+  pattern_chart(X, c(window_layers(X$window, project), list(branches), symbols), project, "Network", "Nodes")
+}
+
+# I at the top, Y at the bottom left and X at the bottom right.
+ternary_chart <- function(nodes, colour) {
+  if (sum(nodes[c("I", "Y", "X")]) == 0) abort("The network has no I, Y or X nodes, so it has no place in the diagram.")
+  place <- function(i, y, x) cbind(x + i / 2, sqrt(3) / 2 * i) / (i + y + x)
+  corners <- place(c(1, 0, 0, 1), c(0, 1, 0, 0), c(0, 0, 1, 0))
+  a <- 1:4 / 5
+  grid <- segment_layer(
+    rbind(place(a, 1 - a, 0), place(0, a, 1 - a), place(1 - a, 0, a)),
+    rbind(place(a, 0, 1 - a), place(1 - a, a, 0), place(0, 1 - a, a)),
+    colour = "grey90", lwd = 1
+  )
+  # With c connections per branch, I = (2 / c - 1) (3 Y + 4 X).
+  connections <- c(0.5, 1, 1.25, 1.5, 1.75)
+  right <- place(4 * (2 / connections - 1), 0, 1)
+  contours <- segment_layer(place(3 * (2 / connections - 1), 1, 0), right, "Connections per branch", "grey35", 2, 1)
+  at <- place(nodes[["I"]], nodes[["Y"]], nodes[["X"]])
+  layers <- list(
+    grid, contours, chart_layer("line", corners[, 1], corners[, 2], colour = "grey25", lwd = 1),
+    text_layer(right[, 1] + 0.02, right[, 2], short(connections), across = 0),
+    text_layer(corners[1:3, 1], corners[1:3, 2] + c(0.04, -0.04, -0.04), c("I (free ends)", "Y (abutments)", "X (crossings)")),
+    c(chart_layer("point", at[, 1], at[, 2], colour = colour), list(size = 2))
+  )
+  new_chart(layers, "", "", "Shares of the nodes", xlim = c(-0.1, 1.1), equal = TRUE, axes = FALSE)
+}
+
+#' @rdname plot.fibre_network
+#' @export
+as.data.frame.fibre_network <- function(x, row.names = NULL, optional = FALSE, ...) check_version(x)$nodes
+
+#' @rdname plot.fibre_network
+#' @export
+as_fibres.fibre_network <- function(x, window = NULL, oriented = FALSE, ...) {
+  X <- check_version(x)$fibres
+  as_fibres(new_fibres(x$geometry, X$window, NULL, x$branches, FALSE, X$bounding_box, X$crs), window, oriented)
+}
+
+#' @rdname plot.fibre_network
+#' @exportS3Method sf::st_as_sf
+st_as_sf.fibre_network <- function(x, what = c("branches", "nodes"), ...) {
+  check_version(x)
+  check_dots(..., ignore = NULL)
+  if (check_choice(what, c("branches", "nodes")) == "branches") {
+    return(sf::st_as_sf(as_fibres(x)))
+  }
+  axes <- colnames(x$fibres$vertices)
+  crs <- sf::st_crs(x$fibres$crs %||% NA)
+  if (nrow(x$nodes) == 0) {
+    return(sf::st_sf(x$nodes[setdiff(names(x$nodes), axes)], geometry = sf::st_sfc(crs = crs)))
+  }
+  sf::st_as_sf(x$nodes, coords = axes, crs = crs)
+}
+
+#' @rdname plot.fibre_network
+#' @exportS3Method spatstat.linnet::as.linnet
+as.linnet.fibre_network <- function(X, ..., sparse = TRUE) {
+  check_version(X)
+  check_dots(..., ignore = NULL)
+  if (ncol(X$fibres$vertices) == 3) abort("A linnet is planar, and the network is in 3D. Use its `$nodes` and `$branches`.")
+  if (nrow(X$branches) == 0) abort("The network has no branches, so there is nothing to convert.")
+  geometry <- X$geometry
+  first <- geometry$starts[-length(geometry$starts)] + 1
+  last <- geometry$starts[-1]
+  vertex <- rep(NA_integer_, nrow(geometry$vertices))
+  vertex[first] <- X$branches$from
+  bends <- setdiff(which(is.na(vertex)), last)
+  vertex[bends] <- nrow(X$nodes) + seq_along(bends)
+  vertex[last] <- ifelse(is.na(X$branches$to), vertex[first], X$branches$to)
+  points <- spatstat.geom::ppp(
+    c(X$nodes$x, geometry$vertices[bends, 1]), c(X$nodes$y, geometry$vertices[bends, 2]),
+    window = X$fibres$window, check = FALSE
+  )
+  edges <- cbind(vertex[-last], vertex[-first])
+  spatstat.linnet::linnet(points, edges = edges, sparse = check_flag(sparse), warn = FALSE)
+}

@@ -1,0 +1,232 @@
+//! Finding the edges of fibres that come near a point or a segment.
+
+use crate::geometry::vector::{advance, bounds, cross, distance, dot, lerp, norm, resize, sub, Point};
+use crate::geometry::Fibres;
+use crate::{Job, Result};
+
+const LEAF: usize = 6;
+/// Subtrees of more stretches than this are built in parallel.
+const LARGE: usize = 4096;
+
+/// The two ends of a segment, or the lowest and highest corners of a box.
+pub type Ends<const D: usize> = [Point<D>; 2];
+
+/// An edge of some fibres.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    /// The index of its first vertex.
+    pub vertex: u32,
+    /// The index of its polyline.
+    pub part: u32,
+}
+
+/// A static tree of boxes over the edges of some fibres. Long edges are held as several stretches, since
+/// their boxes would otherwise meet every query.
+#[derive(Debug, Clone)]
+pub struct SegmentTree<const D: usize> {
+    stretches: Vec<(Ends<D>, Edge)>,
+    /// Node `k` has the children `2k` and `2k + 1`, which each cover half of its stretches.
+    boxes: Vec<Ends<D>>,
+    longest: f64,
+}
+
+impl<const D: usize> SegmentTree<D> {
+    /// The tree of all edges.
+    pub fn new(fibres: &Fibres<D>, job: &Job) -> Result<Self> {
+        let count = (fibres.vertices().len() - fibres.part_count()) as f64;
+        job.check_memory(count * (64 * D + 24) as f64, "Indexing the fibres", "Work on a part of the data.")?;
+        let mut tree =
+            Self { stretches: Vec::new(), boxes: Vec::new(), longest: 2.0 * fibres.total_length() / count };
+        let mut stretches = Vec::with_capacity(count as usize);
+        for (part, (_, path)) in fibres.parts().enumerate() {
+            job.check()?;
+            for (k, ends) in path.windows(2).enumerate() {
+                let edge = Edge { vertex: (fibres.starts()[part] + k) as u32, part: part as u32 };
+                stretches.extend(tree.divide([ends[0], ends[1]]).map(|stretch| (stretch, edge)));
+            }
+        }
+        tree.boxes = vec![[[0.0; D]; 2]; 2 * stretches.len().div_ceil(LEAF).next_power_of_two()];
+        sort(&mut stretches, job)?;
+        enclose(&stretches, &mut tree.boxes, 1);
+        Ok(Self { stretches, ..tree })
+    }
+
+    fn divide(&self, [a, b]: Ends<D>) -> impl Iterator<Item = Ends<D>> {
+        let steps = (distance(a, b) / self.longest).ceil().max(1.0);
+        (0..steps as usize).map(move |k| [k, k + 1].map(|k| lerp(a, b, k as f64 / steps)))
+    }
+
+    /// Sets `found` to the edges, in order, that may come within `reach` of a segment. All that do are among them.
+    pub fn near(&self, segment: Ends<D>, reach: f64, found: &mut Vec<Edge>) {
+        found.clear();
+        for stretch in self.divide(segment) {
+            self.descend(1, &self.stretches, &bounds(stretch), &mut { reach }, &mut |_, edge, _| {
+                found.push(edge)
+            });
+        }
+        found.sort_unstable();
+        found.dedup();
+    }
+
+    /// Tells `visit` the distance from a segment, whose ends may coincide, of each stretch within `limit` whose
+    /// edge is `wanted`. `visit` returns the limit from then on, so the search closes in on the nearest.
+    pub fn search(
+        &self,
+        segment: Ends<D>,
+        limit: &mut f64,
+        wanted: impl Fn(Edge) -> bool,
+        mut visit: impl FnMut(Edge, f64) -> f64,
+    ) {
+        for stretch in self.divide(segment) {
+            self.descend(
+                1,
+                &self.stretches,
+                &bounds(stretch),
+                limit,
+                &mut |other, edge, limit| match wanted(edge).then(|| separation(stretch, *other)) {
+                    Some(gap) if gap < *limit => *limit = visit(edge, gap),
+                    _ => {}
+                },
+            );
+        }
+    }
+
+    fn descend(
+        &self,
+        node: usize,
+        stretches: &[(Ends<D>, Edge)],
+        query: &Ends<D>,
+        limit: &mut f64,
+        visit: &mut impl FnMut(&Ends<D>, Edge, &mut f64),
+    ) {
+        if stretches.len() <= LEAF {
+            for (ends, edge) in stretches {
+                if squared_gap(&bounds(*ends), query) <= *limit * *limit {
+                    visit(ends, *edge, limit);
+                }
+            }
+            return;
+        }
+        let (left, right) = stretches.split_at(stretches.len() / 2);
+        let [first, second] = [(2 * node, left), (2 * node + 1, right)]
+            .map(|(child, half)| (squared_gap(&self.boxes[child], query), child, half));
+        for (gap, child, half) in if second.0 < first.0 { [second, first] } else { [first, second] } {
+            if gap <= *limit * *limit && *limit > 0.0 {
+                self.descend(child, half, query, limit, visit);
+            }
+        }
+    }
+}
+
+/// Halves the stretches along the axis on which their middles spread most, and so on down.
+fn sort<const D: usize>(stretches: &mut [(Ends<D>, Edge)], job: &Job) -> Result<()> {
+    if stretches.len() <= LEAF {
+        return Ok(());
+    }
+    let [lo, hi] = bounds(stretches.iter().map(|([a, b], _)| lerp(*a, *b, 0.5)));
+    let axis = (0..D).max_by(|&i, &j| (hi[i] - lo[i]).total_cmp(&(hi[j] - lo[j]))).unwrap_or(0);
+    let middle = stretches.len() / 2;
+    let key = |([a, b], _): &(Ends<D>, Edge)| a[axis] + b[axis];
+    stretches.select_nth_unstable_by(middle, |e, f| key(e).total_cmp(&key(f)));
+    let (left, right) = stretches.split_at_mut(middle);
+    if middle < LARGE {
+        return sort(left, job).and(sort(right, job));
+    }
+    job.check()?;
+    let (left, right) = rayon::join(|| sort(left, job), || sort(right, job));
+    left.and(right)
+}
+
+fn enclose<const D: usize>(stretches: &[(Ends<D>, Edge)], boxes: &mut [Ends<D>], node: usize) -> Ends<D> {
+    let (left, right) = stretches.split_at(stretches.len() / 2);
+    boxes[node] = match stretches.len() <= LEAF {
+        true => bounds(stretches.iter().flat_map(|stretch| stretch.0)),
+        false => bounds(
+            [enclose(left, boxes, 2 * node), enclose(right, boxes, 2 * node + 1)].into_iter().flatten(),
+        ),
+    };
+    boxes[node]
+}
+
+#[inline]
+fn squared_gap<const D: usize>(a: &Ends<D>, b: &Ends<D>) -> f64 {
+    let larger = |x: f64, y: f64| if x > y { x } else { y };
+    let gaps: Point<D> = std::array::from_fn(|k| larger(larger(a[0][k] - b[1][k], b[0][k] - a[1][k]), 0.0));
+    dot(gaps, gaps)
+}
+
+/// The place on a segment that is nearest to `p`, as a share of its length, and its distance from `p`.
+#[inline]
+pub fn foot<const D: usize>(p: Point<D>, [a, b]: Ends<D>) -> (f64, f64) {
+    let (along, offset) = (sub(b, a), sub(p, a));
+    let squared = dot(along, along);
+    let share = if squared > 0.0 { (dot(offset, along) / squared).clamp(0.0, 1.0) } else { 0.0 };
+    (share, norm(advance(offset, along, -share)))
+}
+
+/// Where two segments cross, or in 3D pass each other, between their ends: the shares of their lengths, and the
+/// distance between those places.
+#[inline]
+pub fn passing<const D: usize>([a, b]: Ends<D>, [c, d]: Ends<D>) -> Option<([f64; 2], f64)> {
+    let [u, v, w]: [Point<3>; 3] = [sub(b, a), sub(d, c), sub(c, a)].map(resize);
+    let normal = cross(u, v);
+    let shares = [v, u].map(|other| dot(cross(w, other), normal) / dot(normal, normal));
+    // Measured, not inferred: for segments in one line the shares are rounding noise.
+    let gap = || norm(advance(advance(w, v, shares[1]), u, -shares[0]));
+    let rounding = || 1e-13 * (norm(u) + norm(v));
+    shares
+        .iter()
+        .all(|t| (0.0..=1.0).contains(t))
+        .then(|| (shares, if gap() < rounding() { 0.0 } else { gap() }))
+}
+
+/// The least distance between two segments.
+pub fn separation<const D: usize>(e: Ends<D>, f: Ends<D>) -> f64 {
+    if e[0] == e[1] {
+        return foot(e[0], f).1;
+    }
+    let between = passing(e, f).map_or(f64::INFINITY, |found| found.1);
+    [foot(e[0], f), foot(e[1], f), foot(f[0], e), foot(f[1], e)]
+        .iter()
+        .fold(between, |least, x| least.min(x.1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+    use crate::testing::random_walks;
+
+    #[test]
+    fn separations_are_those_of_simple_figures() {
+        assert_eq!(separation([[0.0, 0.0], [2.0, 2.0]], [[0.0, 2.0], [2.0, 0.0]]), 0.0);
+        assert_eq!(separation([[0.0, 0.0], [1.0, 0.0]], [[4.0, 4.0], [4.0, 9.0]]), 5.0);
+        assert_eq!(separation([[0.0, 1.0, 0.0], [2.0, 1.0, 0.0]], [[1.0, 0.0, 3.0], [1.0, 2.0, 3.0]]), 3.0);
+        let on_line = |t: f64| [0.1 * t, 0.7 * t];
+        let gap = separation([on_line(1.0), on_line(3.0)], [on_line(4.0), on_line(7.0)]);
+        assert!((gap - 0.5_f64.sqrt()).abs() < 1e-12);
+    }
+
+    fn agrees_with_a_scan<const D: usize>() {
+        let random = &mut stream(1, D as u64);
+        let mut fibres = random_walks::<D>(random, 150, 10.0, 3, 0.4);
+        random_walks::<D>(random, 5, 10.0, 1, 9.0).parts().for_each(|(_, path)| fibres.push(path));
+        let tree = SegmentTree::new(&fibres, &Job::default()).unwrap();
+        let mut found = Vec::new();
+        for (_, a, b) in random_walks::<D>(random, 60, 10.0, 1, 2.0).edges() {
+            let gaps: Vec<f64> = fibres.edges().map(|(_, c, d)| separation([a, b], [c, d])).collect();
+            let mut least = f64::INFINITY;
+            tree.search([a, b], &mut least, |_| true, |_, gap| gap);
+            assert!((least - gaps.iter().fold(f64::INFINITY, |x, &y| x.min(y))).abs() < 1e-12);
+            tree.near([a, b], 0.5, &mut found);
+            let is_found = |k: usize| found.iter().any(|edge| (edge.vertex - edge.part) as usize == k);
+            assert!((0..gaps.len()).all(|k| gaps[k] > 0.5 || is_found(k)));
+        }
+    }
+
+    #[test]
+    fn the_tree_finds_what_a_scan_finds() {
+        agrees_with_a_scan::<2>();
+        agrees_with_a_scan::<3>();
+    }
+}
