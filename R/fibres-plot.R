@@ -138,14 +138,3 @@ window_layers <- function(window, project = identity) {
   if (nrow(wires$from) > 400) outline[c("colour", "lwd")] <- list("grey60", 0.5)
   list(segment_layer(corners[from, ], corners[to, ], colour = "grey85", lwd = 1), outline, labels)
 }
-
-# The edges of a planar window or of a box.
-window_wires <- function(window) {
-  if (window_dim(window) == 2) {
-    edges <- window_edges(window)
-    return(list(from = edges[, 1:2, drop = FALSE], to = edges[, 3:4, drop = FALSE]))
-  }
-  corners <- unname(as.matrix(expand.grid(as.data.frame(window_ranges(window)))))
-  from <- c(1, 3, 5, 7, 1, 2, 5, 6, 1, 2, 3, 4)
-  list(from = corners[from, ], to = corners[from + rep(c(1, 2, 4), each = 4), ])
-}
