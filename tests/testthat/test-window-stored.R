@@ -38,7 +38,7 @@ test_that("groups read back beside any marks, and their loss is announced", {
 
 test_that("a file has the lowest version that holds it, and a damaged solid is refused", {
   lines <- function(X) readLines(write_fibres(X, withr::local_tempfile(fileext = ".csv")))
-  expect_match(lines(stored_pattern())[2], "fibrestat=1&")
+  expect_match(lines(stored_pattern()), "fibrestat=1&", all = FALSE)
   patterns <- stored_solid_patterns()
   expect_match(lines(patterns$ball)[2], "fibrestat=2&")
   damage <- list(

@@ -92,7 +92,10 @@ test_that("the hull of cut fibres is nearly their specimen, and their cut ends l
     X <- only_visible(segments_in(window, 4))
     hull <- hull_window(X)
     expect_equal(volume(hull), volume(window), tolerance = 0.01)
-    expect_equal(fibre_pieces(X[hull]), fibre_pieces(X), tolerance = 0.02)
+    expect_equal(fibre_lengths(X[hull]), fibre_lengths(X))
+    more <- fibre_pieces(X[hull])$censored - fibre_pieces(X)$censored
+    expect_gte(min(more), 0)
+    expect_lt(mean(more), 0.01)
   }
   expect_equal(area(hull_window(cells)), area(convexhull(cells)))
   expect_error(hull_window(cbind(1:5, 1:5)), "one line")
