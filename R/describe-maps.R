@@ -4,8 +4,9 @@
 #' `pixellate()` is the exact length in each pixel or voxel. Both take the arguments that they take for a `psp`.
 #'
 #' Near the boundary part of the kernel lies outside the window, so the sum is divided by the part that lies inside.
-#' The error of the smoothing is about 0.5% of the height of a ridge, or up to 2% where `sigma` is tiny against the
-#' window. To weigh fibres in a summary function, use [fit_density()] instead.
+#' The error of the smoothing is under 0.5% of the height of a ridge (1% in 3D), or four times that where `sigma` is
+#' tiny against the window.
+#' To weigh fibres in a summary function, use [fit_density()] instead.
 #'
 #' @param x A pattern of fibres.
 #' @param sigma The standard deviation of the kernel: one number, or one for each axis. By default a tenth of the

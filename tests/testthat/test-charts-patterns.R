@@ -56,3 +56,73 @@ test_that("a slice of a volume shows its voxels in their places", {
   tiles <- chart(as_volume(values, c(1, 2, 3)), slice = 2, axis = "y")$layers[[1]]
   expect_equal(tiles[c("x", "y", "z")], list(x = 0:2, y = 3 * 0:4, z = values[, 2, ]))
 })
+
+test_that("the plot frames the window, however far the fibres reach", {
+  far <- as_fibres(list(rbind(c(4, 5), c(900, 5)), rbind(c(-50, -70), c(-60, -70))), square(10))
+  expect_equal(chart(far)[c("xlim", "ylim")], list(xlim = c(0, 10), ylim = c(0, 10)))
+})
+
+test_that("colours are taken as they are for a psp", {
+  last_colours <- function(n, ...) vapply(utils::tail(chart(cross, ...)$layers, n), function(layer) paste(layer$colour), "")
+  expect_equal(last_colours(1, col = "red"), "red")
+  expect_equal(last_colours(2, col = 3:2), c("3", "2"))
+  expect_equal(last_colours(2, colour = "azimuth", col = c("red", "blue")), c("red", "blue"))
+  expect_plots(cross, col = "red", lwd = 3)
+  expect_error(chart(cross, col = c("red", "blue", "green")), "`col` must be one colour")
+})
+
+test_that("the rose has north at the top and east on the right, and stacks the sets by number", {
+  shown <- chart(cross, "rose", c("east", "north"), sectors = 4, weight = "number")
+  compass <- layers_of_type(shown, "text")[[1]]
+  expect_equal(compass$text[c(which.max(compass$y), which.max(compass$x), 2)], c("N", "E", "30\u00b0"))
+  expect_equal(max(layer_of(shown, "east")$x, na.rm = TRUE), 1)
+  expect_equal(max(layer_of(shown, "north")$y, na.rm = TRUE), 1)
+  scale <- layers_of_type(shown, "text")[[2]]
+  expect_equal(50 * (scale$x^2 + scale$y^2), as.numeric(sub("%", "", scale$text)))
+})
+
+test_that("the stereonet is of equal area, and its density has the mean 1", {
+  # Straight down, level to the north, and plunging 30 degrees to the east.
+  ends <- rbind(c(0, 0, 1), c(0, 1, 0), c(-sqrt(3), 0, 1))
+  X <- as_fibres(lapply(1:3, function(k) rbind(c(5, 5, 5), 5 + ends[k, ])), cube(10))
+  shown <- chart(X, "stereonet")
+  poles <- layers_of_type(shown, "point")[[1]]
+  expect_equal(cbind(poles$x, abs(poles$y)), rbind(c(0, 0), c(0, 1), c(sqrt(2) * sinpi(1 / 6), 0)), ignore_attr = TRUE)
+  expect_equal(mean(layers_of_type(shown, "tile")[[1]]$z, na.rm = TRUE), 1, tolerance = 0.01)
+  expect_plots(X, "stereonet")
+  expect_error(stereonet(cross), "for fibres in 3D")
+})
+
+test_that("the tensor is drawn as a profile, and as a map with a stroke along each main direction", {
+  profile <- layer_of(chart(orientation_tensor(cross, "y", c(0, 4, 10))), "a11")
+  expect_equal(profile[c("x", "y")], list(x = c(2, 7), y = c(0, 1)))
+  map <- chart(orientation_tensor(cross, c("x", "y"), list(c(0, 3, 10), c(0, 4, 10))))
+  expect_equal(map$layers[[1]]$z, rbind(c(1, NA), c(NA, 1)))
+  expect_equal(c(diff(map$layers[[2]]$x[1:2]), diff(map$layers[[2]]$y[4:5])), c(0, 0))
+  expect_equal(stroke_length(map$layers[[2]]), 2 * 0.9 * 3)
+})
+
+test_that("an axis of ratios shows the peak, and is logarithmic only if that dwarfs the rest", {
+  expect_equal(ratio_axis(c(2.5, 1.2, 0.9), c(0, 1, 2)), list(ylim = c(0.9, 2.5), log = ""))
+  expect_equal(ratio_axis(c(40, 1.2, 0.9), c(0, 1, 2)), list(ylim = c(0.9, 40), log = "y"))
+})
+
+test_that("panels are drawn side by side", {
+  both <- new_panels(list(chart(cross), chart(cross, "rose")), "Both")
+  expect_length(drawn_by("C_plot_new", draw_chart(both)), 2)
+  skip_if_not_installed("ggplot2")
+  expect_length(ggplot_chart(both)$layers, 2)
+})
+
+test_that("the interactive view holds the visible fibres in their colours", {
+  skip_if(!nzchar(system.file(package = "rgl")))
+  X <- as_fibres(list(rbind(c(1, 1, 1), c(1, 1, 5))), cube(2))
+  view <- view_fibres(X, col = "red")
+  expect_s3_class(view, "htmlwidget")
+  rgl::open3d(useNULL = TRUE, silent = TRUE)
+  withr::defer(rgl::close3d())
+  id <- rgl::plot3d(X, col = "red")[["fibres"]]
+  expect_equal(rgl::rgl.attrib(id, "vertices"), rbind(c(1, 1, 1), c(1, 1, 2)), ignore_attr = TRUE)
+  expect_equal(rgl::rgl.attrib(id, "colors")[1, ], c(r = 1, g = 0, b = 0, a = 1))
+  expect_error(view_fibres(cross), "for fibres in 3D")
+})

@@ -9,8 +9,8 @@ use crate::{Error, Job, Result};
 use statrs::function::erf::erf;
 use std::array::from_fn;
 
-/// The work is done on a grid with six steps to a standard deviation, which errs by under 0.5% of a ridge's height.
-/// Above `MANY_NODES` it thins to no fewer than three.
+/// The work is done on a grid with six steps to a standard deviation, which errs by under 0.5% of a ridge's height
+/// for each axis across it. Above `MANY_NODES` it thins to no fewer than three.
 const MANY_NODES: f64 = 4e6;
 const MOST_NODES: f64 = 6e7;
 
