@@ -20,7 +20,8 @@
 #'
 #' @param x A `psp` or `linnet` of spatstat, lines of class `sf` or `sfc`, a vertex table, a segment
 #'   table, a list with a matrix of vertices (or a list of them) for each fibre, or a `fibres` object.
-#' @param window An `owin` (rectangle, polygons with holes, or mask), a `box3`, `sf` polygons, or the
+#' @param window An `owin` (rectangle, polygons with holes, or mask), a `box3`, a solid such as
+#'   [cylinder_window()], a mask volume, a closed mesh, `sf` polygons, or the
 #'   limits `c(xmin, xmax, ymin, ymax)` with perhaps `zmin, zmax`. Limits with names, such as those of
 #'   [sf::st_bbox()], may come in any order. By default the window of `x`, or else
 #'   its bounding box.
@@ -66,7 +67,7 @@ as_fibres.fibres <- function(x, window = NULL, oriented = x$oriented, ...) {
 as_fibres.psp <- function(x, window = NULL, oriented = FALSE, ...) {
   if (grepl("^deg", unitname(x)$singular, ignore.case = TRUE)) refuse_degrees("x")
   geometry <- segment_geometry(as.matrix(x$ends[c("x0", "y0")]), as.matrix(x$ends[c("x1", "y1")]))
-  build_fibres(geometry, seq_len(x$n), x$marks, plain_window(window) %||% x$window, oriented, unitname(x))
+  build_fibres(geometry, seq_len(x$n), x$marks, window %||% x$window, oriented, unitname(x))
 }
 
 #' @export
@@ -105,7 +106,7 @@ as_fibres.list <- function(x, window = NULL, oriented = FALSE, ...) {
   vertices <- if (length(parts) > 0) do.call(rbind, parts) else matrix(0, 0, 2)
   named <- !is.null(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
   geometry <- new_geometry(vertices, vapply(parts, nrow, 0L), owners)
-  build_fibres(geometry, if (named) names(x) else seq_along(x), NULL, plain_window(window), oriented)
+  build_fibres(geometry, if (named) names(x) else seq_along(x), NULL, window, oriented)
 }
 
 #' @rdname as_fibres

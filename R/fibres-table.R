@@ -12,7 +12,10 @@ frame_contents <- function(x, chosen) {
   names <- names(columns) <- unname_row_numbers(as.character(names(columns)))
   is_text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
   first <- rep("", length(columns))
-  first[is_text] <- vapply(columns[is_text], function(values) as.character(values[!values %in% c("", NA)][1]), "")
+  first[is_text] <- vapply(columns[is_text], function(values) {
+    filled <- utils::head(as.character(values[!is_blank(values)]), 20)
+    c(filled[is_wkt(filled)], filled, "")[1]
+  }, "")
   roles <- column_roles(replace(names, duplicated(names), ""), chosen, wkt_cell(first, names))
   roles <- check_roles(roles, names, NULL, chosen)
   header <- frame_header(columns, roles)

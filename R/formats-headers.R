@@ -69,7 +69,7 @@ guess_coordinates <- function(key) {
   numbered <- as.character(sort(as.numeric(grep("^(0|[1-9][0-9]{0,3})$", points, value = TRUE))))
   if (length(numbered) > 2 && numbered[1] %in% 0:1 && all(diff(as.numeric(numbered)) == 1)) {
     columns <- unlist(lapply(numbered, at_end, ""))
-    if (sum(names(columns) == "z") < length(numbered)) columns <- columns[names(columns) != "z"]
+    if (sum(names(columns) == "z") == 1) columns <- columns[names(columns) != "z"]
     return(if (length(columns) %% length(numbered) == 0) stats::setNames(columns, paste0("v", names(columns))))
   }
   pairs <- Filter(function(pair) all(pair %in% points), end_pairs)

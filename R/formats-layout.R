@@ -40,6 +40,9 @@ early_layout <- function(text, how) {
     best <- headers[[which.max(vapply(headers, function(header) header$score + header$share, 0))]]
     return(header_layout(best$head, best$row, best$names, how))
   }
+  if (length(shapes) == 0 && is.null(how$columns) && any(is_wkt(unlist(lapply(heads, `[[`, "cells"))))) {
+    abort("its well-known text is cut at its commas, or lacks its end. Put each LINESTRING (...) in double quotes.")
+  }
   numbers <- vapply(heads, function(head) sum(unlist(head$numeric[lengths(head$cells) > 1])), 0)
   widest <- vapply(heads, function(head) max(0, lengths(head$cells)), 0)
   bare_layout(heads[[which.max(if (any(numbers > 0)) numbers else widest)]], how)
@@ -59,18 +62,24 @@ text_head <- function(sep, text, how) {
 # The layout of a table whose first row with well-known text is whole by this separator; NULL if there is none.
 wkt_layout <- function(head, how) {
   cells <- unlist(head$cells)
-  found <- which(is_wkt(cells, "LINESTRING|CURVE|CIRCULARSTRING|GEOMETRYCOLLECTION|POINT|POLYGON|CURVEPOLYGON|SURFACE"))[1]
-  if (is.na(found) || !(grepl("([)]|EMPTY)$", cells[found], ignore.case = TRUE) || nchar(cells[found]) == 200)) {
+  found <- which(is_wkt(cells, "LINESTRING|CURVE|CIRCULARSTRING|GEOMETRYCOLLECTION|POINT|POLYGON|CURVEPOLYGON|SURFACE"))
+  found <- found[grepl("([)]|EMPTY)$", cells[found], ignore.case = TRUE) | nchar(cells[found]) == 200][1]
+  if (is.na(found)) {
     return(NULL)
   }
   widths <- lengths(head$cells)
   row <- rep(seq_along(widths), widths)[found]
-  # Rows without a geometry may come first, but they leave its cell empty.
+  # Rows with a damaged geometry, or with none, may come first.
   at <- found - sum(widths[seq_len(row - 1)])
-  header <- max(0, Filter(function(k) widths[k] >= widths[row] && nzchar(head$cells[[k]][at]), seq_len(row - 1)))
+  above <- Filter(function(k) widths[k] >= widths[row], seq_len(row - 1))
+  texts <- vapply(head$cells[above], `[`, "", at)
+  is_shape <- grepl("[(]\\s*-?\\d", texts)
+  is_name <- !is_shape & !is_blank(texts) & !startsWith(texts, "#")
+  is_plain_name <- grepl("wkt|geom", texts, ignore.case = TRUE) & !is_shape
+  header <- max(0, above[if (any(is_plain_name)) is_plain_name else is_name])
   names <- if (header > 0) header_names(head, header) else paste0("V", seq_len(max(widths)))
   if (!is.null(how$columns) && is.null(names(how$columns))) names <- enc2utf8(how$columns)
-  first <- if (header > 0) header + 1 else row
+  first <- if (header > 0) header + 1 else min(above[is_shape], row)
   list(
     sep = head$sep, skip = head$lines[first] - 1, titles = head$lines[seq_len(max(0, first - 1 - (header > 0)))],
     line = head$lines[header], names = names, units = split_names(names)$unit, rows = head$cells[first:length(widths)],

@@ -9,7 +9,7 @@ plain_window <- function(window, name = "window") {
     return(straight_polygons(window))
   }
   if (is.data.frame(window) || (is.list(window) && !is.object(window))) {
-    if (!all(vapply(window, is.numeric, NA))) {
+    if (!all(vapply(window, is.numeric, NA)) || is_mesh_source(window)) {
       return(window)
     }
     limits <- if (is.data.frame(window) && nrow(window) > 1) as.matrix(window) else unlist(window)

@@ -6,8 +6,40 @@ sortable <- function(values) {
   if (!is.character(values)) {
     return(if (!is.logical(values)) as.double(xtfrm(values)))
   }
-  stamp <- "^(\\d{4}[-/]\\d\\d[-/]\\d\\d([T ]|$))?(\\d\\d:\\d\\d(:\\d\\d([.,]\\d+)?)?)?Z?$"
-  if (all(grepl(stamp, values, perl = TRUE) | is.na(values))) match(values, sort(unique(values), method = "radix"))
+  labels <- unique(values[!values %in% c("", NA)])
+  label_ranks(labels)[match(values, labels)]
+}
+
+# The ranks of texts that differ only in their numbers, such as "t10" or dates. NULL if their order is in doubt.
+label_ranks <- function(labels) {
+  text <- tolower(trimws(labels))
+  text <- sub("^([0-9]+)[.]([0-9]+)[.]([0-9]+)", "\\1~\\2~\\3", text)
+  named <- grepl(paste(tolower(month.abb), collapse = "|"), text)
+  if (all(named)) for (k in 1:12) text <- sub(paste0(tolower(month.abb[k]), "[a-z]*"), paste0("@", k, "@"), text)
+  number <- "[0-9]+([.][0-9]+)?"
+  shape <- unique(gsub(number, "0", sub("[ap]m$", "", text)))
+  if (length(shape) != 1 || !grepl("0", shape) || grepl("(^|[ =])-0", shape)) {
+    return(NULL)
+  }
+  fields <- matrix(as.numeric(unlist(regmatches(text, gregexpr(number, text)))), length(text), byrow = TRUE)
+  if (all(grepl(":.*[ap]m$", text))) {
+    hour <- nchar(gsub("[^0]", "", sub(":.*", "", shape)))
+    fields[, hour] <- fields[, hour] %% 12 + 12 * endsWith(text, "pm")
+  }
+  ranks <- unique(lapply(field_orders(fields, shape), function(columns) {
+    order(do.call(order, asplit(fields[, c(columns, seq_len(ncol(fields))), drop = FALSE], 2)))
+  }))
+  if (length(ranks) == 1) ranks[[1]]
+}
+
+# For each way in which the numbers can be read as a date, those of the year, the month and the day.
+field_orders <- function(fields, shape) {
+  if (!grepl("^(0[-/~]0[-/~]0|0[-/. ]*@0@|@0@)", shape) || ncol(fields) < 3 || all(fields[, 1] > 31)) {
+    return(list(1))
+  }
+  day_first <- !startsWith(shape, "@") && all(fields[, 2] <= 12)
+  month_first <- !grepl("^0(~|.*@)", shape) && all(fields[, 1] <= 12)
+  list(3:1, c(3, 1, 2))[c(day_first, month_first)]
 }
 
 # The columns that may give the order, the likeliest first.
@@ -32,6 +64,7 @@ vertex_order <- function(table, owners, pieces) {
     values <- sortable(table$columns[[k]])
     tier <- if (plain$known) 0 else order_tiers(table$key[k])
     if (is.null(values) || anyNA(values)) {
+      if (tier %in% 1:2) plain$doubts <- c(plain$doubts, order_doubt(table, k, values, plain))
       if (tier > 0) next
       abort("`x` needs a number or a time in every row of \"", table$names[k], "\", to sort by it. Mend the column.")
     }
@@ -40,7 +73,22 @@ vertex_order <- function(table, owners, pieces) {
       return(found)
     }
   }
+  if (length(plain$doubts) > 0) warn(plain$doubts[1])
   plain
+}
+
+# What to say of a column that should give the order but cannot; NULL unless the rows may be out of its order.
+order_doubt <- function(table, k, values, plain) {
+  known <- plain$rows[!is.na((values %||% table$columns[[k]])[plain$rows])]
+  steps <- diff((values %||% first_codes(table$columns[[k]]))[known])[diff(plain$pieces[known]) == 0]
+  if (any(if (is.null(values)) steps != 0 else steps < 0)) {
+    paste0(
+      "The vertices were joined in the order of the rows, because \"", table$names[k], "\" ",
+      if (is.null(values)) "has no clear order. Write it as numbers, or as dates like 2021-03-04" else
+        paste0("is missing at ", table$place(which(is.na(values))), ". Fill it in"),
+      ", or if the rows are in order give `columns = c(order = NA)`."
+    )
+  }
 }
 
 # The order by one column, or NULL if that seems to mean something else. Up to `tier` 2 its name leaves little doubt.

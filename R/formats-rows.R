@@ -91,7 +91,7 @@ level_codes <- function(table, owners, k, sure, returning) {
     return(finer)
   }
   found <- joints(table, owners, finer)
-  if (if (explains || (vertices && is_level_key(table$key[k]))) !found$smooth else holds_labels(table, k) && found$apart) finer
+  if (if (explains || is_level_key(table$key[k])) !found$smooth else holds_labels(table, k) && found$apart) finer
 }
 
 # Whether a column of vertices has labels that do not name parts.
@@ -169,6 +169,12 @@ check_ids <- function(table, labels) {
     abort("`x` has no id at ", table$place(which(is.na(labels))), ". Fill it in, or remove the rows.")
   }
   if (is.null(table$ends) && length(labels) > 1 && !anyDuplicated(labels)) {
+    if (any(grepl("^parent", table$key))) {
+      abort(
+        "`x` lists nodes with their parents. If its columns are id, type, x, y, z, radius and parent, read its file ",
+        "with `format = \"swc\"`."
+      )
+    }
     abort(
       "`x` gives every vertex an id of its own, so no fibre has a length. Choose another `id` in `columns`, ",
       "or give `columns = c(id = NA)` if it is all one fibre."

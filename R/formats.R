@@ -95,7 +95,8 @@ read_fibres <- function(file, window = NULL, ..., oriented = NULL, format = NULL
   how <- reading_options(format, columns, sep, decimal, skip, encoding, sheet, layer, unit, crs, skip_damaged)
   files <- source_files(file, window, how)
   one_warning({
-    window <- if (is.character(window)) read_window(check_file(window), how) else plain_window(window)
+    is_map <- is.character(window) && !is_solid_source(window)
+    window <- if (is_map) read_window(check_file(window), how) else plain_window(window)
     if (!is.null(window) && !inherits(window, c("sf", "sfc"))) window <- as_window(window)
     if (is.null(names(files))) {
       about_file(files, "read", assemble_fibres(read_contents(files, how), window, oriented, how))
@@ -231,7 +232,7 @@ is_ready <- function(contents, window) {
   bounds <- contents$tidy_bounds
   inside <- function(ranges) all(bounds[1, ] >= ranges[1, ], bounds[2, ] <= ranges[2, ])
   !is.null(bounds) && bounds[1, 3] < bounds[2, 3] &&
-    (is.null(window) || (inherits(window, "box3") && inside(window_ranges(window))))
+    (is.null(window) || (inherits(window, "box3") && window_shape(window) == "box" && inside(window_ranges(window))))
 }
 
 # Copying the vertices would take longer than reading them, so their diagonal stands in to settle the window.

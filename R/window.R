@@ -1,6 +1,7 @@
 # A window is spatstat's owin in 2D. In 3D it is a box3, or one of the solids in window-solid.R.
 
 as_window <- function(window, name = "window") {
+  window <- plain_window(window, name)
   if (inherits(window, c("owin", "box3"))) {
     return(window)
   }

@@ -98,14 +98,14 @@ test_that("ids and marks keep their digits, however late text appears", {
   X <- read_lines(c("id,x0,y0,x1,y1,code,n,ok", "1.1,0,0,1,1,007,3,true", "1.10,0,1,1,2,12,n/a,FALSE"))
   expect_identical(X$id, c("1.1", "1.10"))
   expect_identical(marks(X), data.frame(code = c("007", "12"), n = c(3L, NA), ok = c(TRUE, FALSE)))
-  late <- read_lines(c("x0,y0,x1,y1,size", rep("0,0,1,1,2.50", 1500), "0,0,1,1,large"))
+  late <- without_checks(read_lines(c("x0,y0,x1,y1,size", rep("0,0,1,1,2.50", 1500), "0,0,1,1,large")))
   expect_identical(marks(late)$size[c(1, 1501)], c("2.50", "large"))
 })
 
 test_that("segments that share an id are one fibre, but those that share a label are not", {
   rows <- c("1,0,0,3,4", "1,3,4,3,5")
   expect_equal(whole_lengths(read_lines(c("fibre,x0,y0,x1,y1", rows))), 6)
-  expect_equal(whole_lengths(read_lines(c("label,x0,y0,x1,y1", rows))), c(5, 1))
+  expect_equal(whole_lengths(without_checks(read_lines(c("label,x0,y0,x1,y1", rows)))), c(5, 1))
 })
 
 test_that("columns that contradict the geometry give a warning", {

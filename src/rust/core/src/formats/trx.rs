@@ -34,7 +34,8 @@ pub fn read_members(members: &[Member], budget: &mut Budget) -> Result<Curves> {
         |key: &str| stated(&json, key).ok_or_else(|| header.error(format!("a count as {key}"), "none"));
     let (vertices, streamlines) = (count("NB_VERTICES")?, count("NB_STREAMLINES")?);
     let mut curves = Curves { unit: Some("mm".into()), ..Curves::default() };
-    let arrays: Vec<_> = members.iter().filter_map(|member| Array::new(member, root)).collect();
+    let mut arrays: Vec<_> = members.iter().filter_map(|member| Array::new(member, root)).collect();
+    arrays.sort_by_key(|array| (array.folder, array.name));
     let find = |name: &str| {
         let found = arrays.iter().find(|array| array.folder.is_empty() && array.name == name);
         found.ok_or_else(|| at_offset(0, format!("the array \"{name}\" of a TRX file"), "none"))

@@ -57,7 +57,11 @@ pub fn header(
             }
             ["define", location, count, ..] => _ = counts.insert(location.to_owned(), size(count)?),
             [location, count] if location.starts_with('n') => {
-                counts.insert(location[1..].into(), size(count)?);
+                // In this older form, `nEdges` counts the arrays on `Edges` and those on `EdgeData`.
+                let plural = &location[1..];
+                let singular = if plural == "Vertices" { "Vertex" } else { plural.trim_end_matches('s') };
+                counts.insert(plural.into(), size(count)?);
+                counts.insert(format!("{singular}Data"), size(count)?);
             }
             [location, kind, ref width @ .., name, label]
                 if label.starts_with('@') && counts.contains_key(location) =>
