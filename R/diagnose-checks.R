@@ -21,11 +21,11 @@ checks_for <- list(
 hidden_by <- list(short_ends = "window", cut_ends = c("window", "short_ends"), trend = "window")
 
 # Runs the checks that bear on a `purpose`, and warns of what they find and of the findings in `...`. The trend is
-# checked only against a given `density`.
-check_specimen <- function(X, purpose, ..., skip = NULL, density = NULL) {
+# checked only against a given `density`. `call` is the estimate of lengths that a remedy amends.
+check_specimen <- function(X, purpose, ..., skip = NULL, density = NULL, call = NULL) {
   checks <- setdiff(checks_for[[purpose]], c(skip, if (is.null(density)) "trend"))
   checks <- checks[checks_on(checks)]
-  warn_of_findings(..., run_checks(new_specimen(X, purpose, density), checks))
+  warn_of_findings(..., run_checks(new_specimen(X, purpose, density, call), checks))
   invisible(X)
 }
 
@@ -39,9 +39,9 @@ run_checks <- function(specimen, checks) {
 
 # What several checks share, each part measured when it is first needed. Of a large pattern only a share is looked at,
 # which finds all that would matter to a result. The purpose "diagnosis" looks at more, and at every end.
-new_specimen <- function(X, purpose, density = NULL) {
+new_specimen <- function(X, purpose, density = NULL, call = NULL) {
   thorough <- purpose == "diagnosis"
-  specimen <- list2env(list(X = X, purpose = purpose, density = density), parent = emptyenv())
+  specimen <- list2env(list(X = X, purpose = purpose, density = density, call = call), parent = emptyenv())
   specimen$share <- checked_share(X, if (thorough) 20000 else 3000)
   specimen$share_of_ends <- if (thorough) 1 else checked_share(X, 3000, per_part = 30)
   delayedAssign("meetings", count_meetings(X, specimen$share_of_ends), assign.env = specimen)

@@ -82,3 +82,21 @@ round_up <- function(x) {
   unit <- 10^(floor(log10(x)) - 1)
   ceiling(x / unit - 1e-6) * unit
 }
+
+# The user's `call` of a function, as a remedy repeats it: under its own name, and with the pattern as `X`. Bulky
+# values, as do.call() leaves them, go by the names of their arguments.
+estimator_call <- function(name, call) {
+  given <- as.list(call)[-1]
+  given <- given[names(given) != "X"]
+  small <- function(value) is.language(value) || is.null(value) || (is.atomic(value) && length(value) <= 6)
+  passed_on <- function(value) is.name(value) && startsWith(as.character(value), "..")
+  named <- !vapply(given, small, NA) | vapply(given, passed_on, NA)
+  given[named] <- lapply(names(given)[named], as.name)
+  as.call(c(as.name(name), quote(X), given))
+}
+
+# A call as code, with the arguments in `...` set, or removed if they are NULL.
+amended_call <- function(call, ...) {
+  parts <- utils::modifyList(as.list(call), list(...))
+  paste(trimws(deparse(as.call(parts), width.cutoff = 500)), collapse = " ")
+}

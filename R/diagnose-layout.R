@@ -29,12 +29,16 @@ check_window <- function(specimen) {
       "The fibres do not fill their bounding box, which is the window: they thin out towards its sides, so the ",
       "density comes out about ", percent(survey$lacking[1]), " too low. That looks like clustering."
     )
-    remedy <- paste0("X <- as_fibres(X, erosion(domain(X), ", short(signif(survey$fringe, 2)), "))")
-    finding("window", text, remedy, survey$lacking[1])
+    finding("window", text, eroding_call(signif(survey$fringe, 2)), survey$lacking[1])
   }
 }
 
-check_short_ends <- function(specimen) short_ends_finding(specimen$X)
+check_short_ends <- function(specimen) {
+  X <- specimen$X
+  short_ends_finding(X, observe_lengths(X, "true", cut_rule(X, NULL, NULL))$view, 0, eroding_call)
+}
+
+eroding_call <- function(depth) paste0("X <- as_fibres(X, erosion(domain(X), ", deparse(depth), "))")
 
 check_cut_ends <- function(specimen) {
   cuts <- specimen$survey$cuts
@@ -42,17 +46,27 @@ check_cut_ends <- function(specimen) {
   if (cuts$chance > 0.003 || lacking < 0.15 * cuts$expected || lacking < 0.015 * cuts$ends) {
     return(NULL)
   }
-  whole <- cuts$found <= 0.03 * cuts$expected
+  X <- specimen$X
+  # A box that was drawn round whole fibres touches one on each side.
+  whole <- cuts$found <= 0.03 * cuts$expected + X$bounding_box * 2 * ncol(X$vertices)
   text <- paste0(
     "The boundary cuts ", if (specimen$share < 1) "about ", counted(round(cuts$found / specimen$share), "end"),
     ", where fibres as dense as these would cross it about ", counted(round(cuts$expected / specimen$share), "time"),
     if (whole) {
-      ". If the fibres are whole objects, or could not cross the walls, their lengths need no correction."
+      paste0(
+        if (X$bounding_box) ". The window is only their bounding box: give the region that was observed, if any",
+        ". If the fibres are whole objects, or could not cross the walls, their lengths need no correction."
+      )
     } else {
       ". If the outline was drawn round the fibres, the default estimate of lengths is too low."
     }
   )
-  remedy <- if (whole) "length_cdf(X, censored = FALSE)" else 'length_cdf(X, ends = "true")'
+  call <- specimen$call %||% quote(length_cdf(X))
+  remedy <- if (whole) {
+    amended_call(call, censored = FALSE, tolerance = NULL, ends = NULL, direction = NULL)
+  } else {
+    amended_call(call, ends = "true", direction = NULL)
+  }
   finding("cut_ends", text, remedy, lacking / cuts$expected)
 }
 

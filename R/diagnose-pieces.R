@@ -33,7 +33,9 @@ check_joins <- function(specimen) {
   }
   # On a grid, ends also meet by chance.
   least <- 0.03 + min(0.6, 4 * length(X$owners) * prod(specimen$rounding$steps) / window_volume(X$window))
-  trees <- share(ends$branching) >= least && ends$straight < 1.2 * ends$junctions && {
+  # A junction or two among many traces make no forest.
+  forest <- share(ends$branching) >= if (ends$junctions < 5) max(least, 0.2) else least
+  trees <- forest && ends$straight < 1.2 * ends$junctions && {
     all <- if (specimen$share_of_ends < 1) count_meetings(X, 1) else ends
     all$loops <= 0.02 * all$junctions
   }

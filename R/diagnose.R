@@ -13,7 +13,7 @@
 #' | `joins` | 3% or more of the ends meeting others | their share | [join_fibres()], [group_fibres()] |
 #' | `rounding` | staircases, or coarse directions | the excess length, or the error in radians | [simplify_fibres()] |
 #' | `window` | empty corners, sides or voids | the empty share | [hull_window()], [trim_window()] |
-#' | `short_ends` | ends that stop just short of the boundary | their share | `tolerance` in [length_cdf()] |
+#' | `short_ends` | ends that stop just short of the boundary | their share of the pieces | an eroded window |
 #' | `cut_ends` | far fewer cut ends than so much length makes | the missing share | `ends` in [length_cdf()] |
 #' | `trend` | a trend that [fit_density()] misses | see below | a kernel fit in [Kfibre()] |
 #'

@@ -11,10 +11,13 @@
 #' | `"lnorm"` | `meanlog` (0), `sdlog` (1) |
 #' | `"gamma"` | `shape`, and `rate` (1) or `scale` |
 #' | `"pareto"` | `shape`, `scale` (1): a length exceeds \eqn{x \ge scale} with chance \eqn{(scale/x)^{shape}} |
+#' | `"bounded_pareto"` | `shape`, `upper`, `scale` (1): Pareto's law, given that the length is at most `upper` |
 #' | `"constant"` | `value` |
 #'
 #' The names, and the defaults in brackets, are those of R's own distributions. The mean must be
-#' finite, or every window would hold an infinite length: a Pareto `shape` must exceed 1.
+#' finite, or every window would hold an infinite length: a Pareto `shape` must exceed 1. A fitted power law
+#' that has no mean is therefore simulated with the upper cut-off at which its mean is the data's, and a
+#' message gives that.
 #'
 #' @param family The name of the family. It may be spelt out, as `"lognormal"`.
 #' @param ... Its parameters.
@@ -43,8 +46,9 @@ length_law <- function(family, ..., shift = 0, lower = 0) {
     )
   }
   if (family == "unif" && parameters$min >= parameters$max) abort("`max` must exceed `min`.")
+  if (family == "bounded_pareto" && parameters$scale >= parameters$upper) abort("`upper` must exceed `scale`.")
   lower <- check_number(lower, min = 0)
-  if (lower >= (parameters[["max"]] %||% parameters[["value"]] %||% Inf)) abort("`lower` leaves no lengths. Lower it.")
+  if (any(lower >= unlist(parameters[c("max", "upper", "value")]))) abort("`lower` leaves no lengths. Lower it.")
   check_finite_mean(new_length_law(family, parameters, check_number(shift, min = 0), lower))
 }
 
@@ -56,7 +60,8 @@ new_length_law <- function(family, parameters, shift = 0, lower = 0) {
 
 check_finite_mean <- function(law) {
   if (!is.finite(mean(law)) || mean(law) <= 0) {
-    abort("The mean length must be finite and positive. ", if (law$family == "pareto") "Give a `shape` above 1.")
+    remedy <- if (law$family == "pareto") 'Give a `shape` above 1, or an `upper` cut-off with "bounded_pareto".'
+    abort("The mean length must be finite and positive. ", remedy)
   }
   law
 }
@@ -85,7 +90,7 @@ match_parameters <- function(given, family) {
 length_families <- list(
   unif = list(min = 0, max = 1), exp = list(rate = 1), weibull = list(shape = NULL, scale = 1),
   lnorm = list(meanlog = 0, sdlog = 1), gamma = list(shape = NULL, rate = 1), pareto = list(shape = NULL, scale = 1),
-  constant = list(value = NULL)
+  bounded_pareto = list(shape = NULL, upper = NULL, scale = 1), constant = list(value = NULL)
 )
 
 # A law from anything that users may give as one. Its mean may be infinite.
@@ -109,8 +114,9 @@ as_length_law.length_law <- function(x, ...) check_version(x)
 #' @export
 as_length_law.length_fit <- function(x, family = NULL, ...) {
   fit <- chosen_fit(x, family)
-  if (fit$family == "pareto") {
-    return(new_length_law("pareto", c(as.list(fit$parameters), scale = x$lower)))
+  if (is_power_law(fit$family)) {
+    parameters <- c(as.list(fit$parameters[is.finite(fit$parameters)]), scale = x$lower)
+    return(new_length_law(if (is.null(parameters$upper)) "pareto" else fit$family, parameters))
   }
   new_length_law(fit$family, as.list(fit$parameters), lower = x$lower)
 }
@@ -121,7 +127,18 @@ as_length_law.length_cdf <- function(x, ...) {
 }
 
 # The `length` of a model.
-check_length_law <- function(length) check_finite_mean(as_length_law(length))
+check_length_law <- function(length) {
+  law <- as_length_law(length)
+  if (inherits(length, "length_fit") && law$family == "pareto" && law$parameters$shape <= 1) {
+    upper <- rs_length_upper_for_mean(law$parameters$shape, length$lower, length$seen_mean)
+    law <- new_length_law("bounded_pareto", c(law$parameters, upper = upper)[c("shape", "upper", "scale")])
+    inform(
+      "The fitted power law has no finite mean, so it is cut off at ", in_units(upper, length$unit),
+      ", where its mean is that of the data."
+    )
+  }
+  check_finite_mean(law)
+}
 
 length_law_at <- function(law, what, at = 0) core(rs_length_law_at(check_version(law), what, as.double(at)))
 

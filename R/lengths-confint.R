@@ -3,9 +3,15 @@
 #' Resamples the fibres, each with all its pieces, and repeats the estimate. The intervals are percentiles
 #' of the results. Each fibre is drawn a Poisson number of times, so that their number varies too.
 #'
-#' This takes the fibres to be independent. Where neighbours have similar lengths the intervals are too
-#' narrow, and where fibres cluster so is the one for their number. They are also too narrow in the far
-#' tail, where few fibres are seen. An upper limit of `Inf` means that a quantile may lie beyond the data.
+#' Single fibres are the right unit only if they are independent. Where neighbours have like lengths, as within
+#' a swarm of fractures, whole blocks of the window are resampled instead. By default the data decide: if the
+#' ranks of lengths are clearly alike within blocks of some size, about ten large blocks are used (more for
+#' thousands of fibres), and a message says so. Each resample shifts the blocks at random, and the intervals are
+#' widened, as Student's are, for the small number of blocks, and again for the clusters that their edges split.
+#' Give `block` yourself if the fibres cluster without being alike, and you want the interval of their number.
+#'
+#' Intervals are too narrow in the far tail, where few fibres are seen. An upper limit of `Inf` means that a
+#' quantile may lie beyond the data.
 #'
 #' @param object A result of [length_cdf()].
 #' @param parm Lengths, for intervals of the distribution function there. Or any of `"mean"`,
@@ -16,6 +22,7 @@
 #' @param simultaneous For lengths: whether to give a band of one width that covers them all at once.
 #' @inheritParams length_cdf
 #' @param ... Not used.
+#' @param block The side of the blocks, or 0 for single fibres. By default it is chosen from the data.
 #' @return A matrix with a row for each quantity, and the lower and upper limits as columns.
 #' @examples
 #' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
@@ -24,7 +31,7 @@
 #' @importFrom stats confint
 #' @export
 confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, probs = c(0.25, 0.5, 0.75),
-                               simultaneous = FALSE, seed = NULL, ...) {
+                               simultaneous = FALSE, seed = NULL, ..., block = NULL) {
   check_version(object)
   check_dots(..., ignore = NULL)
   tails <- level_tails(level)
@@ -38,27 +45,70 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
     lengths = if (is.numeric(parm)) as.double(parm), probs = if ("quantile" %in% parm) check_probs(probs),
     rows = object$rows, estimator = object$estimator, seed = length_seed(seed)
   )
+  settings <- c(settings, block_settings(object, block))
+  blocks <- core(rs_length_blocks(settings, new_job("Comparing neighbours")))
+  settings$block <- c(blocks, 0)[1]
+  if (is.null(block) && length(blocks) > 0) inform(describe_blocks(blocks, object$unit), ".")
   if (as.double(nsim) * (2 + length(settings$probs) + length(settings$lengths)) > 5e7) {
     abort("The bootstrap would keep over 50 million values. Lower `nsim`, or ask for fewer lengths.", kind = "limit")
   }
   draws <- matrix(unlist(run_replicates(nsim, resample_lengths, settings, "Resampling")), ncol = nsim)
   kinds <- c("mean", "intensity", rep("quantile", length(settings$probs)), rep("cdf", length(settings$lengths)))
   rownames(draws) <- c(kinds[1:2], if ("quantile" %in% parm) as_percent(probs, 7), short(settings$lengths, 7))
-  draws <- draws[kinds %in% if (is.numeric(parm)) "cdf" else parm, , drop = FALSE]
-  # Order statistics, since quantiles beyond the data are infinite and cannot be interpolated.
-  rank <- floor((nsim + 1) * tails[1] + 1e-9)
+  wanted <- kinds %in% if (is.numeric(parm)) "cdf" else parm
+  draws <- draws[wanted, , drop = FALSE]
+  estimate <- c(
+    object$mean, object$intensity, if ("quantile" %in% parm) cdf_quantiles(object, settings$probs),
+    if (is.numeric(parm)) cdf_at(object, parm)
+  )[wanted]
+  stretch <- bootstrap_stretch(blocks, tails)
   limits <- if (simultaneous) {
-    estimate <- cdf_at(object, parm)
-    width <- sort(apply(abs(draws - estimate), 2, max))[nsim + 1 - 2 * rank]
-    cbind(pmax(estimate - width, 0), pmin(estimate + width, 1))
+    width <- stretch * sort(apply(abs(draws - estimate), 2, max))[nsim + 1 - 2 * floor((nsim + 1) * tails[1] + 1e-9)]
+    cbind(pmax(estimate - width, 0), estimate + width)
   } else {
-    t(apply(draws, 1, function(values) sort(values)[c(rank, nsim + 1 - rank)]))
+    percentile_limits(draws, estimate, tails, stretch)
   }
+  if (is.numeric(parm)) limits <- pmin(limits, 1)
   dimnames(limits) <- list(rownames(draws), names(tails))
   limits
 }
 
-resample_lengths <- function(indices, task, job) core(rs_length_bootstrap(task, indices - 1, job))
+resample_lengths <- function(indices, task, job) core(rs_length_resample(task, indices - 1, job))
+
+# What the core needs to make blocks, from the `places` and `window` of a result.
+block_settings <- function(x, block) {
+  if (!is.null(block)) block <- check_number(block, min = 0)
+  if (is.null(x$places) && isTRUE(block > 0)) {
+    abort("This result was saved without the places of its fibres, which `block` needs. Make it again.")
+  }
+  if (!is.null(x$places)) list(places = x$places, window = core_window(x$window), block = block)
+}
+
+# `blocks` holds their side, their effective number, and the factor by which their variance falls short.
+describe_blocks <- function(blocks, unit) {
+  paste0(
+    "Neighbours have like lengths, so errors rest on ", round(blocks[2]), " blocks of side ",
+    in_units(signif(blocks[1], 3), unit), ", not on single fibres"
+  )
+}
+
+# Student's quantile over the normal one, for the number of blocks.
+student_factor <- function(blocks, tails) {
+  if (length(blocks) == 0) 1 else stats::qt(tails[[2]], blocks[2] - 1) / stats::qnorm(tails[[2]])
+}
+
+# How much wider than the bootstrap's an interval must be.
+bootstrap_stretch <- function(blocks, tails) student_factor(blocks, tails) * sqrt(c(blocks, 1, 1, 1)[3])
+
+# Percentile limits for the rows of `draws`, stretched about the `estimate`. They are order statistics, since
+# quantiles beyond the data are infinite and cannot be interpolated.
+percentile_limits <- function(draws, estimate, tails, stretch) {
+  rank <- floor((ncol(draws) + 1) * tails[1] + 1e-9)
+  limits <- t(apply(draws, 1, function(values) sort(values)[c(rank, ncol(draws) + 1 - rank)]))
+  known <- is.finite(estimate) & stretch != 1
+  limits[known, ] <- pmax(estimate + stretch * (limits - estimate), 0)[known, ]
+  limits
+}
 
 can_resample <- function(x) length(unique(x$rows$fibre)) >= 5
 

@@ -1,23 +1,68 @@
 # Which ends of the fibres are cut, and the signs that this was judged wrongly.
 
+# The pattern in the window that the tolerance leaves, as `X`; the settings of the core's View, as `ends`; and
+# what a rule sees of it, as `seen`. The arguments in `...` go to observe_lengths().
+length_specimen <- function(X, rule, censored, tolerance, ...) {
+  ends <- cut_rule(X, censored, tolerance)
+  if (ends$whole) rule <- "true"
+  # These rules take whole lengths, and after erosion nothing would show that the data are clipped.
+  outside <- rule %in% c("unbiased", "plus")
+  eroded <- ends$tolerance > boundary_tolerance(NULL, X$window)
+  if (outside && eroded) check_outside_known(observe_lengths(X, "true", ends)$view, rule, !is.null(censored))
+  shown <- list(tolerance = if (is.null(ends$censored) || eroded) ends$tolerance, eroded = eroded, whole = ends$whole)
+  if (eroded) {
+    X$window <- eroded_by_tolerance(X$window, ends$tolerance)
+    ends$tolerance <- boundary_tolerance(NULL, X$window)
+  }
+  seen <- observe_lengths(X, rule, ends, ...)
+  if (outside && !eroded) check_outside_known(seen$view, rule, !is.null(censored))
+  if (is.null(tolerance) && is.null(censored) && within_grain(seen$view$near, X$window)) {
+    return(length_specimen(X, rule, NULL, window_grain(X$window), ...))
+  }
+  list(X = X, ends = ends, seen = seen, rule = rule, shown = shown)
+}
+
+eroded_by_tolerance <- function(window, tolerance) {
+  tryCatch(erode_window(window, tolerance), fibrestat_error_input = function(failure) {
+    abort(
+      "`tolerance` is too large: nothing of the window is further than ", in_units(tolerance, unitname(window)),
+      " from its boundary. Use a smaller one.",
+      parent = failure
+    )
+  })
+}
+
+# The real surface of a scanned specimen passes through the voxels at the edge of its mask, and cuts fibres there.
+within_grain <- function(near, window) length(near) > 0 && near[2] <= 1.5 * window_grain(window)
+
 # The settings of the core's View. It takes 3 for "at least one end".
 cut_rule <- function(X, censored, tolerance) {
-  rule <- list(tolerance = boundary_tolerance(tolerance, X$window))
+  rule <- list(tolerance = boundary_tolerance(tolerance, X$window), whole = FALSE)
   if (is.null(censored)) {
     return(rule)
   }
+  codes <- if (!isFALSE(censored)) censoring_codes(X, censored)
+  # A bounding box was not observed, so with no cut end there is nothing that it could correct for.
+  rule$whole <- isFALSE(censored) || (X$bounding_box && all(codes == 0))
+  if (rule$whole && !is.null(tolerance)) {
+    abort("`censored` says that the fibres are whole, so `tolerance` has no use. Give one of them.")
+  }
+  c(rule, list(censored = codes))
+}
+
+censoring_codes <- function(X, censored) {
   if (is.character(censored) && length(censored) == 1) censored <- named_mark(X, censored)
   if (!(is.numeric(censored) || is.logical(censored)) || length(censored) != length(X$id)) {
     abort(
-      "`censored` must name a mark, or give a number or TRUE or FALSE for each of the ", counted(length(X$id), "fibre"),
-      ", not ", describe(censored), if (is.character(censored)) " of text", "."
+      "`censored` must be FALSE, name a mark, or give a number or TRUE or FALSE for each of the ",
+      counted(length(X$id), "fibre"), ", not ", describe(censored), if (is.character(censored)) " of text", "."
     )
   }
   bad <- X$id[!censored %in% 0:2]
   if (length(bad) > 0) {
     abort("`censored` must count the cut ends, as 0, 1 or 2: see ", first_few(bad, "fibre"), ". Mend or remove them.")
   }
-  c(rule, list(censored = as.double(censored) * if (is.logical(censored)) 3 else 1))
+  as.double(censored) * if (is.logical(censored)) 3 else 1
 }
 
 named_mark <- function(X, name) {
@@ -29,22 +74,41 @@ named_mark <- function(X, name) {
   marks[[name]]
 }
 
-warn_of_ends <- function(X, view, claimed) {
-  if (X$bounding_box) {
-    warn(
-      "The window is only the bounding box of the fibres, so cut ends may pass for true ones and the correction ",
-      "may be too small. Give the region that was observed as `window` in as_fibres()."
-    )
+# `all_ends` says whether the estimate relies on the number of cut ends. Remedies amend the user's `call`.
+check_length_specimen <- function(specimen, all_ends, call) {
+  X <- specimen$X
+  if (specimen$ends$whole) {
+    return(check_specimen(X, "lengths", skip = c("window", "cut_ends")))
   }
-  if (!claimed && length(view$near) > 0) {
-    step <- 10^(floor(log10(view$near[2])) - 1)
-    enough <- (floor(view$near[2] / step) + 1) * step
-    warn(
-      counted(view$near[1], "piece"), " end just inside the boundary, within ", in_units(enough, unitname(X)),
-      " of it, where chance would put about ", short(view$near[3], 2), ". If those fibres are cut, set `tolerance = ",
-      short(enough), "` or give `censored`."
-    )
+  claimed <- !is.null(specimen$ends$censored)
+  margin <- if (specimen$shown$eroded) specimen$shown$tolerance else 0
+  remedy <- function(tolerance) amended_call(call, tolerance = tolerance)
+  near <- if (!claimed) short_ends_finding(X, specimen$seen$view, margin, remedy)
+  box <- if (X$bounding_box) {
+    finding("bounding_box", paste(
+      "The window is only the bounding box of the fibres, so cut ends may pass for true ones and the correction may",
+      "be wrong. Give the region that was observed as `window` in as_fibres(). If the fibres are whole objects, such",
+      "as an uncut neuron or whole streamlines, they need no correction: say so with `censored = FALSE`."
+    ))
   }
+  counted_on <- all_ends && !claimed && is.null(near) && is.null(box)
+  check_specimen(X, "lengths", box, near, skip = if (!counted_on) "cut_ends", call = call)
+}
+
+# The `view` has, as `near`, the count of the ends just inside the boundary, their greatest distance from it, the
+# number that chance would give, and an ample tolerance. `margin` is what has been eroded already. `remedy` makes a
+# call from a tolerance.
+short_ends_finding <- function(X, view, margin, remedy) {
+  near <- view$near
+  if (length(near) == 0) {
+    return(NULL)
+  }
+  text <- paste0(
+    counted(near[1], "piece"), " end just inside the boundary, within ",
+    in_units(round_up(margin + near[2]), unitname(X)), " of it, where chance would put about ", short(near[3], 2),
+    ". If those fibres are cut but drawn to stop short, lengths come out too short."
+  )
+  finding("short_ends", text, remedy(round_up(margin + near[4])), near[1] / sum(view$counts))
 }
 
 # Among very many fibres that cross the boundary, a few end on it by chance.
@@ -65,20 +129,31 @@ check_outside_known <- function(view, rule, claimed) {
   )
 }
 
-# The lines of a summary that count the pieces.
-describe_pieces <- function(counts, tolerance, unit) {
-  shown <- format(counts, big.mark = ",", trim = TRUE)
+# The lines of a summary that count the pieces. `x` has their `counts`, and says how cut ends were found.
+describe_pieces <- function(x) {
+  if (isTRUE(x$whole)) {
+    return(paste0("Seen: ", counted(sum(x$counts), "fibre"), ", declared whole, so the window corrects nothing"))
+  }
+  shown <- format(x$counts, big.mark = ",", trim = TRUE)
   c(
     paste0(
-      "Seen: ", counted(sum(counts), "piece"), "; ", shown[1], " whole, ", shown[2], " cut at one end, ", shown[3],
+      "Seen: ", counted(sum(x$counts), "piece"), "; ", shown[1], " whole, ", shown[2], " cut at one end, ", shown[3],
       " at both"
     ),
-    if (is.null(tolerance)) {
-      "Cut ends: as given by `censored`, and wherever the window clips"
-    } else {
-      paste("Cut ends: those within", in_units(tolerance, unit), "of the boundary")
-    }
+    describe_cut_rule(x)
   )
+}
+
+describe_cut_rule <- function(x) {
+  if (isTRUE(x$whole)) {
+    "Cut ends: none, as the fibres are declared whole"
+  } else if (isTRUE(x$eroded)) {
+    paste("Cut ends: a margin of", in_units(x$tolerance, x$unit), "inside the boundary is left out")
+  } else if (is.null(x$tolerance)) {
+    "Cut ends: as given by `censored`, and wherever the window clips"
+  } else {
+    paste("Cut ends: those within", in_units(x$tolerance, x$unit), "of the boundary")
+  }
 }
 
 describe_number <- function(intensity, dim, unit) {

@@ -1,17 +1,16 @@
 #' Read a fitted length law
 #'
 #' The usual methods of a model. Where several families were fitted they describe the one with the least
-#' AIC, unless `family` names another. `confint()` gives Wald intervals, on the logarithmic scale for
-#' positive parameters (for Pareto's shape, of its excess over 1). `intensity()` is the number of fibres
-#' per unit area or volume.
+#' AIC, unless `family` names another. `intensity()` is the number of fibres per unit area or volume. If a power
+#' law was fitted, `x$exponents` has its exponent in both conventions: `survival`, which is the `shape`, and
+#' `density`, which is one more. `x$lower` is the cut-off.
 #'
-#' The plot draws each law over the NPMLE of [length_cdf()]. A good law follows its steps. With a cut-off,
-#' all curves describe the fibres above it.
+#' The plot draws each law over the corrected curve of [length_cdf()], made with the same `ends`. On its
+#' logarithmic axes a power law is a straight line, and a good law follows the steps. With a cut-off, numbers are
+#' relative to the fibres above it, and the steps below it are drawn in grey.
 #'
 #' @param object,x,X A result of [fit_lengths()].
 #' @param family One of the families that were fitted.
-#' @param parm The names or numbers of some parameters; by default all.
-#' @param level The confidence level.
 #' @param k The penalty for each parameter.
 #' @param type `"survival"`, on logarithmic axes, or `"cdf"`.
 #' @param ... For `AIC()`, other fits to the same pieces. For `plot()`, as in [plot.length_cdf()].
@@ -20,10 +19,10 @@
 #' @examples
 #' fit <- fit_lengths(copper$Lines, c("lnorm", "gamma"), tolerance = 0.6)
 #' coef(fit)
-#' confint(fit, family = "gamma")
 #' c(AIC(fit), mean(fit), intensity(fit))
 #' as.data.frame(fit)
 #' plot(fit, type = "cdf")
+#' @seealso [confint.length_fit()] and [goodness_test()].
 #' @name length_fit-methods
 NULL
 
@@ -47,7 +46,7 @@ vcov.length_fit <- function(object, family = NULL, ...) chosen_fit(object, famil
 #' @export
 logLik.length_fit <- function(object, family = NULL, ...) {
   fit <- chosen_fit(object, family)
-  structure(fit$loglik, df = length(fit$parameters), nobs = sum(object$counts), class = "logLik")
+  structure(fit$loglik, df = fit_freedom(fit), nobs = sum(object$counts), class = "logLik")
 }
 
 #' @rdname length_fit-methods
@@ -59,6 +58,9 @@ AIC.length_fit <- function(object, ..., family = NULL, k = 2) {
   }
   if (!all(vapply(list(...), alike, NA))) {
     abort("These fits use different pieces or cut-offs, so their AICs cannot be compared. Give all the same `lower`.")
+  }
+  if (!all(vapply(list(...), fitted_ends, "") == fitted_ends(object))) {
+    abort("These fits use different likelihoods, so their AICs cannot be compared. Give all the same `ends`.")
   }
   likelihoods <- lapply(list(object, ...), logLik, family = family)
   df <- vapply(likelihoods, attr, 0, "df")
@@ -72,25 +74,16 @@ AIC.length_fit <- function(object, ..., family = NULL, k = 2) {
 
 #' @rdname length_fit-methods
 #' @export
-confint.length_fit <- function(object, parm = NULL, level = 0.95, family = NULL, ...) {
-  check_dots(..., ignore = NULL)
-  fit <- chosen_fit(object, family)
-  if (fit$edge) abort("The fit lies at an edge of its family, so it has no intervals. Try another `family`.")
-  value <- fit$parameters
-  offsets <- outer(sqrt(diag(fit$covariance)), stats::qnorm(level_tails(level)))
-  least <- if (fit$family == "pareto") 1 else 0
-  limits <- least + (value - least) * exp(offsets / (value - least))
-  if (fit$family == "lnorm") limits[1, ] <- value[1] + offsets[1, ]
-  rows <- if (is.numeric(parm)) names(value)[parm] else parm %||% names(value)
-  if (!is.character(rows) || !all(rows %in% names(value))) {
-    abort("`parm` must choose among the ", first_few(names(value), "parameter"), ", not ", describe(parm), ".")
+mean.length_fit <- function(x, family = NULL, ...) {
+  fit <- chosen_fit(x, family)
+  if (is_power_law(fit$family) && fit$unseen > 0.5) {
+    warn(
+      "The mean of this power law is ", if (is.finite(fit$mean)) "mostly made of lengths that the window cannot show",
+      if (!is.finite(fit$mean)) "infinite", ". mean(length_cdf(X, ends = \"true\")) estimates it without a law."
+    )
   }
-  limits[rows, , drop = FALSE]
+  fit$mean
 }
-
-#' @rdname length_fit-methods
-#' @export
-mean.length_fit <- function(x, family = NULL, ...) chosen_fit(x, family)$mean
 
 #' @rdname length_fit-methods
 #' @export
@@ -112,54 +105,52 @@ as.data.frame.length_fit <- function(x, row.names = NULL, optional = FALSE, ...)
 #' @export
 print.length_fit <- function(x, ...) {
   best <- chosen_fit(x)
-  parameters <- function(fit) {
-    errors <- if (!fit$edge) paste0(" (", short(sqrt(diag(fit$covariance)), 2), ")")
-    paste0(toString(paste0(names(fit$parameters), " ", short(fit$parameters), errors)), if (fit$edge) "; at an edge")
-  }
   aic <- vapply(x$fits, `[[`, 0, "aic")
-  cat(
+  lines <- c(
     paste0(fitted_families[[best$family]], " law", if (length(aic) > 1) paste(", the best of", length(aic))),
     if (x$lower > 0) paste("Cut-off: all figures are for lengths of at least", in_units(x$lower, x$unit)),
-    describe_pieces(x$counts, x$tolerance, x$unit),
-    paste("Mean length:", in_units(best$mean, x$unit)),
+    if (!is.null(x$chosen_for)) describe_choice(x),
+    describe_pieces(x),
+    if (fitted_ends(x) == "true" && !x$whole) "Likelihood: given the true ends",
+    if (length(x$blocks) > 0) describe_blocks(x$blocks, x$unit),
+    paste("Mean length:", describe_fitted_mean(best, x$unit)),
     describe_number(best$intensity, x$dim, x$unit),
+    if (!is.null(x$exponents)) describe_exponents(x),
     "",
     paste(
       format(c("Family", names(aic))), format(c("AIC", sprintf("%.1f", aic)), justify = "right"),
       format(c("Above best", sprintf("%.1f", aic - aic[1])), justify = "right"),
-      c("Parameters (standard errors)", vapply(x$fits, parameters, "")),
+      c("Parameters (standard errors)", vapply(x$fits, describe_estimates, "")),
       sep = "  "
-    ),
-    sep = "\n"
+    )
   )
+  writeLines(lines)
   invisible(x)
 }
 
-#' @rdname length_fit-methods
-#' @export
-plot.length_fit <- function(x, type = c("survival", "cdf"), ...) {
-  draw_chart(chart(x, type), ...)
-  invisible(x)
+describe_estimates <- function(fit) {
+  errors <- sqrt(diag(fit$covariance))
+  errors <- ifelse(is.na(errors), "", paste0(" (", short(errors, 2), ")"))
+  paste0(toString(paste0(names(fit$parameters), " ", short(fit$parameters), errors)), if (fit$edge) "; at an edge")
 }
 
-#' @rdname fibrestat-autoplot
-#' @exportS3Method ggplot2::autoplot
-autoplot.length_fit <- function(object, ...) autoplot_chart(object, ...)
+describe_choice <- function(x) {
+  paste0(
+    "  chosen to bring the ", fitted_families[[x$chosen_for]], " law nearest to the data; the lengths seen above it ",
+    "span a factor of ", short(x$npmle$longest / x$lower, 2)
+  )
+}
 
-#' @export
-chart.length_fit <- function(x, type = c("survival", "cdf"), ...) {
-  check_version(x)
-  survival <- check_choice(type, c("survival", "cdf")) == "survival"
-  span <- c(if (survival) x$shortest else x$lower, x$npmle$longest)
-  below <- c(0, x$npmle$values)[findInterval(x$lower, x$npmle$knots, left.open = TRUE) + 1]
-  above_cut_off <- (x$npmle$values - below) / max(1 - below, .Machine$double.eps)
-  steps <- steps_layer(x$npmle$knots, above_cut_off, span, survival, "NPMLE", "grey20", lwd = 1.2)
-  at <- plotted_lengths(span, survival)
-  colours <- stats::setNames(chart_colours(length(fitted_families)), names(fitted_families))
-  laws <- lapply(unname(x$fits), function(fit) {
-    longer <- length_law_at(as_length_law(x, fit$family), "survival", at)
-    label <- paste0(fitted_families[[fit$family]], sprintf(" (AIC %.1f)", fit$aic))
-    chart_layer("line", at, if (survival) longer else 1 - longer, label, colours[[fit$family]])
-  })
-  length_chart(c(laws, list(steps)), survival, x$unit, span, "Fitted length laws")
+describe_fitted_mean <- function(fit, unit) {
+  if (!is.finite(fit$mean)) {
+    return("infinite, unless the law stops somewhere")
+  }
+  paste0(in_units(fit$mean, unit), if (fit$unseen > 0.5) ", mostly from lengths that the window cannot show")
+}
+
+describe_exponents <- function(x) {
+  sprintf(
+    "Exponent of the %s law: %.3f for the survival (cumulative) curve, %.3f for the density",
+    fitted_families[[quoted_power_law(x$fits)$family]], x$exponents[1], x$exponents[2]
+  )
 }

@@ -69,7 +69,7 @@ mean.length_cdf <- function(x, ...) {
   x$mean
 }
 
-mean_is_bound <- function(x) x$beyond > 0 && x$estimator$rule != "npmle"
+mean_is_bound <- function(x) x$beyond > 0 && !x$estimator$rule %in% c("npmle", "true")
 
 #' @rdname length_cdf-methods
 #' @export
@@ -85,8 +85,10 @@ as.data.frame.length_cdf <- function(x, row.names = NULL, optional = FALSE, ...)
 length_method_names <- c(
   npmle = "NPMLE", km = "Kaplan-Meier", rs = "Reduced sample", sre = "Stochastic restoration",
   minus = "Horvitz-Thompson, minus sampling", unbiased = "Horvitz-Thompson, unbiased sampling",
-  plus = "Horvitz-Thompson, plus sampling"
+  plus = "Horvitz-Thompson, plus sampling", true = "NPMLE, given the true ends", monotone = "Monotone reduced sample"
 )
+
+length_method_name <- function(x) if (isTRUE(x$whole)) "Whole fibres" else length_method_names[[x$estimator$rule]]
 
 #' @rdname length_cdf-methods
 #' @export
@@ -99,9 +101,10 @@ summary.length_cdf <- function(object, ...) {
   )
   kept <- c("counts", "tolerance", "mean", "intensity", "beyond", "endless", "longest", "diameter", "dim", "unit")
   derived <- list(
-    method = paste0(length_method_names[[rule]], setting), rule = rule, bound = mean_is_bound(object),
+    method = paste0(length_method_name(object), setting), rule = rule, bound = mean_is_bound(object),
     quartiles = cdf_quantiles(object, c(0.25, 0.5, 0.75)), raw_mean = mean(object$visible),
-    over_diameter = 1 - cdf_at(object, object$diameter), last_step = lone_last_step(object)
+    over_diameter = 1 - cdf_at(object, object$diameter), last_step = lone_last_step(object),
+    eroded = object$eroded, whole = object$whole
   )
   structure(c(derived, attr(object, "fields")[kept]), class = "summary.length_cdf")
 }
@@ -117,14 +120,14 @@ print.summary.length_cdf <- function(x, ...) {
   quartiles <- ifelse(is.na(x$quartiles), paste("over", short(x$longest)), short(x$quartiles))
   cat(
     paste("Length distribution:", x$method),
-    describe_pieces(x$counts, x$tolerance, x$unit),
+    describe_pieces(x),
     paste0(
-      "Mean length: ", if (x$bound) "at least ", in_units(x$mean, x$unit), " (the visible pieces average ",
-      short(x$raw_mean), ")"
+      "Mean length: ", if (x$bound) "at least ", in_units(x$mean, x$unit),
+      if (!isTRUE(x$whole)) paste0(" (the visible pieces average ", short(x$raw_mean), ")")
     ),
     trimws(paste("Quartiles:", toString(quartiles), unit_text(x$unit))),
     describe_number(x$intensity, x$dim, x$unit),
-    describe_tail(x),
+    if (isTRUE(x$whole)) paste("Longest:", in_units(x$longest, x$unit)) else describe_tail(x),
     sep = "\n"
   )
   invisible(x)

@@ -61,7 +61,7 @@ labelled_estimates <- function(x, compare) {
   if (!all(vapply(estimates, inherits, NA, "length_cdf"))) {
     abort("`compare` must be a result of length_cdf() or a list of them, not ", describe(compare), ".")
   }
-  labels <- vapply(estimates, function(estimate) length_method_names[[check_version(estimate)$estimator$rule]], "")
+  labels <- vapply(estimates, function(estimate) length_method_name(check_version(estimate)), "")
   given <- names(estimates) %||% character(length(estimates))
   stats::setNames(estimates, make.unique(ifelse(nzchar(given), given, labels), sep = " "))
 }
@@ -69,12 +69,13 @@ labelled_estimates <- function(x, compare) {
 # On a logarithmic axis a few slivers would take up half of the picture.
 shortest_shown <- function(x, longest) min(stats::quantile(x$visible, 0.02, names = FALSE), longest / 2)
 
-length_chart <- function(layers, survival, unit, xlim, main) {
+length_chart <- function(layers, survival, unit, xlim, main, legend = NULL) {
   heights <- unlist(lapply(Filter(function(layer) layer$type == "step", layers), `[[`, "y"))
   ylab <- paste("Share of fibres", if (survival) "that are longer" else "up to that length")
   new_chart(
-    layers, with_unit("Length", unit), ylab, main,
-    log = if (survival) "xy" else "", xlim = xlim, ylim = c(if (survival) min(0.2, heights[heights > 0]) / 2 else 0, 1)
+    layers, with_unit("Length", unit), ylab, main, legend,
+    log = if (survival) "xy" else "", xlim = xlim,
+    ylim = c(if (survival) min(0.2, heights[heights > 0]) / 2 else 0, max(1, heights))
   )
 }
 
@@ -97,7 +98,7 @@ steps_layer <- function(knots, values, span, survival, label, colour, lwd = 2) {
 
 length_band <- function(x, span, survival, level, nsim, seed, colour) {
   at <- plotted_lengths(range(span), survival)
-  limits <- unname(confint(x, at, level, nsim, seed = seed))
+  limits <- unname(suppressMessages(confint(x, at, level, nsim, seed = seed)))
   if (survival) limits <- 1 - limits
   pale <- grDevices::colorRampPalette(c("white", colour))(5)[2]
   band_layer(at, limits[, 1], limits[, 2], paste(as_percent(level), "pointwise band"), pale)

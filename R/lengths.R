@@ -5,7 +5,7 @@
 #'
 #' All methods assume that the pattern is stationary and that the window was placed without regard to
 #' the fibres. The NPMLE and the reduced sample also assume that length does not depend on direction:
-#' analyse fracture sets of different lengths one at a time. Each part of a fibre counts as a fibre.
+#' estimate fracture sets of different lengths apart, with `by`. Each part of a fibre counts as a fibre.
 #'
 #' @section Methods:
 #' * `"npmle"`, the nonparametric maximum likelihood estimate, uses every visible piece and is usually
@@ -14,8 +14,8 @@
 #' * `"km"`, Kaplan-Meier, follows each fibre from a reference end in the window until it ends or first
 #'   leaves. Kaplan-Meier on all pieces would undo the cutting, but not the excess of long fibres.
 #' * `"rs"`, the reduced sample, uses at each length only the fibres that have that much room ahead of
-#'   their reference end. It can fall as well as rise. Past the end of a curve, room is measured in the
-#'   direction of its chord.
+#'   their reference end. It can fall as well as rise; `monotone = TRUE` takes its highest value so far, as
+#'   Pawlas and Zikmundova recommend. Past the end of a curve, room is measured in the direction of its chord.
 #' * `"sre"`, stochastic restoration, completes the cut fibres at random from the current estimate,
 #'   `steps` times. It scatters around Kaplan-Meier.
 #' * `"ht"`, Horvitz-Thompson, weights each fibre by the inverse of its chance to be sampled. `"minus"`
@@ -27,11 +27,28 @@
 #' Methods with a reference end give the mean of two estimates, one from either end.
 #'
 #' @section Data that are already clipped:
-#' An end within `tolerance` of the boundary counts as cut, and the printed summary says how many do.
-#' Traces drawn by hand often stop just short of the boundary; a warning then suggests a tolerance.
+#' An end on the boundary counts as cut, and the printed summary says how many do. Traces drawn by hand often
+#' stop just short of the boundary; a warning then suggests a `tolerance`. The window is eroded by it, so that
+#' those traces cross the new boundary and true ends keep their due share. Too large a tolerance costs some data,
+#' but biases nothing. In a mask of voxels, ends that pile up in the outermost layer are treated so by default.
+#'
 #' If the data say which fibres are cut, give `censored` instead. Where it says that one end is cut, that is
 #' the end nearer the boundary. The correction for the excess of long fibres knows only the window, so cut
 #' any large covered patches out of the window too.
+#'
+#' @section Outlines that follow the traces:
+#' On many maps the outline was drawn round the traces, and far fewer cross it than would cross a window
+#' placed blindly. The NPMLE takes that as a sign of short fibres. With `ends = "true"` it maximises the
+#' likelihood given the true ends instead: a piece counts once for each end of its own, and the number of
+#' crossings does not matter. The curve is then one Kaplan-Meier estimate from all true ends, and the mean is
+#' twice the visible length over their number. It is slightly less exact on a tidy map, and does not
+#' assume that length is independent of direction.
+#'
+#' @section Whole objects:
+#' The branches of an uncut neuron, or whole streamlines, were not seen through a window, and correcting them
+#' would shorten them. `censored = FALSE` declares this. Every fibre then counts once, at its full length,
+#' and all methods give the plain distribution of the lengths. A `censored` mark that is 0 throughout does the
+#' same if the window is only a bounding box.
 #'
 #' @section What the window cannot show:
 #' If the longest pieces are cut, the estimate stops short of 1. The rest, `$beyond`, is the share of fibres
@@ -45,11 +62,17 @@
 #' @param direction For `"npmle"`, the law of the directions if it is known: `"uniform"`, a [direction_law()], a
 #'   vector of angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.
 #' @param censored The name of a mark, or a vector with a value for each fibre: the number of its ends that
-#'   are cut (0, 1 or 2), or `TRUE` for at least one. By default the boundary decides.
-#' @param tolerance An end within this distance of the boundary counts as cut. By default
-#'   \eqn{10^{-6}} of the diagonal of the window's frame.
+#'   are cut (0, 1 or 2), or `TRUE` for at least one. A single `FALSE` declares whole objects. By default the
+#'   boundary decides.
+#' @param tolerance How far short of the boundary a cut fibre may stop. A margin of this width is left out. By
+#'   default, ends within \eqn{10^{-6}} of the diagonal of the window's frame are cut.
 #' @param steps For `"sre"`, the number of restorations; 200 by default.
 #' @param seed A whole number that fixes the random draws. By default they follow [set.seed()].
+#' @param ends For `"npmle"`: `"all"` (the default) for the full likelihood, or `"true"` for that given the true
+#'   ends. Kaplan-Meier, the reduced sample and restoration always start from true ends.
+#' @param monotone For `"rs"`: whether to keep the estimate from falling.
+#' @param by The name of a mark, or a label for each fibre, such as its set. Each set then gets a result of its
+#'   own, and they are shown side by side: see [length_sets].
 #' @return A function of class `length_cdf`, which gives the share of fibres up to any length. See
 #'   [length_cdf-methods] for its summaries, [confint.length_cdf()] and [plot.length_cdf()].
 #' @references Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length
@@ -61,26 +84,63 @@
 #' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
 #' lineaments
 #' lineaments(c(10, 20))
-#' plot(lineaments, compare = length_cdf(copper$Lines, "km", tolerance = 0.6))
+#' plot(lineaments, compare = length_cdf(copper$Lines, tolerance = 0.6, ends = "true"))
+#'
+#' neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
+#' length_cdf(neuron, censored = FALSE)
 #' @export
 length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling = NULL, direction = NULL,
-                       censored = NULL, tolerance = NULL, steps = NULL, seed = NULL) {
-  X <- check_fibres(X)
-  method <- check_choice(method, c("npmle", "km", "rs", "sre", "ht"))
-  only_for_method(method, ht = sampling, npmle = direction, sre = steps)
-  sampling <- check_choice(sampling %||% "minus", c("minus", "unbiased", "plus"), "sampling")
-  rule <- if (method == "ht") sampling else method
-  steps <- check_count(steps %||% 200, "steps")
-  seed <- if (method == "sre" || !is.null(seed)) length_seed(seed) else 0
-  ends <- cut_rule(X, censored, tolerance)
-  seen <- observe_lengths(X, rule, ends, known_directions(direction, ncol(X$vertices)))
-  if (rule %in% c("unbiased", "plus")) check_outside_known(seen$view, rule, !is.null(censored))
-  result <- new_length_cdf(X, seen, rule, ends, steps, seed)
-  warn_of_ends(X, seen$view, !is.null(censored))
-  if (seen$view$counts[1] == 0 && method != "ht") {
-    warn("No whole fibre lies in the window, so every length is only a lower bound. Use a larger window if you can.")
+                       censored = NULL, tolerance = NULL, steps = NULL, seed = NULL, ends = NULL, monotone = NULL,
+                       by = NULL) {
+  call <- estimator_call("length_cdf", match.call())
+  one_warning({
+    X <- check_fibres(X)
+    method <- check_choice(method, c("npmle", "km", "rs", "sre", "ht"))
+    only_for_method(method, ht = sampling, npmle = direction, sre = steps, rs = monotone)
+    rule <- length_rule(method, sampling, check_ends(ends, censored), monotone)
+    if (!is.null(direction) && (rule == "true" || isFALSE(censored))) {
+      abort("`direction` serves only the likelihood of all ends. Leave it out, or leave out `ends` and `censored`.")
+    }
+    steps <- check_count(steps %||% 200, "steps")
+    seed <- if (method == "sre" || !is.null(seed)) length_seed(seed) else 0
+    directions <- known_directions(direction, ncol(X$vertices))
+    sets <- set_labels(X, by)
+    specimen <- length_specimen(X, rule, censored, tolerance, directions)
+    result <- for_each_set(specimen, sets, directions, estimate = function(specimen) {
+      estimate <- new_length_cdf(specimen, steps, seed)
+      if (estimate$counts[1] == 0 && method != "ht") {
+        warn("No whole fibre lies in the window, so every length is only a lower bound. Use a larger window.")
+      }
+      estimate
+    })
+    check_length_specimen(specimen, rule == "npmle", call)
+    result
+  })
+}
+
+# "all", "true" or NULL.
+check_ends <- function(ends, censored) {
+  if (is.null(ends)) {
+    return(NULL)
   }
-  result
+  ends <- check_choice(ends, c("all", "true"))
+  if (ends == "all" && isFALSE(censored)) {
+    abort('`ends = "all"` corrects for the window, but `censored = FALSE` says not to. Give one of them.')
+  }
+  ends
+}
+
+# The core's name for a method and its variant.
+length_rule <- function(method, sampling, ends, monotone) {
+  if (!is.null(ends) && method != "npmle" && (ends == "all" || method == "ht")) {
+    abort('`ends = "', ends, '"` does not apply to `method = "', method, '"`. Use `method = "npmle"`, or leave it out.')
+  }
+  switch(method,
+    ht = check_choice(sampling %||% "minus", c("minus", "unbiased", "plus"), "sampling"),
+    rs = if (check_flag(monotone %||% FALSE, "monotone")) "monotone" else "rs",
+    npmle = if (identical(ends, "true")) "true" else "npmle",
+    method
+  )
 }
 
 # The names of the arguments in `...` are the methods that they belong to.
@@ -103,23 +163,26 @@ known_directions <- function(direction, dim) {
   if (!is.null(direction) && !identical(direction, "estimated")) core_directions(as_direction_law(direction), dim)
 }
 
-observe_lengths <- function(X, rule, ends, directions = NULL) {
-  settings <- c(ends, list(rule = rule, directions = directions))
+observe_lengths <- function(X, rule, ends, directions = NULL, rooms = FALSE) {
+  settings <- c(ends, list(rule = rule, directions = directions, rooms = rooms))
   core(rs_length_observe(X, core_window(X$window), settings, new_job("Measuring")))
 }
 
-# The function finds its data in its own attributes, so it has no environment of its own.
-new_length_cdf <- function(X, seen, rule, ends, steps = 0, seed = 0) {
+# The function finds its data in its own attributes, so it has no environment of its own. Objects of format
+# version 1 lack `eroded`, `whole`, `places` and `window`.
+new_length_cdf <- function(specimen, steps = 0, seed = 0, rule = specimen$rule) {
+  X <- specimen$X
+  seen <- specimen$seen
   estimator <- list(
     rule = rule, volume = seen$volume, entry = seen$entry, steps = steps, resolution = seen$view$resolution
   )
   estimate <- core(rs_length_estimate(seen$rows, estimator, seed, new_job("Estimating")))
-  fields <- c(estimate, list(
+  fields <- c(estimate, specimen$shown, list(
     beyond = 1 - c(0, estimate$values)[length(estimate$values) + 1],
     longest = seen$rows$length[length(seen$rows$length)], visible = seen$view$lengths,
     counts = stats::setNames(seen$view$counts, c("whole", "cut_once", "cut_twice")),
-    tolerance = if (is.null(ends$censored)) ends$tolerance, diameter = window_diameter(X$window),
-    dim = ncol(X$vertices), unit = unitname(X), rows = seen$rows, estimator = estimator
+    diameter = window_diameter(X$window), dim = ncol(X$vertices), unit = unitname(X), rows = seen$rows,
+    estimator = estimator, places = seen$places, window = X$window
   ))
   structure(length_function, fields = fields, version = format_version, class = c("length_cdf", "function"))
 }

@@ -83,7 +83,7 @@ outcomes <- function(draw) {
 rates <- t(vapply(clean, outcomes, numeric(12)))
 rates <- rbind(rates, all = colMeans(rates))
 record(
-  "diagnose-clean", "Findings on clean patterns",
+  "study-diagnose-clean", "Findings on clean patterns",
   paste("The per cent of", runs, "simulated patterns with any finding of `diagnose_fibres()`, and with each statistical one."),
   data.frame(
     pattern = rownames(rates), fibres = round(rates[, "fibres"]),
@@ -93,7 +93,7 @@ record(
 
 rates <- t(vapply(planted, function(fault) outcomes(fault[[2]])[c("fibres", fault[[1]], "any")], numeric(3)))
 record(
-  "diagnose-faults", "Findings on patterns with a fault",
+  "study-diagnose-faults", "Findings on patterns with a fault",
   paste("The per cent of", runs, "simulated patterns in which the fault's own check, or any check, had a finding."),
   data.frame(
     fault = names(planted), fibres = round(rates[, 1]), check = vapply(planted, `[[`, "", 1), found = rates[, 2],

@@ -39,3 +39,25 @@ record(
     )
   )
 )
+
+# 2,000 traces that show in a ragged outline of 9,000 vertices. Their lengths follow a power law.
+turn <- seq(0, 2 * pi, length.out = 9001)[-1]
+radius <- 5 + 1.3 * sin(5 * turn) + 0.6 * sin(13 * turn) + 0.05 * sin(611 * turn)
+outcrop <- owin(poly = list(x = radius * cos(turn), y = radius * sin(turn)))
+traces <- simulate(segment_model(25, length_law("pareto", 1.5, 0.2)), window = outcrop)[[1]][1:2000]
+tested <- function(family, tried = family) {
+  seconds(goodness_test(suppressWarnings(fit_lengths(traces, family, lower = "auto")), 199, tried))
+}
+
+record(
+  "speed-lengths-goodness", "Choosing a cut-off and testing the fit",
+  paste(
+    "`fit_lengths(lower = \"auto\")` and then `goodness_test()` with 199 simulations, each of which chooses its own",
+    "cut-off, for 2,000 traces in an outline of 9,000 vertices, on two threads."
+  ),
+  data.frame(
+    Fitted = c("Pareto's law", rep("All six families", 3)),
+    Tested = c("Pareto's law", "Pareto's law", "Lognormal", "Bounded Pareto"),
+    Seconds = c(tested("pareto"), tested(NULL, "pareto"), tested(NULL, "lnorm"), tested(NULL, "bounded_pareto"))
+  )
+)

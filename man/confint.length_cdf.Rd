@@ -12,7 +12,8 @@
   probs = c(0.25, 0.5, 0.75),
   simultaneous = FALSE,
   seed = NULL,
-  ...
+  ...,
+  block = NULL
 )
 }
 \arguments{
@@ -32,6 +33,8 @@
 \item{seed}{A whole number that fixes the random draws. By default they follow \code{\link[=set.seed]{set.seed()}}.}
 
 \item{...}{Not used.}
+
+\item{block}{The side of the blocks, or 0 for single fibres. By default it is chosen from the data.}
 }
 \value{
 A matrix with a row for each quantity, and the lower and upper limits as columns.
@@ -41,9 +44,15 @@ Resamples the fibres, each with all its pieces, and repeats the estimate. The in
 of the results. Each fibre is drawn a Poisson number of times, so that their number varies too.
 }
 \details{
-This takes the fibres to be independent. Where neighbours have similar lengths the intervals are too
-narrow, and where fibres cluster so is the one for their number. They are also too narrow in the far
-tail, where few fibres are seen. An upper limit of \code{Inf} means that a quantile may lie beyond the data.
+Single fibres are the right unit only if they are independent. Where neighbours have like lengths, as within
+a swarm of fractures, whole blocks of the window are resampled instead. By default the data decide: if the
+ranks of lengths are clearly alike within blocks of some size, about ten large blocks are used (more for
+thousands of fibres), and a message says so. Each resample shifts the blocks at random, and the intervals are
+widened, as Student's are, for the small number of blocks. Blocks should be much larger than the clusters.
+Give \code{block} yourself if the fibres cluster without being alike, and you want the interval of their number.
+
+Intervals are too narrow in the far tail, where few fibres are seen. An upper limit of \code{Inf} means that a
+quantile may lie beyond the data.
 }
 \examples{
 lineaments <- length_cdf(copper$Lines, tolerance = 0.6)

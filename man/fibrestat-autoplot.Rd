@@ -6,6 +6,10 @@
 %   R/points-f.R, R/points-plot.R, R/points-test.R, R/surfaces-methods.R,
 %   R/window-methods.R
 %   R/network-plot.R, R/points-f.R, R/points-plot.R, R/points-test.R,
+% Please edit documentation in R/chart-ggplot.R, R/fibres-plot.R, R/fv.R,
+%   R/fvgrid-plot.R, R/grains-methods.R, R/image-volume.R, R/inference-plot.R,
+%   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-plot.R,
+%   R/lengths-sets.R, R/points-f.R, R/points-plot.R, R/points-test.R,
 %   R/surfaces-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
@@ -21,6 +25,7 @@
 \alias{autoplot.length_fit}
 \alias{autoplot.length_cdf}
 \alias{autoplot.fibre_network}
+\alias{autoplot.length_sets}
 \alias{autoplot.Fpole}
 \alias{autoplot.pole_order}
 \alias{autoplot.pole_test}
@@ -51,6 +56,7 @@ autoplot.length_fit(object, ...)
 autoplot.length_cdf(object, ...)
 
 autoplot.fibre_network(object, ...)
+autoplot.length_sets(object, ...)
 
 autoplot.Fpole(object, ...)
 

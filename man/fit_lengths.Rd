@@ -4,56 +4,99 @@
 \alias{fit_lengths}
 \title{Fit a law to the lengths of fibres}
 \usage{
-fit_lengths(X, family = NULL, lower = NULL, censored = NULL, tolerance = NULL)
+fit_lengths(
+  X,
+  family = NULL,
+  lower = NULL,
+  censored = NULL,
+  tolerance = NULL,
+  ends = NULL,
+  by = NULL
+)
 }
 \arguments{
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes.}
 
-\item{family}{One or more of \code{"lnorm"}, \code{"exp"}, \code{"weibull"}, \code{"gamma"} and \code{"pareto"}. By default the
-first four, and Pareto's law too if there is a cut-off.}
+\item{family}{One or more of \code{"lnorm"}, \code{"exp"}, \code{"weibull"}, \code{"gamma"}, \code{"pareto"} and \code{"bounded_pareto"}. By
+default the first four, and the power laws too if there is a cut-off.}
 
-\item{lower}{The cut-off. By default there is none, unless Pareto's law is asked for: then it is the
+\item{lower}{The cut-off, or \code{"auto"}. By default there is none, unless a power law is asked for: then it is the
 length of the shortest whole fibre.}
 
 \item{censored}{The name of a mark, or a vector with a value for each fibre: the number of its ends that
-are cut (0, 1 or 2), or \code{TRUE} for at least one. By default the boundary decides.}
+are cut (0, 1 or 2), or \code{TRUE} for at least one. A single \code{FALSE} declares whole objects. By default the
+boundary decides.}
 
-\item{tolerance}{An end within this distance of the boundary counts as cut. By default
-\eqn{10^{-6}} of the diagonal of the window's frame.}
+\item{tolerance}{How far short of the boundary a cut fibre may stop. A margin of this width is left out. By
+default, ends within \eqn{10^{-6}} of the diagonal of the window's frame are cut.}
+
+\item{ends}{The likelihood: \code{"all"} or \code{"true"}. By default \code{"true"} if there is a cut-off, as there is for every
+power law, and otherwise \code{"all"}.}
+
+\item{by}{The name of a mark, or a label for each fibre, such as its set. Each set then gets a result of its
+own, and they are shown side by side: see \link{length_sets}.}
 }
 \value{
-An object of class \code{length_fit}: see \link{length_fit-methods}. Its \code{coef()} has R's names for the
-parameters, as in \code{\link[stats:Lognormal]{stats::dlnorm()}}, for the family with the least AIC. \code{\link[=segment_model]{segment_model()}} takes it as its
-\code{length}, and then draws from that family, above the cut-off.
+An object of class \code{length_fit}: see \link{length_fit-methods} and \code{\link[=confint.length_fit]{confint.length_fit()}}. Its \code{coef()} has
+R's names for the parameters, as in \code{\link[stats:Lognormal]{stats::dlnorm()}}, for the family with the least AIC. \code{\link[=segment_model]{segment_model()}}
+takes it as its \code{length}, and then draws from that family, above the cut-off.
 }
 \description{
 Fits parametric laws by maximum likelihood, allowing both for the cutting of fibres and for the
-window's preference for long ones. Given several families, it ranks them by AIC.
+window's preference for long ones. Given several families, it ranks them by AIC, under one likelihood.
+The best of them may still be poor: \code{\link[=goodness_test]{goodness_test()}} says whether it is.
 }
-\details{
-With density \eqn{f} and survival function \eqn{S}, a visible piece of length \eqn{x} counts \eqn{f(x)},
+\section{The two likelihoods}{
+
+Write \eqn{f} for the density of the lengths and \eqn{S} for their survival function.
+
+With \code{ends = "all"}, a visible piece of length \eqn{x} counts \eqn{f(x)},
 \eqn{S(x)} or \eqn{\int_x^\infty S} if it has no, one or two cut ends. Each is divided by
 \eqn{|W| + h\mu}, where \eqn{\mu} is the mean length and \eqn{h} the mean, over the pieces, of half the
-boundary's projection across them. The assumptions are those of the NPMLE in \code{\link[=length_cdf]{length_cdf()}}, and the
-standard errors take the fibres to be independent. In a strip that is much narrower than the fibres are
+boundary's projection across them. The assumptions are those of the NPMLE in \code{\link[=length_cdf]{length_cdf()}}, and the mean
+must be finite. In a strip that is much narrower than the fibres are
 long, the pieces overstate the directions across it, and so \eqn{h}: check the fit against the NPMLE.
 
+With \code{ends = "true"}, a piece counts \eqn{f(x)} or \eqn{S(x)} once for each end of its own, and the log
+likelihood is halved. The window plays no part beyond cutting, so this suits outlines that were drawn round
+the traces, and laws that have no finite mean. The standard errors allow for whole fibres counting twice.
+}
+
+\section{Power laws}{
+
 Short fibres are often missed, and a power law holds only above some length. With \code{lower}, only pieces
-that show at least that length are used, and the likelihood allows for this. The parameters are still
+that show at least that length are used, and there must be at least 10. The parameters are still
 those of the whole law, but \code{mean()}, \code{intensity()} and the plot describe the fibres above the cut-off.
 Fits can be compared only at the same cut-off.
 
-Pareto's law has \eqn{S(x) = (\mathrm{lower}/x)^{\mathrm{shape}}}. The likelihood needs a finite mean,
-so the shape stays above 1, with a warning when it comes close. A family whose likelihood keeps rising
-towards an edge, as a gamma law's often does on heavy tails, gets an AIC but no standard errors.
+Pareto's law has \eqn{S(x) = (\mathrm{lower}/x)^{\mathrm{shape}}}, for any positive \code{shape}. That is the
+exponent of the survival (or cumulative) curve; the exponent of the density is one more. Both are in use, so
+say which you report. The mean is infinite if the shape is at most 1.
+
+\code{"bounded_pareto"} is a power law that stops at the length \code{upper}. Its best value is often the longest piece,
+or \code{Inf}, and then has no standard error. An end of the range raises the likelihood by chance twice as much
+as an ordinary parameter does, so it counts as two in the AIC.
+
+\code{lower = "auto"} takes the cut-off at which the fitted power law is nearest to the corrected curve above it, by
+the Kolmogorov-Smirnov distance. It leaves at least 50 whole fibres, or half of them if that is less. If
+\code{"pareto"} is not among the families, the first of them decides.
+
+A family whose likelihood keeps rising towards an edge, as the lognormal's and the gamma's often do on a true
+power law, gets an AIC but no standard errors.
 }
+
 \examples{
 fit <- fit_lengths(copper$Lines, tolerance = 0.6)
 fit
 plot(fit)
-confint(fit_lengths(copper$Lines, "pareto", lower = 15, tolerance = 0.6))
+
+power_law <- fit_lengths(copper$Lines, "pareto", lower = "auto", tolerance = 0.6)
+power_law
+plot(power_law)
 }
 \references{
 Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length
-distribution in line segment processes. They trace the likelihood to Laslett and to Wijers.
+distribution in line segment processes. They trace the likelihood of all ends to Laslett and to Wijers.
+
+Clauset, A., Shalizi, C. R. and Newman, M. E. J. (2009) Power-law distributions in empirical data.
 }

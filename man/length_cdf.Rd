@@ -12,7 +12,10 @@ length_cdf(
   censored = NULL,
   tolerance = NULL,
   steps = NULL,
-  seed = NULL
+  seed = NULL,
+  ends = NULL,
+  monotone = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -26,14 +29,23 @@ length_cdf(
 vector of angles in 2D, or a matrix with a direction in each row, all equally likely. By default it is estimated.}
 
 \item{censored}{The name of a mark, or a vector with a value for each fibre: the number of its ends that
-are cut (0, 1 or 2), or \code{TRUE} for at least one. By default the boundary decides.}
+are cut (0, 1 or 2), or \code{TRUE} for at least one. A single \code{FALSE} declares whole objects. By default the
+boundary decides.}
 
-\item{tolerance}{An end within this distance of the boundary counts as cut. By default
-\eqn{10^{-6}} of the diagonal of the window's frame.}
+\item{tolerance}{How far short of the boundary a cut fibre may stop. A margin of this width is left out. By
+default, ends within \eqn{10^{-6}} of the diagonal of the window's frame are cut.}
 
 \item{steps}{For \code{"sre"}, the number of restorations; 200 by default.}
 
 \item{seed}{A whole number that fixes the random draws. By default they follow \code{\link[=set.seed]{set.seed()}}.}
+
+\item{ends}{For \code{"npmle"}: \code{"all"} (the default) for the full likelihood, or \code{"true"} for that given the true
+ends. Kaplan-Meier, the reduced sample and restoration always start from true ends.}
+
+\item{monotone}{For \code{"rs"}: whether to keep the estimate from falling.}
+
+\item{by}{The name of a mark, or a label for each fibre, such as its set. Each set then gets a result of its
+own, and they are shown side by side: see \link{length_sets}.}
 }
 \value{
 A function of class \code{length_cdf}, which gives the share of fibres up to any length. See
@@ -46,7 +58,7 @@ undoes both, and estimates the distribution of the true lengths, in any window i
 \details{
 All methods assume that the pattern is stationary and that the window was placed without regard to
 the fibres. The NPMLE and the reduced sample also assume that length does not depend on direction:
-analyse fracture sets of different lengths one at a time. Each part of a fibre counts as a fibre.
+estimate fracture sets of different lengths apart, with \code{by}. Each part of a fibre counts as a fibre.
 }
 \section{Methods}{
 
@@ -57,8 +69,8 @@ patterns. A piece of a curve enters with its arc length and the direction of its
 \item \code{"km"}, Kaplan-Meier, follows each fibre from a reference end in the window until it ends or first
 leaves. Kaplan-Meier on all pieces would undo the cutting, but not the excess of long fibres.
 \item \code{"rs"}, the reduced sample, uses at each length only the fibres that have that much room ahead of
-their reference end. It can fall as well as rise. Past the end of a curve, room is measured in the
-direction of its chord.
+their reference end. It can fall as well as rise; \code{monotone = TRUE} takes its highest value so far, as
+Pawlas and Zikmundova recommend. Past the end of a curve, room is measured in the direction of its chord.
 \item \code{"sre"}, stochastic restoration, completes the cut fibres at random from the current estimate,
 \code{steps} times. It scatters around Kaplan-Meier.
 \item \code{"ht"}, Horvitz-Thompson, weights each fibre by the inverse of its chance to be sampled. \code{"minus"}
@@ -73,11 +85,32 @@ Methods with a reference end give the mean of two estimates, one from either end
 
 \section{Data that are already clipped}{
 
-An end within \code{tolerance} of the boundary counts as cut, and the printed summary says how many do.
-Traces drawn by hand often stop just short of the boundary; a warning then suggests a tolerance.
+An end on the boundary counts as cut, and the printed summary says how many do. Traces drawn by hand often
+stop just short of the boundary; a warning then suggests a \code{tolerance}. The window is eroded by it, so that
+those traces cross the new boundary and true ends keep their due share. Too large a tolerance costs some data,
+but biases nothing. In a mask of voxels, ends that pile up in the outermost layer are treated so by default.
+
 If the data say which fibres are cut, give \code{censored} instead. Where it says that one end is cut, that is
 the end nearer the boundary. The correction for the excess of long fibres knows only the window, so cut
 any large covered patches out of the window too.
+}
+
+\section{Outlines that follow the traces}{
+
+On many maps the outline was drawn round the traces, and far fewer cross it than would cross a window
+placed blindly. The NPMLE takes that as a sign of short fibres. With \code{ends = "true"} it maximises the
+likelihood given the true ends instead: a piece counts once for each end of its own, and the number of
+crossings does not matter. The curve is then one Kaplan-Meier estimate from all true ends, and the mean is
+twice the visible length over their number. It is slightly less exact on a tidy map, and does not
+assume that length is independent of direction.
+}
+
+\section{Whole objects}{
+
+The branches of an uncut neuron, or whole streamlines, were not seen through a window, and correcting them
+would shorten them. \code{censored = FALSE} declares this. Every fibre then counts once, at its full length,
+and all methods give the plain distribution of the lengths. A \code{censored} mark that is 0 throughout does the
+same if the window is only a bounding box.
 }
 
 \section{What the window cannot show}{
@@ -93,7 +126,10 @@ the last step stands for any longer fibres too, and the summary gives its height
 lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
 lineaments
 lineaments(c(10, 20))
-plot(lineaments, compare = length_cdf(copper$Lines, "km", tolerance = 0.6))
+plot(lineaments, compare = length_cdf(copper$Lines, tolerance = 0.6, ends = "true"))
+
+neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
+length_cdf(neuron, censored = FALSE)
 }
 \references{
 Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length

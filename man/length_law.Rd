@@ -31,12 +31,15 @@ stands for a constant length, and a result of \code{\link[=fit_lengths]{fit_leng
    \code{"lnorm"} \tab \code{meanlog} (0), \code{sdlog} (1) \cr
    \code{"gamma"} \tab \code{shape}, and \code{rate} (1) or \code{scale} \cr
    \code{"pareto"} \tab \code{shape}, \code{scale} (1): a length exceeds \eqn{x \ge scale} with chance \eqn{(scale/x)^{shape}} \cr
+   \code{"bounded_pareto"} \tab \code{shape}, \code{upper}, \code{scale} (1): Pareto's law, given that the length is at most \code{upper} \cr
    \code{"constant"} \tab \code{value} \cr
 }
 
 
 The names, and the defaults in brackets, are those of R's own distributions. The mean must be
-finite, or every window would hold an infinite length: a Pareto \code{shape} must exceed 1.
+finite, or every window would hold an infinite length: a Pareto \code{shape} must exceed 1. A fitted power law
+that has no mean is therefore simulated with the upper cut-off at which its mean is the data's, and a
+message gives that.
 }
 \examples{
 law <- length_law("pareto", shape = 1.5, scale = 0.1)

@@ -71,3 +71,18 @@ gamma_pattern <- function(window, intensity) {
 pareto_pattern <- function(window, shape) {
   as_fibres(random_segments(25, 10, 2, function(n) 0.2 / runif(n)^(1 / shape), 60), window)
 }
+
+# Segments whose lengths follow a power law from 0.2 to `upper`.
+power_law_pattern <- function(shape, count = 500, window = square(10), upper = 2000) {
+  simulate(segment_model(count / volume(window), length_law("bounded_pareto", shape, upper, 0.2)), window = window)[[1]]
+}
+
+# 60 tight swarms of 16 short segments, with one length in each swarm.
+swarm_pattern <- function(dim) {
+  swarm <- rep(1:60, each = 16)
+  at <- matrix(runif(60 * dim, 0.5, 9.5), ncol = dim)[swarm, ] + rnorm(960 * dim, 0, 0.03)
+  along <- matrix(rnorm(960 * dim), ncol = dim)
+  half <- along / sqrt(rowSums(along^2)) * rlnorm(60, -2.5, 0.3)[swarm]
+  columns <- paste0(c("x", "y", "z")[seq_len(dim)], rep(0:1, each = dim))
+  as_fibres(setNames(data.frame(at - half, at + half), columns), rep(c(0, 10), dim))
+}

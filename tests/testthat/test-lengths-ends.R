@@ -28,7 +28,7 @@ test_that("ends just inside the boundary bring a warning, whose tolerance or a c
   Y <- clipped_copy(X, gap = 0.003)
   message <- conditionMessage(expect_warning(length_cdf(Y), "just inside the boundary"))
   expect_warning(fit_lengths(Y, "exp"), "just inside the boundary")
-  tolerance <- as.numeric(sub(".*tolerance = ([^`]*)`.*", "\\1", message))
+  tolerance <- as.numeric(sub(".*tolerance = ([0-9.]*).*", "\\1", message))
   expect_equal(expect_silent(length_cdf(Y, tolerance = tolerance))(at), length_cdf(X)(at), tolerance = 0.01)
   marked <- expect_silent(length_cdf(Y, censored = "cuts"))
   expect_equal(marked(at), length_cdf(X)(at), tolerance = 0.01)
@@ -59,10 +59,61 @@ test_that("a bad censoring column is refused, with its first bad fibres", {
 
 test_that("a window that is only the bounding box brings a warning", {
   X <- suppressMessages(as_fibres(data.frame(x0 = c(0, 3, 4), y0 = c(0, 3, 6), x1 = c(2, 6, 10), y1 = c(1, 4, 10))))
-  expect_warning(length_cdf(X), "bounding box")
+  expect_warning(length_cdf(X), "bounding box.*whole objects.*`censored = FALSE`")
   expect_warning(fit_lengths(X, "exp"), "bounding box")
 })
 
 test_that("one end on the boundary among many crossings is a warning for plus sampling, not an error", {
   expect_warning(length_cdf(level_segments(c(0, -1, -2), c(4, 5, 12)), "ht", "plus"), "stop on the boundary at 1 end")
+})
+
+test_that("a tolerance gives the estimate of the eroded window, in the plane and in space", {
+  set.seed(4)
+  for (dim in 2:3) {
+    table <- random_segments(300 / 10^dim, 10, dim, function(n) rexp(n, 0.5), 16)
+    X <- as_fibres(table, rep(c(0, 10), dim))
+    inner <- as_fibres(table, rep(c(0.7, 9.3), dim))
+    figures <- function(G) c(G(at), G$mean, G$intensity)
+    for (method in c("npmle", "km", "rs", "sre", "ht")) {
+      expect_equal(figures(length_cdf(X, method, tolerance = 0.7, seed = 1)), figures(length_cdf(inner, method, seed = 1)))
+    }
+    expect_equal(coef(fit_lengths(X, "gamma", tolerance = 0.7)), coef(fit_lengths(inner, "gamma")))
+    expect_error(length_cdf(X, tolerance = 5.1), "`tolerance` is too large")
+  }
+  expect_output(print(length_cdf(X, tolerance = 0.7)), "margin of 0.7 inside the boundary is left out")
+  Y <- clipped_copy(exponential_pattern(square(10)), gap = 0.1)
+  expect_error(length_cdf(Y, "ht", "plus", tolerance = 0.2), "geometry outside the window")
+})
+
+test_that("the suggested tolerance takes in wide and uneven gaps, and then the mean is right", {
+  set.seed(5)
+  X <- gamma_pattern(square(10), 30)
+  for (most in c(0.1, 0.5)) {
+    Y <- clipped_copy(X, gap = runif(nfibres(clipped_copy(X)), 0, most))
+    remedy <- expect_warning(as_drawn <- length_cdf(Y), "just inside")$findings$remedy[1]
+    expect_lt(mean(as_drawn), 1.8)
+    expect_equal(mean(expect_silent(eval(str2lang(remedy), list(X = Y)))), 2, tolerance = 0.04)
+    again <- expect_warning(length_cdf(Y, tolerance = most / 5), "just inside")$findings$remedy[1]
+    expect_gte(str2lang(again)$tolerance, 0.9 * most)
+  }
+})
+
+test_that("whole objects keep their plain lengths, whatever the window and the method", {
+  set.seed(6)
+  table <- random_segments(1, 10, 3, function(n) rexp(n, 0.5), 4)[1:200, ]
+  boxed <- suppressMessages(as_fibres(table))
+  lengths <- fibre_lengths(boxed, clip = FALSE)
+  for (X in list(boxed, as_fibres(table, cube(10)))) {
+    for (G in expect_silent(every_method(X, censored = FALSE))) {
+      expect_equal(c(G(at[-5]), mean(G)), c(ecdf(lengths)(at[-5]), mean(lengths)))
+    }
+    fit <- expect_silent(fit_lengths(X, "lnorm", censored = FALSE))
+    sdlog <- sqrt(mean((log(lengths) - mean(log(lengths)))^2))
+    expect_equal(unname(c(coef(fit), vcov(fit)[1])), c(mean(log(lengths)), sdlog, sdlog^2 / 200), tolerance = 1e-5)
+  }
+  expect_equal(intensity(G), mean(rowSums(X$vertices > 0 & X$vertices < 10) == 3) * 200 / 1000)
+  expect_equal(mean(expect_silent(length_cdf(boxed, censored = numeric(200)))), mean(lengths))
+  expect_output(print(G), "200 fibres, declared whole")
+  expect_error(length_cdf(X, censored = FALSE, tolerance = 1), "`tolerance` has no use")
+  expect_error(fit_lengths(X, censored = FALSE, ends = "all"), "Give one of them")
 })

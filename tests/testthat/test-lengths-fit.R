@@ -21,9 +21,9 @@ test_that("each family's fit is the maximum of a plain likelihood, with its curv
   for (window in list(square(10), cube(10))) {
     X <- gamma_pattern(window, 400 / volume(window))
     for (lower in c(0, 1.5)) {
-      fit <- fit_lengths(X, lower = lower)
-      expect_length(fit$fits, if (lower > 0) 5 else 4)
-      for (family in names(fit$fits)) {
+      fit <- fit_lengths(X, lower = lower, ends = "all")
+      expect_length(fit$fits, if (lower > 0) 6 else 4)
+      for (family in setdiff(names(fit$fits), "bounded_pareto")) {
         likelihood <- plain_likelihood(clipped_to_box(X), family, lower)
         best <- coef(fit, family)
         expect_equal(c(logLik(fit, family)), likelihood(best))
@@ -55,7 +55,7 @@ test_that("the true family wins in a holed window, with its parameters, mean and
   expect_plots(above, type = "cdf")
 })
 
-test_that("Pareto's shape is recovered above any cut-off, and a shape near 1 brings a warning", {
+test_that("Pareto's shape is recovered above any cut-off, and the likelihood of all ends warns near 1", {
   set.seed(3)
   X <- pareto_pattern(holed_window(), 2.2)
   expect_equal(fit_lengths(X, "pareto")$lower, 0.2, tolerance = 1e-3)
@@ -64,7 +64,7 @@ test_that("Pareto's shape is recovered above any cut-off, and a shape near 1 bri
     expect_lt(abs(coef(fit)[["shape"]] - 2.2), 3 * sqrt(vcov(fit)[1]))
   }
   expect_plots(fit)
-  expect_warning(fit_lengths(pareto_pattern(holed_window(), 0.7), "pareto", 0.2), "close to 1")
+  expect_warning(fit_lengths(pareto_pattern(holed_window(), 0.7), "pareto", 0.2, ends = "all"), "close to 1.*true")
   expect_warning(edge <- fit_lengths(X, "gamma", 0.2), "edge of the family")
   expect_error(confint(edge), "no intervals")
   expect_output(print(edge), "at an edge")
@@ -104,6 +104,10 @@ test_that("bad arguments of a fit are named", {
   expect_error(fit_lengths(X, "normal"), "`family` must be one of")
   expect_error(fit_lengths(X, 3), "`family` must be one of")
   expect_error(fit_lengths(X, lower = 5), "`lower` must be less than the longest piece")
+  expect_error(fit_lengths(X, lower = 1.5), "only 2 reach the cut-off of 1.5")
+  expect_error(fit_lengths(X, lower = "auto"), "only 3 whole")
+  expect_error(fit_lengths(X, lower = "best"), '`lower` must be .* or "auto"')
+  expect_error(fit_lengths(X, ends = "both"), "`ends` must be one of")
   expect_error(fit_lengths(X, lower = -1), "`lower`")
   expect_error(fit_lengths(X, "pareto", 0), "positive `lower`")
   expect_error(coef(fit_lengths(X, "lognormal"), "exp"), "`family` must be one of")

@@ -156,8 +156,36 @@ test_that("a ring, which has no chord, is a whole fibre", {
   for (G in every_method(X)) expect_equal(mean(G), 4)
 })
 
+test_that("the monotone reduced sample is the highest value so far", {
+  set.seed(8)
+  X <- exponential_pattern(square(10), 1, mean = 4)
+  plain <- length_cdf(X, "rs")
+  expect_true(is.unsorted(plain$values))
+  expect_equal(length_cdf(X, "rs", monotone = TRUE)(plain$knots), cummax(plain$values))
+})
+
+test_that("given the true ends, the curve is survival's with a weight for each, and the mean is length over ends", {
+  skip_if_not_installed("survival")
+  set.seed(9)
+  for (window in boxes) {
+    X <- exponential_pattern(window, 200 / volume(window), mean = 4)
+    seen <- clipped_to_box(X)
+    ends <- rowSums(!seen$cut)
+    curve <- survival::survfit(survival::Surv(seen$length, ends == 2) ~ 1, weights = ends)
+    G <- length_cdf(X, ends = "true")
+    expect_equal(G(at), 1 - summary(curve, times = at)$surv)
+    expect_equal(c(mean(G), intensity(G)), c(2 * sum(seen$length) / sum(ends), sum(ends) / 2 / volume(window)))
+    limits <- confint(G, "mean", 0.99, nsim = 199)
+    expect_true(limits[1] < 4 && 4 < limits[2])
+  }
+})
+
 test_that("bad arguments are named", {
   X <- level_segments(2, 5)
+  expect_error(length_cdf(X, monotone = TRUE), "`monotone` applies only")
+  expect_error(length_cdf(X, "km", ends = "all"), "does not apply")
+  expect_error(length_cdf(X, "ht", ends = "true"), "does not apply")
+  expect_error(length_cdf(X, ends = "true", direction = "uniform"), "`direction` serves only")
   expect_error(length_cdf(X, "em"), "`method` must be one of")
   expect_error(length_cdf(X, sampling = "plus"), '`sampling` applies only to `method = "ht"`')
   expect_error(length_cdf(X, "km", direction = "uniform"), "`direction` applies only")

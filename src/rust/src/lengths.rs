@@ -1,16 +1,22 @@
 //! Binding of `fibrestat_core::lengths`.
 
-use crate::convert::{dimension, fibres_from, field, window_from, Fields};
-use crate::laws::{direction_law_from, family_from};
+mod fit;
+
+use crate::convert::{
+    dimension, fibres_from, field, points_from, points_to, window_dimension, window_from, Fields,
+};
+use crate::inference::replicates_from;
+use crate::laws::direction_law_from;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::error::Kind;
-use fibrestat_core::laws::Family;
+use fibrestat_core::geometry::{Fibres, Window};
+use fibrestat_core::inference::Bootstrap;
 use fibrestat_core::lengths::{
-    observe, Claim, Curve, Estimate, Estimator, Fit, Likelihood, Method, NearMisses, Row, View,
+    near_misses, observe, rooms, window_terms, Blocks, Claim, Curve, Estimate, Estimator, Method, NearMisses,
+    Row, View,
 };
 use fibrestat_core::random::stream;
-use fibrestat_core::{Error, Result};
+use fibrestat_core::{Error, Job, Result};
 
 fn damaged() -> Error {
     Error::input("The `length_cdf` object is damaged. Build it again with length_cdf().")
@@ -19,6 +25,8 @@ fn damaged() -> Error {
 fn method_from(settings: &Robj) -> Result<Method> {
     Ok(match settings.text("rule")?.as_str() {
         "npmle" => Method::Npmle,
+        "true" => Method::TrueEnds,
+        "monotone" => Method::Monotone,
         "km" => Method::KaplanMeier,
         "rs" => Method::ReducedSample,
         "sre" => Method::Restoration,
@@ -40,15 +48,52 @@ pub fn estimator_from(settings: &Robj) -> Result<Estimator> {
     })
 }
 
-/// `censored` holds 0, 1 or 2 cut ends for each fibre, or 3 for at least one.
-fn claims_from(settings: &Robj) -> Result<Vec<Claim>> {
-    let claims = [Claim::Neither, Claim::One, Claim::Both, Claim::AtLeastOne];
-    Ok(settings.numbers("censored")?.into_iter().map(|code| claims[(code as usize).min(3)]).collect())
+/// Which ends are cut.
+struct CutRule {
+    whole: bool,
+    tolerance: f64,
+    claims: Vec<Claim>,
 }
 
-fn families_from(settings: &Robj) -> Result<Vec<Family>> {
-    let family = |name| family_from(name).map(|family| family.0);
-    field(settings, "families")?.as_str_vector().unwrap_or_default().into_iter().map(family).collect()
+impl CutRule {
+    /// `censored` holds 0, 1 or 2 cut ends for each fibre, or 3 for at least one.
+    fn from(settings: &Robj) -> Result<Self> {
+        let claims = [Claim::Neither, Claim::One, Claim::Both, Claim::AtLeastOne];
+        let claims =
+            settings.numbers("censored")?.into_iter().map(|code| claims[(code as usize).min(3)]).collect();
+        Ok(Self { whole: settings.flag("whole")?, tolerance: settings.number("tolerance")?, claims })
+    }
+
+    fn view<'a, const D: usize>(
+        &self,
+        fibres: &'a Fibres<D>,
+        window: &'a Window<D>,
+        job: &Job,
+    ) -> Result<View<'a, D>> {
+        if self.whole {
+            return Ok(View::whole(fibres, window));
+        }
+        View::new(fibres, window, self.tolerance, &self.claims, job)
+    }
+}
+
+/// The blocks for some rows, from the `places`, `window` and `block` of a task. Older objects have no places.
+fn blocks_from(task: &Robj, rows: &[Row], pieces: bool, job: &Robj) -> Result<Option<Blocks>> {
+    fn body<const D: usize>(task: &Robj, rows: &[Row], pieces: bool, job: &Robj) -> Result<Option<Blocks>> {
+        let (places, window) =
+            (points_from::<D>(&field(task, "places")?)?, window_from(&field(task, "window")?)?);
+        let side = task.optional_number("block")?;
+        run(job, |job| Blocks::choose(rows, pieces, &places, &window, side, job))
+    }
+    if task.optional_number("block")? == Some(0.0) || field(task, "places")?.is_null() {
+        return Ok(None);
+    }
+    by_dimension!(window_dimension(&field(task, "window")?)?, body(task, rows, pieces, job))
+}
+
+/// Their side, effective number and shortfall, or nothing.
+fn blocks_to(blocks: Option<&Blocks>) -> Vec<f64> {
+    blocks.map_or_else(Vec::new, |blocks| vec![blocks.side, blocks.effective, blocks.shortfall])
 }
 
 fn rows_to(rows: &[Row]) -> Robj {
@@ -88,7 +133,8 @@ fn counts_to(counts: [usize; 3]) -> Vec<i32> {
 }
 
 fn view_to<const D: usize>(view: View<D>, near: Option<NearMisses>) -> Robj {
-    let near = near.map_or_else(Vec::new, |near| vec![near.count as f64, near.within, near.expected]);
+    let near = near
+        .map_or_else(Vec::new, |near| vec![near.count as f64, near.within, near.expected, near.tolerance]);
     list!(
         counts = counts_to(view.counts()),
         stumps = view.stumps as f64,
@@ -111,38 +157,43 @@ fn estimate_to(estimate: Estimate) -> Robj {
     .into()
 }
 
-/// A fit, or the reason why the family has none.
-fn fit_to(fit: Result<Fit>) -> Result<Robj> {
-    match fit {
-        Ok(fit) => Ok(list!(
-            parameters = fit.parameters,
-            covariance = fit.covariance.unwrap_or_default(),
-            loglik = fit.log_likelihood,
-            mean = fit.mean,
-            intensity = fit.intensity,
-            unseen = fit.unseen
-        )
-        .into()),
-        Err(error) if error.kind == Kind::Input => Ok(error.message.into()),
-        Err(error) => Err(error),
-    }
-}
-
-/// `directions` is `NULL` if they are unknown.
+/// `directions` is `NULL` if they are unknown. `rooms` says whether to measure those of the true ends.
 #[extendr]
 fn rs_length_observe(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
         let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
-        let (method, claims) = (method_from(settings)?, claims_from(settings)?);
-        let (tolerance, directions) = (settings.number("tolerance")?, field(settings, "directions")?);
+        let (method, rule, roomy) =
+            (method_from(settings)?, CutRule::from(settings)?, settings.flag("rooms")?);
+        let directions = field(settings, "directions")?;
         let directions = (!directions.is_null()).then(|| direction_law_from::<D>(&directions)).transpose()?;
-        let (near, rows, view) = run(job, |job| {
-            let view = View::new(&fibres, &window, tolerance, &claims, job)?;
-            Ok((view.near_misses(job)?, observe(&view, method, job)?, view))
+        let (near, rows, rooms, places, volume, view) = run(job, |job| {
+            let view = rule.view(&fibres, &window, job)?;
+            let rooms = if roomy { rooms(&view, job)? } else { Vec::new() };
+            Ok((
+                near_misses(&view, job)?,
+                observe(&view, method, job)?,
+                rooms,
+                view.places(),
+                view.volume(),
+                view,
+            ))
         })?;
         let entry: Vec<f64> = directions.iter().map(|law| law.mean_entry(&window)).collect();
-        Ok(list!(view = view_to(view, near), rows = rows_to(&rows), entry = entry, volume = window.volume())
+        let (view, rows, places) = (view_to(view, near), rows_to(&rows), points_to(&places));
+        Ok(list!(view = view, rows = rows, entry = entry, volume = volume, rooms = rooms, places = places)
             .into())
+    }
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
+}
+
+/// The window's part in the likelihood of all ends, above the cut-off `lower`.
+#[extendr]
+fn rs_length_terms(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
+        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        let (rule, lower) = (CutRule::from(settings)?, settings.number("lower")?);
+        run(job, |job| window_terms(&rule.view(&fibres, &window, job)?, lower, job))
+            .map(|terms| terms.to_vec().into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
 }
@@ -166,32 +217,36 @@ fn rs_length_atoms(estimate: Robj) -> Robj {
     })
 }
 
+fn estimate_from(task: &Robj, job: &Robj) -> Result<(Estimator, Vec<Row>, Option<Blocks>)> {
+    let (estimator, rows) = (estimator_from(&field(task, "estimator")?)?, rows_from(&field(task, "rows")?)?);
+    let blocks = blocks_from(task, &rows, matches!(estimator.method, Method::Npmle | Method::TrueEnds), job)?;
+    Ok((estimator, rows, blocks))
+}
+
 #[extendr]
-fn rs_length_fit(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
-    fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
-        let (tolerance, lower) = (settings.number("tolerance")?, settings.number("lower")?);
-        let (claims, families) = (claims_from(settings)?, families_from(settings)?);
-        let (counts, fits) = run(job, |job| {
-            let likelihood =
-                Likelihood::new(&View::new(&fibres, &window, tolerance, &claims, job)?, lower, job)?;
-            job.begin(families.len());
-            let fit = |&family: &Family| {
-                let fit = likelihood.fit(family, job)?;
-                job.advance(1).map(|()| fit)
-            };
-            Ok((likelihood.counts(), families.iter().map(fit).collect::<Vec<_>>()))
-        })?;
-        let fits = fits.into_iter().map(fit_to).collect::<Result<Vec<_>>>()?;
-        Ok(list!(counts = counts_to(counts), fits = List::from_values(fits)).into())
-    }
-    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
+fn rs_length_blocks(task: Robj, job: Robj) -> Robj {
+    respond(|| Ok(blocks_to(estimate_from(&task, &job)?.2.as_ref()).into()))
+}
+
+#[extendr]
+fn rs_length_resample(task: Robj, indices: &[f64], job: Robj) -> Robj {
+    respond(|| {
+        let (estimator, rows, blocks) = estimate_from(&task, &job)?;
+        let (shares, lengths) = (task.numbers("probs")?, task.numbers("lengths")?);
+        let bootstrap = Bootstrap { estimator: &estimator, rows: &rows, shares: &shares, lengths: &lengths };
+        let replicates = replicates_from(&task, indices)?;
+        Ok(List::from_values(run(&job, |job| bootstrap.of_estimate(blocks.as_ref(), &replicates, job))?)
+            .into())
+    })
 }
 
 extendr_module! {
     mod lengths;
+    use fit;
     fn rs_length_observe;
+    fn rs_length_terms;
     fn rs_length_estimate;
     fn rs_length_atoms;
-    fn rs_length_fit;
+    fn rs_length_blocks;
+    fn rs_length_resample;
 }

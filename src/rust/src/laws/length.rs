@@ -3,7 +3,7 @@
 use crate::convert::{field, Fields};
 use crate::run::respond;
 use extendr_api::prelude::*;
-use fibrestat_core::laws::{Family, LengthLaw, Side};
+use fibrestat_core::laws::{Family, LengthLaw, Parametric, Side};
 use fibrestat_core::{Error, Result};
 
 /// A family by its name in R, and the names of its parameters.
@@ -22,15 +22,19 @@ pub fn family_from(name: &str) -> Result<(Family, [&'static str; 2])> {
 /// A `length_law`.
 pub fn length_law_from(law: &Robj) -> Result<LengthLaw> {
     let parameters = field(law, "parameters")?;
+    let lower = law.optional_number("lower")?.unwrap_or(0.0);
     let unshifted = match law.text("family")?.as_str() {
         "constant" => LengthLaw::atoms(&[(parameters.number("value")?, 1.0)])?,
         "steps" => {
             let atoms = parameters.numbers("lengths")?.into_iter().zip(parameters.numbers("chances")?);
             LengthLaw::atoms(&atoms.collect::<Vec<_>>())?
         }
+        "bounded_pareto" => {
+            let [shape, scale, upper] = ["shape", "scale", "upper"].map(|name| parameters.number(name));
+            LengthLaw::given(Parametric::bounded_pareto(shape?, scale?, upper?), lower)
+        }
         name => {
             let (family, [a, b]) = family_from(name)?;
-            let lower = law.optional_number("lower")?.unwrap_or(0.0);
             LengthLaw::new(family, [parameters.number(a)?, parameters.number(b)?], lower)
         }
     };
@@ -51,7 +55,13 @@ fn rs_length_law_at(law: Robj, what: &str, at: &[f64]) -> Robj {
     })
 }
 
+#[extendr]
+fn rs_length_upper_for_mean(shape: f64, scale: f64, mean: f64) -> f64 {
+    LengthLaw::upper_for_mean(shape, scale, mean)
+}
+
 extendr_module! {
     mod length;
     fn rs_length_law_at;
+    fn rs_length_upper_for_mean;
 }

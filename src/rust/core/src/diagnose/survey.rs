@@ -65,6 +65,10 @@ impl<'a, const D: usize> Survey<'a, D> {
         let [lo, hi] = bounds(self.outposts());
         let frame: f64 = (0..D).map(|k| hi[k] - lo[k]).product();
         let filled = self.window.volume() * nodes.len() as f64 / self.nodes.len() as f64 / frame;
+        // Fibres in one line or plane have no cells to vary among.
+        if nodes.is_empty() || frame <= 0.0 {
+            return [1.0; 2];
+        }
         let wanted = (self.pieces.part_count() as f64 / 6.0).clamp(8.0, 50.0) / filled.clamp(0.05, 1.0);
         let side = wanted.powf(1.0 / D as f64).round() as usize;
         let cell = |p: Point<D>| {

@@ -11,12 +11,24 @@ pub(super) fn horvitz_thompson(rows: &[Row]) -> Curve {
 }
 
 pub(super) fn kaplan_meier(rows: &[Row]) -> Curve {
-    let (mut curve, mut survival, mut at_risk) = (Curve::default(), 1.0, rows.len());
+    product_limit(rows, |_| 1)
+}
+
+/// The product limit with each piece counted once for each of its true ends.
+pub fn given_true_ends(pieces: &[Row]) -> Curve {
+    product_limit(pieces, Row::true_ends)
+}
+
+fn product_limit(rows: &[Row], copies: impl Fn(&Row) -> usize) -> Curve {
+    let (mut curve, mut survival) = (Curve::default(), 1.0);
+    let mut at_risk: usize = rows.iter().map(&copies).sum();
     for tied in rows.chunk_by(|a, b| a.length == b.length) {
-        let ended = tied.iter().filter(|row| row.cuts == 0).count();
-        survival *= 1.0 - ended as f64 / at_risk as f64;
-        curve.step(tied[0].length, 1.0 - survival);
-        at_risk -= tied.len();
+        let ended: usize = tied.iter().filter(|row| row.cuts == 0).map(&copies).sum();
+        if ended > 0 {
+            survival *= 1.0 - ended as f64 / at_risk as f64;
+            curve.step(tied[0].length, 1.0 - survival);
+        }
+        at_risk -= tied.iter().map(&copies).sum::<usize>();
     }
     curve
 }
@@ -80,6 +92,15 @@ mod tests {
         assert_eq!(kaplan_meier(&rows()), Curve { knots: vec![1.0, 3.0], values: vec![0.25, 0.625] });
         let reduced = reduced_sample(&rows(), 1e-12);
         assert_eq!([2.0, 2.5, 3.0, 3.75, 9.0].map(|t| reduced.at(t)), [0.25, 1.0 / 3.0, 2.0 / 3.0, 0.5, 1.0]);
+    }
+
+    #[test]
+    fn given_the_true_ends_a_whole_piece_counts_twice_and_one_cut_twice_not_at_all() {
+        let mut pieces = rows();
+        pieces.push(Row { length: 5.0, cuts: 2, ..pieces[0] });
+        let curve = given_true_ends(&pieces);
+        assert_eq!(curve.knots, [1.0, 3.0]);
+        assert!((curve.values[0] - 1.0 / 3.0).abs() < 1e-15 && (curve.values[1] - 7.0 / 9.0).abs() < 1e-15);
     }
 
     #[test]

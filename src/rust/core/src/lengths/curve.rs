@@ -78,6 +78,20 @@ impl Curve {
         sum
     }
 
+    /// The highest value so far.
+    pub(super) fn running_maximum(&self) -> Self {
+        let mut rising = Self::default();
+        for (&knot, value) in self.knots.iter().zip(&self.values) {
+            rising.step(knot, value.max(rising.last()));
+        }
+        rising
+    }
+
+    /// The value just short of a length.
+    pub fn before(&self, length: f64) -> f64 {
+        self.after(self.knots.partition_point(|&knot| knot < length))
+    }
+
     /// The mean of two curves.
     pub(super) fn mean_with(&self, other: &Self) -> Self {
         let (mut mean, mut i, mut j) = (Self::default(), 0, 0);

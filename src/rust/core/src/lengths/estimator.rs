@@ -1,6 +1,6 @@
 //! From rows to an estimate, by any method.
 
-use super::classical::{horvitz_thompson, kaplan_meier, reduced_sample, restoration};
+use super::classical::{given_true_ends, horvitz_thompson, kaplan_meier, reduced_sample, restoration};
 use super::method::{Estimate, Method};
 use super::npmle::npmle;
 use super::observe::Row;
@@ -37,6 +37,13 @@ impl Estimator {
         if self.method == Method::Npmle {
             return npmle(rows, self.volume, self.entry, job);
         }
+        if self.method == Method::TrueEnds {
+            // Every fibre has two ends, however little of it shows.
+            let fibres = 0.5 * rows.iter().map(Row::true_ends).sum::<usize>() as f64;
+            let mean = rows.iter().map(|row| row.length).sum::<f64>() / fibres;
+            let (curve, intensity) = (given_true_ends(rows), fibres / self.volume);
+            return Ok(Estimate { curve, mean, intensity, endless: 0.0, iterations: 0 });
+        }
         job.begin(2 * self.steps);
         let (upper, lower): (Vec<Row>, Vec<Row>) = rows.iter().partition(|row| row.upper);
         let mut curves = Vec::new();
@@ -44,12 +51,13 @@ impl Estimator {
             job.check()?;
             curves.push(match self.method {
                 Method::KaplanMeier => kaplan_meier(side),
-                Method::ReducedSample => reduced_sample(side, self.resolution),
+                Method::ReducedSample | Method::Monotone => reduced_sample(side, self.resolution),
                 Method::Restoration => restoration(side, self.steps, random, job)?,
                 _ => horvitz_thompson(side),
             });
         }
         let curve = curves.into_iter().reduce(|a, b| a.mean_with(&b)).unwrap_or_default();
+        let curve = if self.method == Method::Monotone { curve.running_maximum() } else { curve };
         let intensity = match self.method {
             Method::Minus | Method::Plus => rows.iter().map(|row| 1.0 / row.measure).sum(),
             _ => 0.5 * rows.len() as f64 / self.volume,

@@ -10,7 +10,7 @@ const LONGEST_STEP: f64 = 4.0;
 /// The curvature below which differences cannot tell a maximum from a plateau.
 const FLAT: f64 = 1e-7;
 
-type Matrix = [[f64; 2]; 2];
+pub(super) type Matrix = [[f64; 2]; 2];
 
 /// Climbs from the origin. Returns the highest point, with the inverse of the negative Hessian if it is a
 /// proper maximum, and without if the climb reached an edge or a plateau.

@@ -7,10 +7,14 @@ use super::curve::Curve;
 pub enum Method {
     /// Nonparametric maximum likelihood, from all pieces.
     Npmle,
+    /// Nonparametric maximum likelihood given the true ends: one product limit from them all.
+    TrueEnds,
     /// The product limit, from the fibres whose reference end is in the window.
     KaplanMeier,
     /// At each length, only the fibres that have room for it.
     ReducedSample,
+    /// The running maximum of the reduced sample.
+    Monotone,
     /// Stochastic restoration of the cut fibres.
     Restoration,
     /// Horvitz-Thompson, from the whole fibres.
@@ -26,7 +30,7 @@ pub enum Method {
 pub struct Estimate {
     /// The distribution function. What it lacks of 1 lies beyond the data.
     pub curve: Curve,
-    /// The mean length. Only the NPMLE includes what lies beyond the data.
+    /// The mean length. Only the two likelihood methods include what lies beyond the data.
     pub mean: f64,
     /// The number of fibres per unit area or volume.
     pub intensity: f64,

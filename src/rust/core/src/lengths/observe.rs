@@ -5,10 +5,13 @@ use super::view::{ends_of, View};
 use crate::error::short;
 use crate::geometry::vector::{advance, sub, unit};
 use crate::geometry::{path_length, Point, Window};
+use crate::random::scramble;
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
 
 const PIECES_PER_TASK: usize = 64;
+/// The number of pieces whose rooms stand for those of all.
+const MOST_ROOMS: usize = 10_000;
 
 /// One observation.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +27,13 @@ pub struct Row {
     pub cuts: u8,
     /// Whether the reference end is the lexicographically larger one.
     pub upper: bool,
+}
+
+impl Row {
+    /// For a row that is a piece, the number of its ends that are the fibre's own.
+    pub fn true_ends(&self) -> usize {
+        usize::from(2 - self.cuts)
+    }
 }
 
 /// The rows of a method, shortest first. Lengths that differ by rounding alone are made equal.
@@ -66,6 +76,7 @@ fn add_rows<const D: usize>(
     let references = (0..2).filter(|&end| view.free[k][end]).map(|end| (end, (end == 1) != falling));
     match method {
         Method::Npmle => rows.push(Row { measure: view.window.entry_of_chord(piece), ..seen }),
+        Method::TrueEnds => rows.push(seen),
         Method::Plus => rows.push(Row { measure: volume + view.window.entry_along(whole), ..uncut() }),
         Method::Minus if cuts > 0 => {}
         Method::Minus => {
@@ -83,13 +94,34 @@ fn add_rows<const D: usize>(
         Method::KaplanMeier | Method::Restoration => {
             rows.extend(references.map(|(_, upper)| Row { upper, ..seen }));
         }
-        Method::ReducedSample => rows.extend(references.map(|(end, upper)| {
-            let ends = ends_of(piece);
-            let ahead = if cuts == 0 { room_ahead(view.window, ends[end], ends[1 - end]) } else { 0.0 };
-            Row { measure: length + ahead, upper, ..seen }
-        })),
+        Method::ReducedSample | Method::Monotone => {
+            rows.extend(references.map(|(end, upper)| Row { measure: room(view, k, end), upper, ..seen }));
+        }
     }
     Ok(())
+}
+
+/// The rooms of the true ends, or of a fair sample of them.
+pub fn rooms<const D: usize>(view: &View<D>, job: &Job) -> Result<Vec<f64>> {
+    let count = view.lengths.len();
+    let pick = |k: usize| if count > MOST_ROOMS { (scramble(k as u64) % count as u64) as usize } else { k };
+    let of_piece = |k: usize| {
+        job.check()?;
+        Ok([0, 1].map(|end| view.free[k][end].then(|| room(view, k, end))))
+    };
+    let found: Vec<_> =
+        (0..count.min(MOST_ROOMS)).into_par_iter().map(pick).map(of_piece).collect::<Result<_>>()?;
+    Ok(found.into_iter().flatten().flatten().collect())
+}
+
+/// The greatest length that a fibre could show from this end of a piece.
+fn room<const D: usize>(view: &View<D>, k: usize, end: usize) -> f64 {
+    let ends = ends_of(view.pieces.fibres.part(k));
+    match view.cuts(k) {
+        _ if view.uncut => f64::INFINITY,
+        0 => view.lengths[k] + room_ahead(view.window, ends[end], ends[1 - end]),
+        _ => view.lengths[k],
+    }
 }
 
 /// How far the line from `from` through `to` runs on beyond `to` before it first leaves the window.

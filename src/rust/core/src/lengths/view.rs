@@ -1,7 +1,7 @@
 //! What the window shows: the visible pieces, and which of their ends are the fibres' own.
 
-use crate::geometry::vector::{distance, norm};
-use crate::geometry::{clip, cut_ends, path_length, Fibres, Pieces, Point, Window};
+use crate::geometry::vector::{distance, lerp, norm};
+use crate::geometry::{centre_of_mass, clip, cut_ends, path_length, Fibres, Pieces, Point, Window};
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
 
@@ -18,17 +18,6 @@ pub enum Claim {
     AtLeastOne,
 }
 
-/// More free ends just inside the boundary than chance would put there.
-#[derive(Debug, Clone, Copy)]
-pub struct NearMisses {
-    /// How many pieces have such an end.
-    pub count: usize,
-    /// The furthest of them from the boundary.
-    pub within: f64,
-    /// How many ends uniform positions would put that near.
-    pub expected: f64,
-}
-
 /// Fibres seen through a window. Each part of a fibre counts as a fibre.
 #[derive(Debug)]
 pub struct View<'a, const D: usize> {
@@ -41,6 +30,8 @@ pub struct View<'a, const D: usize> {
     pub lengths: Vec<f64>,
     /// The number of cut ends at which the data stop, so that the rest of the fibre is unknown.
     pub stumps: usize,
+    /// Whether the fibres are whole objects, which the window neither cuts nor selects.
+    pub(super) uncut: bool,
 }
 
 impl<'a, const D: usize> View<'a, D> {
@@ -82,7 +73,22 @@ impl<'a, const D: usize> View<'a, D> {
             stumps: judged.iter().map(|piece| piece.1).sum(),
             lengths: pieces.fibres.parts().map(|(_, piece)| path_length(piece)).collect(),
             pieces,
+            uncut: false,
         })
+    }
+
+    /// Whole objects: every part is a piece with two true ends, wherever it lies.
+    pub fn whole(fibres: &'a Fibres<D>, window: &'a Window<D>) -> Self {
+        let count = fibres.part_count();
+        Self {
+            fibres,
+            window,
+            pieces: Pieces { fibres: fibres.clone(), source: (0..count).collect() },
+            free: vec![[true; 2]; count],
+            lengths: fibres.parts().map(|(_, path)| path_length(path)).collect(),
+            stumps: 0,
+            uncut: true,
+        }
     }
 
     /// The number of cut ends of a piece.
@@ -100,29 +106,26 @@ impl<'a, const D: usize> View<'a, D> {
         16.0 * f64::EPSILON * norm(self.window.lo()).max(norm(self.window.hi()))
     }
 
-    /// Looks for fibres that were cut, but stop short of the boundary. True ends are uniform in the
-    /// window, and exceed three times their expected number by five in under 1 of 10,000 Poisson patterns.
-    pub fn near_misses(&self, job: &Job) -> Result<Option<NearMisses>> {
-        let reach = 0.02 * self.window.diameter();
-        let gap = |k: usize| {
-            job.check()?;
-            let ends = ends_of(self.pieces.fibres.part(k));
-            let free = (0..2).filter(|&end| self.free[k][end]);
-            Ok(free.fold(reach, |gap, end| self.window.boundary_distance(ends[end], gap)))
-        };
-        let mut gaps: Vec<f64> = (0..self.free.len()).into_par_iter().map(gap).collect::<Result<_>>()?;
-        gaps.retain(|&gap| gap < reach);
-        gaps.sort_unstable_by(f64::total_cmp);
-        let [whole, once, twice] = self.counts();
-        let rate = (2 * whole + once) as f64 * self.window.surface() / self.window.volume();
-        let excess = |near: &NearMisses| near.count as f64 - 3.0 * near.expected;
-        let candidates = gaps.iter().zip(1..).map(|(&within, count)| NearMisses {
-            count,
-            within,
-            expected: rate * within,
-        });
-        let many = (0.05 * (once + 2 * twice) as f64).max(5.0);
-        Ok(candidates.max_by(|a, b| excess(a).total_cmp(&excess(b))).filter(|near| excess(near) >= many))
+    /// The area or volume over which the true ends are counted. Whole objects may have ends outside the
+    /// window, and are as dense as the ends inside say.
+    pub fn volume(&self) -> f64 {
+        if !self.uncut {
+            return self.window.volume();
+        }
+        let ends = self.fibres.parts().flat_map(|(_, path)| ends_of(path));
+        let inside = ends.filter(|&end| self.window.contains(end)).count();
+        self.window.volume() * (2 * self.lengths.len()) as f64 / inside as f64
+    }
+
+    /// For each fibre, the centre of mass of what shows of it; the window's centre if nothing does.
+    pub fn places(&self) -> Vec<Point<D>> {
+        let (mut places, mut masses) =
+            (vec![self.window.centre(); self.fibres.count()], vec![0.0; self.fibres.count()]);
+        for ((fibre, piece), length) in self.pieces.fibres.parts().zip(&self.lengths) {
+            masses[fibre] += length;
+            places[fibre] = lerp(places[fibre], centre_of_mass([piece]), length / masses[fibre]);
+        }
+        places
     }
 }
 

@@ -28,13 +28,30 @@ pub struct LengthLaw {
 
 impl LengthLaw {
     /// A member of a family, given that the length is above `lower`.
-    pub fn new(family: Family, [a, b]: [f64; 2], lower: f64) -> Self {
-        Self::of(match family {
-            Family::Uniform => Base::Whole(Parametric::new(family, [a.max(lower), b])),
-            Family::Pareto => Base::Whole(Parametric::new(family, [a, b.max(lower)])),
-            _ if lower > 0.0 => Base::Above(Parametric::new(family, [a, b]), lower),
-            _ => Base::Whole(Parametric::new(family, [a, b])),
+    pub fn new(family: Family, parameters: [f64; 2], lower: f64) -> Self {
+        Self::given(Parametric::new(family, parameters), lower)
+    }
+
+    /// The same, for a member that is at hand.
+    pub fn given(law: Parametric, lower: f64) -> Self {
+        let [a, b] = law.parameters;
+        Self::of(match law.family {
+            Family::Uniform => Base::Whole(Parametric::new(law.family, [a.max(lower), b])),
+            Family::Pareto => Base::Whole(Parametric::bounded_pareto(a, b.max(lower), law.range()[1])),
+            _ if lower > 0.0 => Base::Above(law, lower),
+            _ => Base::Whole(law),
         })
+    }
+
+    /// The upper cut-off that gives a power law of shape at most 1 a certain mean.
+    pub fn upper_for_mean(shape: f64, scale: f64, mean: f64) -> f64 {
+        let (mut low, mut high) = (0.0, 100.0);
+        for _ in 0..60 {
+            let middle: f64 = 0.5 * (low + high);
+            let law = Self::given(Parametric::bounded_pareto(shape, scale, scale * middle.exp()), 0.0);
+            *(if law.mean() < mean { &mut low } else { &mut high }) = middle;
+        }
+        scale * high.exp()
     }
 
     /// The law of some (length, weight), shortest first.
@@ -175,6 +192,8 @@ mod tests {
             (LengthLaw::new(Family::Lognormal, [0.0, 0.5], 0.0), 0.125_f64.exp(), 0.5_f64.exp()),
             (LengthLaw::new(Family::Gamma, [3.0, 2.0], 0.0), 1.5, 3.0),
             (LengthLaw::new(Family::Pareto, [5.0, 1.0], 2.0), 2.5, 20.0 / 3.0),
+            (LengthLaw::given(Parametric::bounded_pareto(1.0, 0.5, 2.0), 1.0), 2.0 * 2_f64.ln(), 2.0),
+            (LengthLaw::given(Parametric::bounded_pareto(0.5, 1.0, 9.0), 0.0), 3.0, 13.0),
             // So far out that the chance of reaching the cut-off underflows.
             (LengthLaw::new(Family::Exponential, [1.0, 1.0], 900.0), 901.0, 901.0 * 901.0 + 1.0),
             (LengthLaw::new(Family::Gamma, [1.0, 0.5], 1.0), 3.0, 13.0),

@@ -52,6 +52,8 @@ pub struct Parametric {
     ln_second: f64,
     /// The constant term of ln f.
     constant: f64,
+    /// For Pareto's law, the logarithm of the greatest length over the least. It is usually infinite.
+    span: f64,
 }
 
 impl Parametric {
@@ -63,7 +65,13 @@ impl Parametric {
             Family::Exponential | Family::Weibull | Family::Pareto => a.ln(),
             Family::Gamma => a * b.ln() - ln_gamma(a),
         };
-        Self { family, parameters: [a, b], ln_second: b.ln(), constant }
+        Self { family, parameters: [a, b], ln_second: b.ln(), constant, span: f64::INFINITY }
+    }
+
+    /// Pareto's law, given that the length is at most `upper`, which may be infinite.
+    pub fn bounded_pareto(shape: f64, scale: f64, upper: f64) -> Self {
+        let (law, span) = (Self::new(Family::Pareto, [shape, scale]), (upper / scale).ln());
+        Self { constant: law.constant - (-(-shape * span).exp_m1()).ln(), span, ..law }
     }
 
     /// ln f(x), for an `x` that the law can take. Likelihoods have `ln_x` at hand.
@@ -89,6 +97,9 @@ impl Parametric {
             Family::Exponential => -a * x,
             Family::Weibull => -(a * (ln_x - self.ln_second)).exp(),
             Family::Gamma => ln_gamma_tail(a, ln_x + self.ln_second),
+            Family::Pareto if self.span.is_finite() => {
+                self.constant + ln_integral_of_exp(-a, (ln_x - self.ln_second).min(self.span), self.span)
+            }
             Family::Pareto => -a * (ln_x - self.ln_second),
         }
     }
@@ -106,7 +117,9 @@ impl Parametric {
                 self.ln_second + ln_gamma(1.0 + 1.0 / a) + ln_gamma_tail(1.0 / a, a * (ln_x - self.ln_second))
             }
             Family::Gamma => from_moment((a / b).ln() + ln_gamma_tail(a + 1.0, ln_x + self.ln_second)),
-            Family::Pareto => ln_x + self.ln_survival(x, ln_x) - (a - 1.0).ln(),
+            Family::Pareto if ln_x - self.ln_second >= self.span => f64::NEG_INFINITY,
+            Family::Pareto if self.span.is_finite() => from_moment(self.ln_moment(1, x, Side::Beyond)),
+            Family::Pareto => ln_x + self.ln_survival(x, ln_x) - (a - 1.0).max(0.0).ln(),
         }
     }
 
@@ -114,7 +127,7 @@ impl Parametric {
     pub(super) fn range(&self) -> [f64; 2] {
         match self.family {
             Family::Uniform => self.parameters,
-            Family::Pareto => [self.parameters[1], f64::INFINITY],
+            Family::Pareto => [self.parameters[1], self.parameters[1] * self.span.exp()],
             Family::Lognormal | Family::Exponential | Family::Weibull | Family::Gamma => [0.0, f64::INFINITY],
         }
     }
@@ -160,13 +173,9 @@ impl Parametric {
                     + gamma_side(a + power, (b * x).ln())
             }
             Family::Pareto => {
-                let (span, gap) = ((x / b).ln(), power - a);
-                let integral = match side {
-                    Side::Beyond => gap * span - (-gap).max(0.0).ln(),
-                    Side::Below if gap == 0.0 => span.ln(),
-                    Side::Below => ((gap * span).exp_m1() / gap).ln(),
-                };
-                a.ln() + power * self.ln_second + integral
+                let at = (x / b).ln().min(self.span);
+                let [from, to] = if side == Side::Below { [0.0, at] } else { [at, self.span] };
+                self.constant + power * self.ln_second + ln_integral_of_exp(power - a, from, to)
             }
         }
     }
@@ -180,7 +189,7 @@ impl Parametric {
             Family::Weibull => b * (-chance.ln()).powf(1.0 / a),
             Family::Lognormal => (a + b * SQRT_2 * erfc_inv(2.0 * chance)).exp(),
             Family::Gamma => self.with_moment_beyond(0, chance.ln(), 1e-300 / b),
-            Family::Pareto => b * chance.powf(-1.0 / a),
+            Family::Pareto => b * (chance + (1.0 - chance) * (-a * self.span).exp()).powf(-1.0 / a),
         }
     }
 
@@ -211,8 +220,24 @@ impl Parametric {
             Family::Weibull => b * draw_gamma(1.0 + 1.0 / a, random).powf(1.0 / a),
             Family::Lognormal => (a + b * (b + random.sample::<f64, _>(StandardNormal))).exp(),
             Family::Gamma => draw_gamma(a + 1.0, random) / b,
+            Family::Pareto if self.span.is_finite() => {
+                let (share, rise) = (random.random::<f64>(), (1.0 - a) * self.span);
+                let along = if rise == 0.0 { share } else { (share * rise.exp_m1()).ln_1p() / rise };
+                b * (along * self.span).exp()
+            }
             Family::Pareto => b * (random.sample::<f64, _>(Exp1) / (a - 1.0)).exp(),
         }
+    }
+}
+
+/// ln ∫ exp(rate·s) ds between two limits, of which the second may be infinite.
+fn ln_integral_of_exp(rate: f64, from: f64, to: f64) -> f64 {
+    if to.is_infinite() {
+        rate * from - (-rate).max(0.0).ln()
+    } else if rate == 0.0 {
+        (to - from).ln()
+    } else {
+        rate * from + ((rate * (to - from)).exp_m1() / rate).abs().ln()
     }
 }
 
@@ -233,7 +258,10 @@ mod tests {
             (Family::Gamma, [2.5, 1.2]),
             (Family::Pareto, [2.2, 0.25]),
         ];
-        for law in laws.map(|(family, parameters)| Parametric::new(family, parameters)) {
+        let bounded = [0.6, 1.0, 2.2].map(|shape| Parametric::bounded_pareto(shape, 0.25, 12.0));
+        for law in
+            laws.map(|(family, parameters)| Parametric::new(family, parameters)).into_iter().chain(bounded)
+        {
             for x in [0.4, 1.5, 9.0] {
                 let at = |term: fn(&Parametric, f64, f64) -> f64, x: f64| term(&law, x, x.ln()).exp();
                 let fall = |term| (at(term, x - 1e-5) - at(term, x + 1e-5)) / 2e-5;
