@@ -12,9 +12,10 @@
 #' `relative = TRUE` to divide by the null value. To test, pass `Kcurrents` to [envelope_test()] or
 #' `envelope()`, with [shuffle_model()] to ask about the shapes alone.
 #'
-#' The pattern is assumed to be stationary, and its shapes to be known whole. A fibre that the window has
-#' cut has the wrong shape and centre, so the printed result counts them. Cut long fibres into equal stretches
-#' with [split_fibres()] first; but stretches of one fibre are then neighbours, and alike.
+#' The pattern is assumed to be stationary. A fibre that the window has cut has the wrong shape and centre, so it is
+#' left out. Unless the geometry beyond the window is known, each pair of the rest is then weighted for its chance of
+#' being whole: exactly in a box, and nearly so in other windows. Cut long fibres into equal stretches with
+#' [split_fibres()] first; but stretches of one fibre are then neighbours, and alike.
 #'
 #' No table of distances is kept: memory grows with the number of shapes only.
 #'
@@ -27,6 +28,7 @@
 #'   weight. `"plus"` takes the second centre anywhere, without weights: it needs all shapes whose
 #'   centres are within `r` of the window.
 #' @param centre The point that stands for a shape: its centre of `"mass"`, or the `"midpoint"` along a curve.
+#' @param whole `TRUE` to take every fibre as a whole shape, also one that ends on the boundary.
 #' @param ... Not used.
 #' @return An [fvgrid] with the second argument `s`.
 #' @inherit currents_dist references
@@ -42,7 +44,8 @@
 #' plot(K, "across")
 #' @export
 Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c("translate", "plus"),
-                      centre = c("mass", "midpoint"), method = c("auto", "expansion", "direct"), ...) {
+                      centre = c("mass", "midpoint"), method = c("auto", "expansion", "direct"), ...,
+                      whole = FALSE) {
   check_dots(...)
   X <- check_shapes(X)
   settings <- check_metric(X, sigma, p, check_centre(X, centre), method)
@@ -50,7 +53,10 @@ Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c
   r <- if (is.null(r)) default_distances(neighbour_distance(X$window, length(X$id))) else check_increasing(r)
   if (!is.null(s)) s <- check_increasing(s)
   check_grid_size(r, s %||% 1:20, "s")
-  settings <- c(settings, list(r = r, s = s, plus = correction == "plus"))
+  used <- whole_shapes(X, check_flag(whole))
+  X <- used$shapes
+  settings <- c(settings, list(r = r, s = s, plus = correction == "plus", left_out = used$left_out))
+  settings$sampling <- if (used$minus && correction == "translate") "minus" else correction
   K <- core(rs_kcurrents(X, core_window(X$window), settings, new_job("Counting pairs of shapes")))
   if (correction == "plus" && K$inside == length(X$id)) {
     warn(
@@ -58,7 +64,7 @@ Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c
       'Use "translate", or a smaller window.'
     )
   }
-  theo <- outer(K$inside / window_volume(X$window) * ball_volume(r, ncol(X$vertices)), K$shares)
+  theo <- outer(K$represented / window_volume(X$window) * ball_volume(r, ncol(X$vertices)), K$shares)
   label <- with_unit("Shape distance s", unitname(X), if (inherits(X, "surfaces")) 2 else 1)
   result <- new_fvgrid(
     r, K$s, K$estimate, theo, "s", label, "K", paste0("Shape K-function of ", counted(K$inside, shape_noun(X))),
@@ -66,6 +72,26 @@ Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c
   )
   result$fixed <- list(sigma = K$sigma)
   result
+}
+
+description(Kcurrents) <- list(for_test = with_local_distances)
+
+# The `shapes` that the window has not cut, the number `left_out`, and whether the rest are just those that fit in it.
+whole_shapes <- function(X, whole) {
+  seen <- if (!whole && inherits(X, "fibres")) boundary_contact(X)
+  # A bounding box touches a fibre on each side without cutting it.
+  if (is.null(seen) || sum(seen$cut) <= X$bounding_box * 2 * ncol(X$vertices)) {
+    return(list(shapes = X, left_out = 0, minus = FALSE))
+  }
+  minus <- !seems_whole(seen)
+  kept <- which(if (minus) seen$uncut else !seen$cut)
+  if (length(kept) < 2) {
+    abort(
+      "The window cuts all but ", length(kept), " of the fibres, and a cut shape is no shape. Compare stretches from ",
+      "split_fibres(), or use `whole = TRUE` if the fibres really end on the boundary."
+    )
+  }
+  list(shapes = select_fibres(X, kept), left_out = length(X$id) - length(kept), minus = minus)
 }
 
 check_shape_correction <- function(correction) {
@@ -95,6 +121,11 @@ shape_notes <- function(X, K, settings) {
       paste0("The shapes end ", in_units(max(margin, 0), unitname(X)), " outside, so K is too low at larger r")
     },
     paste("Computed by the expansion for", format(K$expanded), "of", counted(K$used, "shape")),
-    if (K$cut > 0) paste("Perhaps cut by the window, and so of the wrong shape:", counted(K$cut, "fibre"))
+    if (settings$left_out > 0) {
+      weighted <- if (settings$sampling == "minus") "; the rest are weighted for their chance of being whole"
+      paste0("Left out, since the window cuts them: ", counted(settings$left_out, "fibre"), weighted)
+    } else if (K$cut > 0) {
+      paste("Perhaps cut by the window, and so of the wrong shape:", counted(K$cut, "fibre"))
+    }
   )
 }

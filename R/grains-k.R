@@ -70,6 +70,8 @@ Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("transl
   )
 }
 
+description(Kgrain) <- list(for_test = with_local_distances)
+
 check_grains <- function(G) {
   G <- as_grains(G)
   if (length(G$id) == 0) abort("`G` has no grains in its window, so there is nothing to estimate. Check the data.")

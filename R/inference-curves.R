@@ -46,9 +46,10 @@ loop_notes <- function(results) {
 }
 
 check_model_suits <- function(model, X) {
-  if (!inherits(X, if (model$points) c("ppp", "pp3") else "fibres")) {
+  made <- if (model$points) "points" else if (is.null(model[["grains"]])) "fibres" else "grains"
+  if (!inherits(X, if (model$points) c("ppp", "pp3") else made)) {
     abort(
-      "`model` simulates ", if (model$points) "points" else "fibres", ", but `X` is of class ", class(X)[1],
+      "`model` simulates ", made, ", but `X` is of class ", class(X)[1],
       ". Give a model of the same kind as the data."
     )
   }

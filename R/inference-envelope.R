@@ -19,7 +19,8 @@
 #' @param nrank The band runs from the `nrank`th lowest to the `nrank`th highest simulated value.
 #' @param model,simulate The null hypothesis, as in [envelope_test()]; `simulate` is spatstat's name for it.
 #' @param global Whether to make spatstat's band of constant width, from the greatest deviations. Unless the
-#'   model is a [null_model()], this takes another `nsim` simulations to estimate the mean.
+#'   model is a [null_model()] other than the local one, this takes
+#'   another `nsim` simulations to estimate the mean.
 #' @param savefuns,savepatterns Whether to keep the simulated functions and patterns, as the attributes
 #'   `simfuns` and `simpatterns`.
 #' @param verbose Whether long work may show a progress bar.
@@ -58,17 +59,18 @@ spatstat_envelope <- function(Y, fun, nsim = 99, nrank = 1, ..., model = NULL, s
   old <- options(fibrestat.progress = check_flag(verbose) && isTRUE(getOption("fibrestat.progress", interactive())))
   on.exit(options(old))
   args <- named_arguments(fun, list(...))
-  with_seed(seed, {
+  one_warning(with_seed(seed, {
     observed <- apply_summary(fun, Y, args)
     cells <- summary_cells(observed)
     if (!is.null(cells$argument) && length(args[[cells$argument]]) > 1) {
       abort("An envelope is for one value of `", cells$argument, "`. Give one, or use envelope_test() for a grid.")
     }
     model <- chosen_model(model, simulate, Y, args, frame)
-    theory <- inherits(model, "null_model") && !all(is.na(cells$theo))
+    theory <- inherits(model, "null_model") && !all(is.na(cells$theo)) && !(global && is_local(model))
     dual <- global && !theory
     curves <- simulated_curves(Y, observed, fun, args, model, nsim * (1 + dual), "Simulating", check_flag(savepatterns))
-  })
+    if (is_local(model)) local_cautions(model, cells$r)
+  }))
   if (!is.null(curves$notes)) inform(curves$notes)
   widest <- curves$values[length(cells$est) - length(cells$r) + seq_along(cells$r), , drop = FALSE]
   shown <- transformed(as.fv(observed), widest, transform, frame)

@@ -1,7 +1,31 @@
 #' The null model of a pattern
 #'
 #' What the pattern would look like if its fibres did not interact: the same shapes, directions and trend,
-#' without clustering or local alignment. It is the default of [envelope_test()] and [envelope.fibres()].
+#' without clustering or local alignment. It is the default of [envelope_test()] and [envelope.fibres()]. Every method
+#' moves a group of fibres, from [group_fibres()], as a whole.
+#'
+#' @section The local null model:
+#' One pattern cannot tell a trend from large clusters, so the default, `"local"`, names a scale: *below it, fibres are
+#' placed independently*. The specimen is divided into blocks of that side. Each fibre keeps its shape, direction and
+#' marks, and takes a new place in its own block. Within a block it follows the slope that the density, the directions
+#' and the lengths have across the neighbouring blocks. A dense core, a flow or the walls of a mould are thus part of
+#' the model, and are not taken for clustering or alignment. Nor can the model see clusters that are wider than a block:
+#' give a larger `scale` for those, if you know that there is no trend.
+#'
+#' By default a block holds about 12 fibres in 2D and 5 in 3D, and more in patterns of over 300. Where the data show
+#' layers across an axis, the blocks are halved along it, up to three times.
+#'
+#' An uncut fibre stays uncut. A cut one slides along the wall that cuts it, where that wall runs along an axis, and
+#' otherwise stays. One that is known `whole` beyond the window moves to another place where it crosses the boundary.
+#'
+#' Fibres with a `diameter` cannot pass through each other: a move is refused unless the fibre overlaps as many others as
+#' before. The moves then form a Markov chain, which is run back from the data and forth to each simulation, so that the
+#' test stays exact. No diameter counts for more than twice the 95th percentile.
+#'
+#' For grains, from [as_grains()], the model is the same. Those that reach the boundary stay.
+#'
+#' @section The other null models:
+#' These look at all scales, and are right only if `density` describes the specimen.
 #'
 #' * `"resample"`: Poisson germs follow the trend of `density`, and each gets a fibre drawn from the data.
 #' * `"relocate"`: the same Poisson model, given the fibres that were seen. Each appears once, with its marks, at an
@@ -21,46 +45,54 @@
 #' Only those fibres are permuted that would have been seen in any direction: whole ones centred in the window, or
 #' else those that can turn without reaching the boundary.
 #'
+#' @section Points:
 #' For a `ppp` or `pp3` the null model is the same number of independent points, without marks. They are
 #' uniform unless `density` is given.
 #'
-#' @param X A pattern of fibres, or anything that [as_fibres()] takes; or a `ppp` or `pp3`.
-#' @param method What is random. By default `"relocate"` for whole fibres, and otherwise `"resample"`.
-#' @param density,lambda The trend, as in [Kfibre()]; by default `fit_density(X)`. Only its shape matters: the intensity
-#'   is the data's. Under a function that takes a `tangent`, each fibre goes where its own end-to-end direction is
-#'   common. `lambda` is spatstat's name for it.
+#' @param X A pattern of fibres, or anything that [as_fibres()] takes; grains; or a `ppp` or `pp3`.
+#' @param method `"local"`, `"resample"`, `"relocate"` or `"permute"`.
+#' @param density,lambda A trend to follow, as in [Kfibre()]. For `"resample"` and `"relocate"` it is by default
+#'   `fit_density(X)`. Only its shape matters: the intensity is the data's. Under a function that takes a `tangent`,
+#'   each fibre goes where its own end-to-end direction is common. `lambda` is spatstat's name for it.
 #' @param whole Whether fibres that cross the boundary are known in full. By default `TRUE` if more fibres run
-#'   beyond the window than end on its boundary.
+#'   beyond the window than end on its boundary; for `"local"`, only if a third of their length is outside too.
+#' @param scale The side of the blocks of the local model, or a side for each axis.
+#' @param diameter For the local model: a number, one for each fibre, or the name of a mark. By default the mark
+#'   named `diameter`, if there is one. With 0, fibres may overlap.
 #' @param ... Not used.
 #' @return A model, for [simulate()][simulate.core_model] and [envelope_test()].
 #' @references Svane, Stephensen and Waagepetersen, on a K-function for inhomogeneous random measures with geometric
-#'   features (2021).
+#'   features (2021). Besag and Clifford, *Generalized Monte Carlo significance tests* (1989).
 #' @examples
 #' X <- as_fibres(copper$Lines)
 #' null_model(X)
 #' plot(simulate(null_model(X))[[1]])
+#' null_model(X, scale = 40)
 #' null_model(X, "permute")
 #' @export
 null_model <- function(X, ...) UseMethod("null_model")
 
 #' @rdname null_model
 #' @export
-null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, ..., lambda = NULL) {
+null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, ..., lambda = NULL, scale = NULL,
+                               diameter = NULL) {
   check_dots(..., ignore = NULL)
+  # What follows "local" without a name is its scale, and then its diameter.
+  unnamed <- sum(names(match.call(function(X, method, ...) NULL, envir = parent.frame())[-1]) == "")
+  if (identical(method, "local") && unnamed > 0) {
+    scale <- either(scale = scale, `the third argument` = density)
+    if (unnamed > 1) diameter <- either(diameter = diameter, `the fourth argument` = whole)
+    density <- NULL
+    if (unnamed > 1) whole <- NULL
+  }
   density <- either(density = density, lambda = lambda)
   X <- check_fibres(X)
-  seen <- boundary_contact(X)
-  if (!any(seen$shows)) abort(all_outside(X))
-  whole <- check_flag(whole %||% (sum(seen$beyond) > sum(seen$cut)), "whole")
-  method <- method %||% if (whole) "relocate" else "resample"
-  method <- check_choice(method, c("resample", "relocate", "permute"))
+  method <- check_choice(method %||% "local", c("local", "resample", "relocate", "permute"), "method")
   if (method == "permute" && !is.null(density)) abort('"permute" moves no fibre, so leave `density` out.')
-  fields <- switch(method,
-    permute = permutation_null(X, whole),
-    relocate = relocation_null(X, seen, density, whole),
-    resample = resampling_null(X, seen, density, whole)
-  )
-  own <- list(class = "null_model", points = FALSE, whole = whole, window = X$window, oriented = X$oriented)
+  if (method != "local" && !is.null(scale %||% diameter)) abort('`scale` and `diameter` are for the method "local".')
+  if (!is.null(whole)) whole <- check_flag(whole)
+  fields <- if (method == "local") local_null(X, density, whole, scale, diameter) else global_null(X, method, density, whole)
+  own <- list(class = "null_model", points = FALSE, window = X$window, oriented = X$oriented)
   do.call(new_core_model, c(list(kind = method), fields, own))
 }
 
@@ -84,94 +116,3 @@ null_model.ppp <- function(X, ..., density = NULL, lambda = NULL) {
 
 #' @export
 null_model.pp3 <- null_model.ppp
-
-# For each fibre: its `visible` length, and whether it `shows`, runs `beyond` the window, is `cut` (meets the
-# boundary with an end, and goes no further), or is `uncut` (shows, and does neither).
-boundary_contact <- function(X) {
-  tolerance <- boundary_tolerance(NULL, X$window)
-  pieces <- clip_fibres(X, tolerance)
-  shows <- pieces$visible > 0
-  beyond <- shows & fibre_lengths(X, clip = FALSE) - pieces$visible > tolerance
-  meets <- seq_along(X$id) %in% pieces$geometry$owners[pieces$censored > 0]
-  uncut <- shows & !meets & !beyond
-  list(visible = pieces$visible, shows = shows, beyond = beyond, cut = meets & !beyond, uncut = uncut)
-}
-
-permutation_null <- function(X, whole) {
-  free <- core(rs_free_to_turn(X, core_window(X$window), whole))
-  if (free < 2) {
-    abort("Fewer than two fibres of `X` can turn uncut, so there is nothing to permute. Use a larger window.")
-  }
-  title <- paste0("directions permuted among ", counted(free, "fibre"), " of ", nfibres(X), ", which keep their places")
-  list(title = title, fibres = X)
-}
-
-relocation_null <- function(X, seen, density, whole) {
-  if (!whole) check_some_uncut(seen)
-  fibres <- select_fibres(X, which(seen$shows))
-  trend <- fibre_trend(density, X, fibres, if (whole) max(fibre_lengths(fibres, clip = FALSE)) / 2 else 0)
-  moved <- if (whole) counted(nfibres(fibres), "whole fibre") else counted(sum(seen$uncut), "uncut fibre")
-  staying <- if (!whole) paste(";", sum(seen$shows & !seen$uncut), "that are cut stay in place")
-  list(
-    title = paste0(moved, " moved to independent places, with ", trend$text, staying),
-    fibres = fibres, intensity = trend$grid, free = as.integer(seen$uncut[seen$shows])
-  )
-}
-
-resampling_null <- function(X, seen, density, whole) {
-  if (!whole) check_some_uncut(seen)
-  used <- if (whole) seen$shows else seen$uncut
-  if (sum(used) < 0.7 * sum(seen$shows)) {
-    warn(
-      "The window cuts ", round(100 * (1 - sum(used) / sum(seen$shows))), "% of the fibres. The null model draws ",
-      "from the uncut ones, which may be too short, so a test may not keep its level. Give the fibres' geometry ",
-      'outside the window, or use model = null_model(X, "relocate").'
-    )
-  }
-  fibres <- select_fibres(X, which(used))
-  fibres["marks"] <- list(NULL)
-  trend <- fibre_trend(density, X, fibres, max(fibre_lengths(fibres, clip = FALSE)) / 2)
-  shares <- if (!whole) {
-    core(rs_resampling_shares(fibres, core_window(X$window), trend$grid, sum(seen$visible), new_job("Weighing fibres")))
-  }
-  source <- counted(sum(used), if (whole) "whole fibre" else "uncut fibre")
-  list(
-    title = paste0("independent fibres, drawn from ", source, ", with ", trend$text),
-    fibres = fibres, intensity = trend$grid, shares = shares
-  )
-}
-
-# The trend that `fibres`, which are some of those of `X`, follow. Where it changes with direction, each follows
-# that of the nearest of a few hundred of their own directions.
-fibre_trend <- function(density, X, fibres, margin) {
-  density <- as_density(density %||% fit_density(X, direction = "uniform"))
-  core_density(density, X)
-  most <- c(256, 768)[ncol(X$vertices) - 1]
-  typical <- if (is_directed(density)) core(rs_typical_axes(fibres, most, new_job("Sorting directions")))
-  null_trend(density, X$window, margin, typical)
-}
-
-# The shape of a density, as a `grid` for the core and a `text` for prints.
-null_trend <- function(density, window, margin, typical = NULL) {
-  if (density$trend$kind == "constant") {
-    return(list(grid = 1, text = "a constant intensity"))
-  }
-  grid <- tabulate_density(density, window, margin, typical$axes)
-  directed <- length(grid$values) > prod(grid$counts)
-  if (directed) grid$layers <- typical$layers
-  fitted <- !is.null(density$form)
-  if (!fitted && all(core(rs_trend_integrals(grid, core_window(window), new_job("Integrating"))) == 0)) {
-    abort("`", density$trend$name, "` is zero throughout the window. Give one that is positive.")
-  }
-  text <- paste(if (fitted) "a" else "the trend of", describe_trend(density$trend))
-  list(grid = grid, text = paste0(text, if (directed) " of place and direction"))
-}
-
-check_some_uncut <- function(seen) {
-  if (!any(seen$uncut)) {
-    abort(
-      "The window cuts every fibre of `X`, so there are none to make a null model from. Give the fibres' geometry ",
-      "outside the window, or test against a model such as segment_model() or line_model()."
-    )
-  }
-}

@@ -1,16 +1,19 @@
 #' Plot a global envelope test
 #'
-#' The test rejects when the data leave the band anywhere, so every marked place is significant after
-#' allowing for the whole grid.
+#' The grey band is what chance allows, at all distances together. So every marked place is significant.
 #'
-#' The map shows how far the data lie from the median of the simulations, in units of the distance from
-#' that median to the edge of the band. Red is above and blue below; cells beyond 1 or -1 are outside the
+#' The default test of fibres has two panels. The first shows how much fibre lies within a distance of a fibre, over
+#' what chance gives: above the band fibres cluster, and below it they repel. The second shows the mean angle between
+#' those neighbours: below the band they align, and above it they cross. Any other test shows its own function.
+#'
+#' The map shows every cell of the grid: how far the data lie from the median of the simulations, in units of the
+#' distance from that median to the edge of the band. Red is above and blue below; cells beyond 1 or -1 are outside the
 #' band, and are outlined and marked. For [Kfibre()], red at every angle means clustering, and red at small angles
 #' alone means that neighbours are aligned.
 #'
 #' @param x The result of [envelope_test()].
-#' @param type `"map"` over the grid of an `fvgrid`, or `"band"` for one curve with its band. By default
-#'   a map wherever there is a grid.
+#' @param type `"curves"`, the default; `"band"` for the function itself, at one value of any second argument; or
+#'   `"map"` over the grid of an `fvgrid`.
 #' @param at For a band, the value of the second argument, such as the angle. By default the one at
 #'   which the data depart most.
 #' @param relative Whether a band is divided by the null value. By default, where there is one.
@@ -18,9 +21,9 @@
 #' @return `x`, invisibly.
 #' @examples
 #' X <- simulate(bundle_model(thomas_model(40, 0.06, 5), 0.1), seed = 1)[[1]]
-#' test <- envelope_test(X, nsim = 99, r = 1:10 / 50, angle = 1:5 * pi / 10, spacing = 0.02)
+#' test <- envelope_test(X, nsim = 99)
 #' plot(test)
-#' plot(test, type = "band", at = pi / 10)
+#' plot(test, type = "map")
 #' @export
 plot.envelope_test <- function(x, type = NULL, at = NULL, relative = NULL, ...) {
   draw_chart(chart(x, type, at, relative), ...)
@@ -35,13 +38,15 @@ autoplot.envelope_test <- function(object, ...) autoplot_chart(object, ...)
 chart.envelope_test <- function(x, type = NULL, at = NULL, relative = NULL, ...) {
   check_version(x)
   cells <- summary_cells(x$observed)
-  type <- type %||% if (length(cells$second) > 1 && is.null(at)) "map" else "band"
-  type <- check_choice(type, c("map", "band"))
+  type <- check_choice(type %||% "curves", c("curves", "map", "band"), "type")
   if (is.null(cells$second) && (type == "map" || !is.null(at))) {
     abort("A function of one argument has neither a map nor an `at`. Leave them out.")
   }
   xlab <- if (cells$first == "r") with_unit("Distance r", summary_unit(x$observed)) else cells$first
   main <- paste0("Global envelope test: p = ", short(x$p.value, 3))
+  if (type == "curves" && !is.null(x[["amount"]]) && is.null(at) && is.null(relative)) {
+    return(neighbour_chart(x, xlab, main))
+  }
   if (type == "map") departure_map(x, cells, xlab, main) else band_chart(x, cells, at, relative, xlab, main)
 }
 
@@ -93,20 +98,27 @@ band_chart <- function(x, cells, at, relative, xlab, main) {
   relative <- check_flag(relative %||% usual, "relative")
   if (relative && !has_null) abort("The function has no null value to divide by. Use `relative = FALSE`.")
   curves <- table[c("obs", "lo", "median", "hi")] / if (relative) ifelse(table$theo > 0, table$theo, NA) else 1
-  out <- which(table$outside != 0)
   steady <- !relative | r >= min(r) + diff(range(r)) / 20
   ylim <- range(unlist(curves[steady, ]), if (relative) 1, finite = TRUE)
-  open <- ylim + c(-1, 1) * diff(ylim)
-  type <- if (length(r) == 1) "point" else "line"
-  layers <- list(
-    band_layer(r, pmax(curves$lo, open[1]), pmin(curves$hi, open[2]), paste0(short(100 * x$level), "% global band")),
-    reference_layer(r, curves$median, "Median of simulations"),
-    chart_layer(type, r, curves$obs, "Data", chart_colours(2)[1]),
-    if (length(out) > 0) chart_layer("point", r[out], curves$obs[out], "Outside the band", chart_colours(2)[2])
-  )
+  layers <- band_layers(cbind(r = r, curves), "median", table$outside %in% c(-1, 1), x$level, "Median of simulations", ylim)
   ylab <- paste0(summary_name(x$observed), if (relative) " over its null value")
   power <- x$observed[["power"]] %||% 0
   if (!relative && power != 0) ylab <- with_unit(ylab, summary_unit(x$observed), power)
   if (!is.null(cells$second)) ylab <- paste0(ylab, ", at ", cells$argument, " ", second_labels(x$observed)[column])
   new_chart(layers, xlab, ylab, main, ylim = ylim)
+}
+
+# `curves` has `r`, `obs`, `lo`, `hi` and a `middle`. A band that is open on one side is drawn to beyond `ylim`.
+band_layers <- function(curves, middle, outside, level, label, ylim = NULL) {
+  r <- curves$r
+  open <- if (is.null(ylim)) range(0[all(is.na(curves$obs))], unlist(curves[-1]), finite = TRUE) else ylim + c(-1, 1) * diff(ylim)
+  edges <- list(pmax(curves$lo, open[1]), pmin(curves$hi, open[2]))
+  band <- paste0(short(100 * level), "% global band")
+  list(
+    if (length(r) > 1) band_layer(r, edges[[1]], edges[[2]], band),
+    if (length(r) == 1) chart_layer("line", c(r, r), unlist(edges), band, "grey82", lwd = 12),
+    reference_layer(r, curves[[middle]], label),
+    chart_layer(if (length(r) == 1) "point" else "line", r, curves$obs, "Data", chart_colours(2)[1]),
+    if (any(outside)) chart_layer("point", r[outside], curves$obs[outside], "Outside the band", chart_colours(2)[2])
+  )
 }

@@ -29,7 +29,7 @@ estimate_replicates <- function(nsim, draw, estimate, task, label, items = NULL,
 }
 
 work_in_r <- function(indices, task, job) {
-  old <- options(fibrestat.progress = FALSE)
+  old <- options(fibrestat.progress = FALSE, fibrestat.checks = FALSE)
   on.exit(options(old))
   quiet <- new_job("Simulating")
   draw_ahead <- task$loop$draw_ahead

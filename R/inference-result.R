@@ -3,6 +3,8 @@
 # observed        the data's summary function, as an fvgrid or an fv
 # lo, median, hi  the band, in the units of the estimate, with r running fastest; NA where untested
 # outside         -1, 0 or 1 in each cell: whether the data lie below, in or above the band
+# scale           that of a local null model, and `above_scale` what varies over longer distances
+# amount, angle   the two curves of a neighbour_test(), if it was one
 
 # `simulated` has a row for each cell of `observed` and a column for each replicate.
 global_test <- function(observed, simulated, null, level = 0.95, alternative = "two.sided", notes = NULL) {
@@ -15,15 +17,21 @@ global_test <- function(observed, simulated, null, level = 0.95, alternative = "
   ranked <- core(rs_rank_test(curves[usable, ] + 0, sum(usable), 1 - level, alternative, new_job("Ranking")))
   band <- matrix(NA_real_, length(est), 3)
   band[usable, ] <- ranked$band
-  if (alternative == "greater") band[usable, 1] <- -Inf
-  if (alternative == "less") band[usable, 3] <- Inf
   left_out <- sum(is.finite(est) & !usable)
+  notes <- c(notes, if (left_out > 0) paste("Left out:", counted(left_out, "cell"), "that some simulation lacks."))
+  new_envelope_test(ranked$p, ncol(simulated), observed, band, null, level, alternative, notes)
+}
+
+# `band` has the columns lo, median and hi.
+new_envelope_test <- function(p, nsim, observed, band, null, level, alternative, notes) {
+  est <- summary_cells(observed)$est
+  if (alternative == "greater") band[!is.na(band[, 1]), 1] <- -Inf
+  if (alternative == "less") band[!is.na(band[, 3]), 3] <- Inf
   structure(
     list(
-      p.value = ranked$p, nsim = ncol(curves) - 1L, level = level, alternative = alternative, null = null,
+      p.value = p, nsim = nsim, level = level, alternative = alternative, null = null,
       observed = observed, lo = band[, 1], median = band[, 2], hi = band[, 3],
-      outside = (est > band[, 3]) - (est < band[, 1]), version = format_version,
-      notes = c(notes, if (left_out > 0) paste("Left out:", counted(left_out, "cell"), "that some simulation lacks."))
+      outside = (est > band[, 3]) - (est < band[, 1]), version = format_version, notes = notes
     ),
     class = "envelope_test"
   )
@@ -59,28 +67,36 @@ print.envelope_test <- function(x, ...) {
   check_version(x)
   cells <- summary_cells(x$observed)
   unit <- if (cells$first == "r") unit_text(summary_unit(x$observed))
+  by_neighbours <- !is.null(x[["amount"]])
+  statistic <- if (by_neighbours) "the amount and the angle of neighbours" else "extreme rank length"
   lines <- c(
-    paste0("Global envelope test of ", summary_name(x$observed), ", by extreme rank length"),
+    paste0("Global envelope test of ", summary_name(x$observed), ", by ", statistic),
     paste("Null model:", x$null),
     paste0(cells$first, ": ", describe_grid(cells$r), " ", unit),
-    if (!is.null(cells$second)) paste0(cells$argument, ": ", describe_grid(cells$second)),
+    if (!is.null(cells$second) && !by_neighbours) paste0(cells$argument, ": ", describe_grid(cells$second)),
     x$notes,
     paste0(
       "p = ", short(x$p.value, 3), ", from ", counted(x$nsim, "simulation"),
       switch(x$alternative, less = " (low values only)", greater = " (high values only)"),
       if (x$p.value * (x$nsim + 1) < 1.5) ": the least that this many can give"
     ),
-    describe_departures(x, cells)
+    if (!can_reject(x)) {
+      paste0("There are too few simulations for the data to leave the ", short(100 * x$level), "% band.")
+    } else if (by_neighbours) {
+      describe_neighbours(x)
+    } else {
+      describe_departures(x, cells)
+    },
+    x[["above_scale"]]
   )
   cat(strwrap(lines, exdent = 2), sep = "\n")
   invisible(x)
 }
 
+can_reject <- function(x) (x$nsim + 1) * (1 - x$level) >= 1 - 1e-9
+
 describe_departures <- function(x, cells) {
   band <- paste0("the ", short(100 * x$level), "% band")
-  if ((x$nsim + 1) * (1 - x$level) < 1 - 1e-9) {
-    return(paste0("There are too few simulations for the data to leave ", band, "."))
-  }
   table <- as.data.frame(x)
   side <- function(sign, word) {
     rows <- which(x$outside == sign)

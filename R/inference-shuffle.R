@@ -9,7 +9,8 @@
 #' number, so the test is exact. Those outside, which `correction = "plus"` needs, are dealt among themselves
 #' too, and Poisson germs for them fill the rest of the box around all centres.
 #'
-#' For fibres, the default [null_model()] also has Poisson germs, and allows for a window that cuts the fibres.
+#' Where the window cuts fibres, or none reaches beyond it, only the uncut ones are moved, and only to places where they
+#' stay uncut. For fibres, the default [null_model()] also allows for trends.
 #'
 #' @inheritParams Kcurrents
 #' @param germs `"fixed"` to keep the centres, or `"poisson"`.
@@ -35,11 +36,16 @@ shuffle_model <- function(X, germs = c("fixed", "poisson"), centre = c("mass", "
   X <- check_shapes(X)
   germs <- check_choice(germs, c("fixed", "poisson"))
   centres <- core(rs_shape_centres(X, list(centre = check_centre(X, centre)), new_job("Finding centres")))
-  inside <- in_window(centres, X$window)
-  if (sum(inside) < 2) abort("`X` has fewer than two centres in the window, so there is nothing to shuffle.")
+  seen <- if (inherits(X, "fibres")) boundary_contact(X)
+  uncut <- if (!is.null(seen) && !seems_whole(seen)) which(seen$uncut)
+  inside <- if (is.null(uncut)) in_window(centres, X$window) else seen$uncut
+  if (sum(inside) < 2) abort("`X` has fewer than two whole shapes with centres in the window, so there is nothing to shuffle.")
   shapes <- paste("the shapes of", counted(sum(inside), shape_noun(X)))
   title <- paste(shapes, if (germs == "fixed") "shuffled among their centres" else "at independent uniform centres")
-  new_model("shuffle_model", title, pattern = X, centres = centres, inside = inside, scatter = germs == "poisson")
+  new_model(
+    "shuffle_model", title,
+    pattern = X, centres = centres, inside = inside, scatter = germs == "poisson", uncut = uncut
+  )
 }
 
 #' @rdname shuffle_model
@@ -59,10 +65,16 @@ simulate.shuffle_model <- function(object, nsim = 1, seed = NULL, window = NULL,
     abort("A shuffle belongs to the window of its data. Leave out `window`, or build the model from this pattern.")
   }
   owners <- if (inherits(X, "surfaces")) mesh_vertex_owners(X) else vertex_owners(X)
-  centred <- X$vertices - object$centres[owners, , drop = FALSE]
-  task <- c(object[c("centres", "scatter")], list(frame = core_window(X$window), seed = with_seed(seed, draw_seed())))
-  lapply(run_replicates(check_count(nsim), deal_centres, task, "Simulating"), function(centres) {
-    X$vertices <- centred + centres[owners, , drop = FALSE]
+  moved <- object[["uncut"]] %||% seq_len(nrow(object$centres))
+  task <- list(
+    centres = object$centres[moved, , drop = FALSE], scatter = object$scatter, frame = core_window(X$window),
+    uncut = if (!is.null(object[["uncut"]])) unclass(select_fibres(X, moved))[c("vertices", "starts", "owners")],
+    seed = with_seed(seed, draw_seed())
+  )
+  lapply(run_replicates(check_count(nsim), deal_centres, task, "Simulating"), function(dealt) {
+    shifts <- 0 * object$centres
+    shifts[moved, ] <- dealt - task$centres
+    X$vertices <- X$vertices + shifts[owners, , drop = FALSE]
     X
   })
 }

@@ -61,16 +61,25 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   nsim <- check_count(nsim)
   level <- check_number(level, min = 0.5, max = 1)
   alternative <- check_choice(alternative, c("two.sided", "greater", "less"))
-  args <- description(fun)$for_test(X, named_arguments(fun, list(...)))
+  args <- named_arguments(fun, list(...))
   frame <- parent.frame()
-  with_seed(seed, {
-    observed <- apply_summary(fun, X, args)
+  one_warning(with_seed(seed, {
     model <- chosen_model(if (!missing(model)) model, simulate, X, args, frame)
+    args <- description(fun)$for_test(X, args, model)
+    observed <- apply_summary(fun, X, args)
     curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
-  })
+    cautions <- if (is_local(model)) local_cautions(model, summary_cells(observed)$r)
+  }))
   tested <- transformed(observed, curves$values, transform, frame)
-  notes <- c(if (inherits(observed, "fvgrid")) observed$notes, curves$notes, sprintf("Transformed to %s", tested$name))
-  global_test(tested$observed, tested$values, model_title(model), level, alternative, notes)
+  notes <- c(curves$notes, sprintf("Transformed to %s", tested$name), cautions)
+  result <- if (is_local(model) && description(fun)$by_neighbours && is.null(transform)) {
+    neighbour_test(observed, curves$values, model_title(model), level, alternative, notes)
+  } else {
+    notes <- c(if (inherits(observed, "fvgrid")) observed$notes, notes)
+    global_test(tested$observed, tested$values, model_title(model), level, alternative, notes)
+  }
+  if (is_local(model)) result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X))
+  result
 }
 
 tested_pattern <- function(X) {

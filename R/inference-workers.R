@@ -8,11 +8,11 @@ run_on_workers <- function(nsim, work, task, progress) {
   collect <- function() {
     for (k in names(running)) {
       if (from_future(future::resolved(running[[k]]))) {
-        results[[as.integer(k)]] <<- chunk_value(from_future(future::value(running[[k]])))
+        results[[as.integer(k)]] <<- from_future(future::value(running[[k]]))
         running[[k]] <<- NULL
       }
     }
-    if (!is.null(progress)) progress(sum(lengths(results)) / nsim)
+    if (!is.null(progress)) progress(min(sum(lengths(results)) / nsim, 1))
   }
   launch <- function(indices) {
     task$items <- task[["items"]][indices]
@@ -22,7 +22,10 @@ run_on_workers <- function(nsim, work, task, progress) {
       substitute = FALSE, globals = c(list(.fibrestat = order), needs$globals), packages = needs$attach, seed = NULL
     )
   }
+  # After an error the chunks under way are still collected, or future would hold their workers for ever.
+  failure <- function() Find(function(value) inherits(value, "error"), results)
   for (k in seq_along(chunks)) {
+    if (!is.null(failure())) break
     running[[as.character(k)]] <- from_future(launch(chunks[[k]]))
     collect()
   }
@@ -30,6 +33,7 @@ run_on_workers <- function(nsim, work, task, progress) {
     Sys.sleep(0.01)
     collect()
   }
+  if (!is.null(failure())) raise_from_worker(failure())
   do.call(c, results)
 }
 
@@ -50,9 +54,9 @@ work_on_worker <- function(order) {
   tryCatch(order$work(order$indices, order$task, new_job("Simulating")), error = identity)
 }
 
-chunk_value <- function(value) {
-  if (inherits(value, "fibrestat_error")) value$call <- user_call()
-  if (inherits(value, "error")) stop(value) else value
+raise_from_worker <- function(failure) {
+  if (inherits(failure, "fibrestat_error")) failure$call <- user_call()
+  stop(failure)
 }
 
 # Newer versions of future only warn when a worker dies, and launch its chunk again, without end.

@@ -14,12 +14,23 @@
 #' It is zero where no fibre points. A cell that holds any length counts for at least a quarter of the
 #' mean of such cells, because rare directions would otherwise get wild weights.
 #'
+#' **Smooth fits.** `trend = "kernel"` follows any smooth trend, such as a dense core: the length is smoothed with a
+#' Gaussian kernel, over the kernel's mass in the window. When it weighs the fibres that it was fitted to, each fibre or
+#' group is left out of its own density, since K would otherwise be too low. `direction = "local"` follows a flow or
+#' a skin and core: there is a histogram at every place, from the fibres within the kernel. [Kfibre()] does not divide
+#' by this law, as directions that are rare at some place would get wild weights. Its null value is instead
+#' that of the angles between fibres up to 1.5 bandwidths apart.
+#'
+#' A smooth fit takes whatever is wider than its bandwidth for a trend. So read K only at distances below that.
+#'
 #' @param X A pattern of fibres, or anything that [as_fibres()] takes; or grains, from [as_grains()].
-#' @param trend `"loglinear"`, `"linear"`, `"constant"`, or a formula such as `~ x + I(x^2) + depth`.
-#' @param direction `"histogram"` or `"uniform"`.
+#' @param trend `"loglinear"`, `"linear"`, `"constant"`, `"kernel"`, or a formula such as `~ x + I(x^2) + depth`.
+#' @param direction `"histogram"`, `"uniform"` or `"local"`.
 #' @param axis The histogram's axis, as a vector. By default the main direction of the fibres.
 #' @param covariates A named list of images or functions for a formula. Names that it lacks are looked
 #'   up where the formula was written.
+#' @param bandwidth The standard deviation of the kernel of a smooth fit. By default 0.13 of the side of a square
+#'   window, or 0.2 of that of a cube, for 300 fibres; it falls slowly as they get more.
 #' @param ... Passed to the method.
 #' @return A `fibre_density`, with the methods in [predict.fibre_density()]. [segment_model()] simulates from it.
 #' @references Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures
@@ -28,29 +39,46 @@
 #' fit <- fit_density(copper$Lines)
 #' fit
 #' coef(fit_density(copper$Lines, trend = ~ poly(y, 2), direction = "uniform"))
+#'
+#' smooth <- fit_density(copper$Lines, trend = "kernel", direction = "local")
+#' plot(smooth)
+#' plot(smooth, type = "directions")
 #' @export
 fit_density <- function(X, ...) UseMethod("fit_density")
 
 #' @rdname fit_density
 #' @export
-fit_density.default <- function(X, trend = "loglinear", direction = "histogram", axis = NULL, covariates = NULL, ...) {
+fit_density.default <- function(X, trend = "loglinear", direction = "histogram", axis = NULL, covariates = NULL, ...,
+                                bandwidth = NULL) {
   check_dots(..., ignore = NULL)
   X <- check_fibres(X)
-  trend <- check_trend(trend)
   form <- list(
-    trend = if (is.character(trend)) trend else "constant",
-    direction = check_choice(direction, c("histogram", "uniform")),
+    trend = check_trend(trend, c("loglinear", "linear", "constant", "kernel")),
+    direction = check_choice(direction, c("histogram", "uniform", "local")),
     axis = check_axis(axis, ncol(X$vertices)), oriented = X$oriented
   )
-  fit <- core(rs_fit_density(X, core_window(X$window), form, new_job("Fitting the density")))
+  smooth <- identical(form$trend, "kernel") || form$direction == "local"
+  if (!is.null(bandwidth)) {
+    if (!smooth) abort('`bandwidth` is for trend = "kernel" or direction = "local". Choose one, or leave it out.')
+    form$bandwidth <- check_positive(bandwidth)
+  }
+  fit <- plain_density(X, form, covariates)
+  if (smooth) with_kernel(fit, X, form) else fit
+}
+
+# The parts of a fit that are the same throughout the window.
+plain_density <- function(X, form, covariates) {
+  plain <- form
+  if (!is.character(form$trend) || form$trend == "kernel") plain$trend <- "constant"
+  if (form$direction == "local") plain$direction <- "histogram"
+  fit <- core(rs_fit_density(X, core_window(X$window), plain, new_job("Fitting the density")))
   if (!fit$positive) {
     warn('The linear trend is not positive on all fibres, so Kfibre() cannot use it. Use trend = "loglinear".')
   }
-  if (!is.character(trend)) {
+  if (!is.character(form$trend)) {
     spacing <- max(window_diameter(X$window) / 1000, fit$trend$level * window_volume(X$window) / 1e6)
     samples <- core(rs_sample(X, core_window(X$window), spacing, new_job("Sampling")))
-    fit$trend <- fit_trend(samples$position, samples$length, X$window, trend, covariates)
-    form$trend <- trend
+    fit$trend <- fit_trend(samples$position, samples$length, X$window, form$trend, covariates)
   }
   new_density(fit$trend, fit$histogram, form, X$window)
 }

@@ -1,14 +1,16 @@
 #' Use a fitted density
 #'
 #' `coef()` gives the trend's intercept and slopes in the data's coordinates, on the logarithmic scale
-#' unless the trend is linear or constant. `predict()` evaluates the density. `plot()` maps the trend
-#' (in 3D, on the horizontal plane through the middle of the box) or draws the law of directions.
+#' unless the trend is linear or constant; of a kernel trend, the bandwidth. `predict()` evaluates the density.
+#' `plot()` maps the trend (in 3D, on a plane through the middle of the window) or draws the law of directions. Of a
+#' local law it maps the main direction.
 #'
 #' @param object,x A result of [fit_density()].
 #' @param newdata Places: a matrix or data frame with the columns `x`, `y` and perhaps `z`, a `ppp` or a `pp3`.
 #' @param tangent A matrix with a direction for each place, or one direction for all. Without it the
 #'   trend alone is returned.
 #' @param type `"trend"` or `"directions"`.
+#' @param across In 3D, the axis at right angles to the plane that is mapped: `"z"`, `"y"` or `"x"`.
 #' @param row.names,optional Not used.
 #' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
 #' @return `predict()` returns a value for each place; without `newdata`, an image of a planar trend.
@@ -67,7 +69,12 @@ as.data.frame.fibre_density <- function(x, row.names = NULL, optional = FALSE, .
 #' @export
 print.fibre_density <- function(x, ...) {
   cat("Density of fibres: ", describe_density(x), "\n", sep = "")
-  print(signif(stats::coef(x), 5))
+  if (x$trend$kind == "kernel") {
+    values <- trend_at(x$trend, core(rs_interior_nodes(core_window(x$window)))$position)
+    cat(density_label(x), ": ", paste(short(range(values), 3), collapse = " to "), "\n", sep = "")
+  } else {
+    print(signif(stats::coef(x), 5))
+  }
   values <- x$histogram$values
   if (!is.null(values)) {
     cat(
@@ -81,8 +88,8 @@ print.fibre_density <- function(x, ...) {
 
 #' @rdname predict.fibre_density
 #' @export
-plot.fibre_density <- function(x, type = c("trend", "directions"), ...) {
-  draw_chart(chart(x, type), ...)
+plot.fibre_density <- function(x, type = c("trend", "directions"), ..., across = "z") {
+  draw_chart(chart(x, type, across), ...)
   invisible(x)
 }
 
@@ -91,12 +98,15 @@ plot.fibre_density <- function(x, type = c("trend", "directions"), ...) {
 autoplot.fibre_density <- function(object, ...) autoplot_chart(object, ...)
 
 #' @export
-chart.fibre_density <- function(x, type = c("trend", "directions"), ...) {
+chart.fibre_density <- function(x, type = c("trend", "directions"), across = "z", ...) {
   check_version(x)
   dim <- window_dim(x$window)
+  axis <- match(check_choice(across, c("z", if (dim == 3) c("y", "x"))), c("x", "y", "z"))
   if (check_choice(type, c("trend", "directions")) == "trend") {
-    per <- if (dim == 2) "Length per area" else "Length per volume"
-    return(trend_chart(x$trend, x$window, with_unit(per, unitname(x$window), 1 - dim)))
+    return(trend_chart(x$trend, x$window, density_label(x), axis))
+  }
+  if (!is.null(x[["local"]])) {
+    return(local_directions_chart(x, axis))
   }
   label <- "Density over uniform"
   widest <- if (x$form$oriented) pi else pi / 2
@@ -119,4 +129,9 @@ chart.fibre_density <- function(x, type = c("trend", "directions"), ...) {
     list(tile_layer(around, polar, values, label, limits = c(0, max(values)))), "Angle around the axis (radians)",
     "Angle from the axis (radians)", paste0("Law of directions about the axis (", toString(round(frame[1, ], 2)), ")")
   )
+}
+
+density_label <- function(density) {
+  dim <- window_dim(density$window)
+  with_unit(if (dim == 2) "Length per area" else "Length per volume", unitname(density$window), 1 - dim)
 }

@@ -12,6 +12,7 @@ tabulate_density <- function(density, window, margin, axes = NULL) {
   }
   switch(trend$kind,
     constant = trend$level,
+    kernel = trend$table,
     image = image_table(trend$field, window, trend$name),
     linear = ,
     loglinear = node_table(function(at) bounded_trend(trend, at, window), window, margin, c(64, 24)[dim - 1]),
@@ -58,19 +59,20 @@ function_table <- function(trend, window, margin, axes) {
 # `f` gives a vector of values at the rows of a matrix, or a matrix with a column for each layer.
 node_table <- function(f, window, margin, steps, name = "density") {
   frame <- core_window(window)
-  grid <- core(rs_table_nodes(frame, margin, steps))
+  layout <- core(rs_table_nodes(frame, margin, steps))
+  grid <- layout$grid
   mend <- function(values) {
     mended <- core(rs_mend_table(grid, as.double(values), frame))
     if (length(mended$fault) > 0) {
       abort(
         "`", name, "` must be finite and not negative in the window, but is ", short(values[mended$fault]), " at (",
-        toString(short(grid$nodes[mended$fault, ], 7)), ")."
+        toString(short(layout$nodes[mended$fault, ], 7)), ")."
       )
     }
     mended$values
   }
-  values <- c(apply(as.matrix(f(grid$nodes)), 2, mend))
-  c(grid[c("first", "step", "counts")], list(values = values, smooth = TRUE))
+  values <- c(apply(as.matrix(f(layout$nodes)), 2, mend))
+  c(grid, list(values = values, smooth = TRUE))
 }
 
 image_table <- function(image, window, name) {

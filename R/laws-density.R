@@ -2,6 +2,7 @@
 #
 # trend      its value by place, and for a given function perhaps by direction: see R/laws-trend.R
 # histogram  a fitted law of directions, by which the trend is multiplied, or NULL
+# local      in its place, a law of directions that changes with place: see R/laws-density-kernel.R
 # form       what was fitted, so that it can be fitted again; NULL if the density was given
 # window     that of the data, if it was fitted
 
@@ -67,6 +68,10 @@ density_at <- function(density, positions, tangent = NULL, feature = NULL) {
     abort("`density` was fitted in another dimension than that of the data. Fit it to the data.")
   }
   values <- trend_at(density$trend, positions, tangent, feature)
+  if (!is.null(tangent) && !is.null(density[["local"]])) {
+    tangent <- tangent[rep_len(seq_len(nrow(tangent)), nrow(positions)), , drop = FALSE]
+    return(values * core(rs_local_directions_at(density$local, positions, tangent)))
+  }
   if (is.null(tangent) || is.null(density$histogram)) {
     return(values)
   }
@@ -82,7 +87,8 @@ refit_density <- function(density, X) {
   } else if (inherits(density, "grain_density")) {
     density <- fit_density.grains(X, form$trend, density$trend$covariates)
   } else if (!is.null(form) && !inherits(X, c("grains", "ppp", "pp3"))) {
-    density <- fit_density(X, form$trend, form$direction, form$axis, density$trend$covariates)
+    density <- fit_density(X, form$trend, form$direction, form$axis, density$trend$covariates,
+                           bandwidth = form$bandwidth)
   }
   density
 }
@@ -98,9 +104,8 @@ refit_model <- function(model, X) {
   }
   # update() calls ppm() and the pattern by name, and spatstat.model may not be attached.
   fitters <- mget(c("ppm", "ppm.formula", "ppm.ppp", "ppm.quad"), asNamespace("spatstat.model"))
-  .pattern <- X
-  home <- list2env(c(fitters, list(.pattern = X)), parent = environment(stats::terms(model)))
-  stats::update(model, .pattern, envir = home)
+  home <- list2env(c(fitters, list(pattern_to_fit = X)), parent = environment(stats::terms(model)))
+  eval(bquote(stats::update(.(model), pattern_to_fit, envir = .(home))), home)
 }
 
 # A fitted density, times a number.
@@ -109,17 +114,18 @@ scale_density <- function(fit, factor) {
     constant = ,
     linear = fit$trend[c("level", "slope")] <- lapply(fit$trend[c("level", "slope")], `*`, factor),
     loglinear = fit$trend$level <- fit$trend$level + log(factor),
+    kernel = fit$trend$table$values <- fit$trend$table$values * factor,
     formula = fit$trend$coefficients[1] <- fit$trend$coefficients[1] + log(factor)
   )
   fit
 }
 
-# What the binding's GivenDensity takes, for fibres: a `trend` that the core knows or else a function
-# `evaluate`, and a `histogram`.
+# What the binding's GivenDensity takes, for fibres: a `trend` that the core knows, a `kernel`, or else a function
+# `evaluate`; and a `histogram` or a `local` law.
 core_density <- function(density, X) {
   dim <- ncol(X$vertices)
   fitted_dim <- if (!is.null(density$window)) window_dim(density$window)
-  if (dim != (fitted_dim %||% dim) || !isTRUE((density$histogram$oriented %||% X$oriented) == X$oriented)) {
+  if (dim != (fitted_dim %||% dim) || !isTRUE((overall_directions(density)$oriented %||% X$oriented) == X$oriented)) {
     abort("`density` was fitted to fibres of another dimension or orientation than `X`. Fit it to `X`.")
   }
   trend <- density$trend
@@ -127,17 +133,28 @@ core_density <- function(density, X) {
     abort("`density` must be a single number, a fit, an im or a function, not ", describe(trend$values), ".")
   }
   if (trend$kind == "constant") trend[c("centre", "slope")] <- list(numeric(dim))
-  if (trend$kind %in% core_trends) {
-    return(list(trend = trend, histogram = density$histogram))
+  by_place <- if (trend$kind %in% core_trends) {
+    list(trend = trend)
+  } else if (trend$kind == "kernel") {
+    list(kernel = for_pattern(density, X)$trend)
+  } else {
+    list(evaluate = function(at, tangent) as.double(trend_at(trend, at, tangent)))
   }
-  list(evaluate = function(at, tangent) as.double(trend_at(trend, at, tangent)), histogram = density$histogram)
+  c(by_place, list(histogram = density$histogram, local = density[["local"]]))
 }
+
+# The histogram of all directions, or NULL if they are uniform.
+overall_directions <- function(density) density$histogram %||% density[["local"]]$histogram
 
 describe_density <- function(density) {
   if (is.null(density$form)) {
     constant <- density$trend$kind == "constant"
     return(if (constant) paste("constant,", short(density$trend$level)) else describe_trend(density$trend))
   }
-  directions <- if (is.null(density$histogram)) ", uniform directions" else ", histogram of directions"
+  directions <- switch(density$form$direction,
+    uniform = ", uniform directions",
+    histogram = ", histogram of directions",
+    local = paste0(", local directions", if (density$trend$kind != "kernel") describe_bandwidth(density$form$bandwidth))
+  )
   paste0("fitted, ", describe_trend(density$trend), if (!inherits(density, "grain_density")) directions)
 }

@@ -119,7 +119,10 @@ as_direction_law.numeric <- function(x) new_direction_law("concentrated", axis_m
 
 #' @export
 as_direction_law.fibre_density <- function(x) {
-  if (is.null(check_version(x)$histogram)) direction_law() else new_direction_law("fitted", histogram = x$histogram)
+  if (!is.null(check_version(x)[["local"]])) {
+    abort("Directions that change with place go with their own density. Give the fit as `germs`, and no `direction`.")
+  }
+  if (is.null(x$histogram)) direction_law() else new_direction_law("fitted", histogram = x$histogram)
 }
 
 # The dimension to which a law is bound, or NULL.

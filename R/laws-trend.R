@@ -2,6 +2,7 @@
 #
 # constant, linear, loglinear  a `centre`, `level` and `slope`
 # formula                      `terms`, `xlevels`, `covariates` and `coefficients`
+# kernel                       see R/laws-density-kernel.R
 # function, image              the `field`, and the `name` of the argument that gave it
 # model                        a fitted `model` of spatstat, and that `name`
 # values                       the `values` at the points of one pattern, and that `name`
@@ -9,9 +10,9 @@
 # Those that the core can read by itself.
 core_trends <- c("constant", "linear", "loglinear")
 
-check_trend <- function(trend) {
+check_trend <- function(trend, kinds = c("loglinear", "linear", "constant")) {
   if (!inherits(trend, "formula")) {
-    return(check_choice(trend, c("loglinear", "linear", "constant")))
+    return(check_choice(trend, kinds))
   }
   if (length(trend) != 2 || attr(stats::terms(trend), "intercept") == 0) {
     abort("`trend` must be a formula with no left-hand side and with an intercept, such as ~ x + y.")
@@ -109,6 +110,7 @@ trend_at <- function(trend, positions, tangent = NULL, feature = NULL) {
     constant = rep(trend$level, nrow(positions)),
     linear = ,
     loglinear = core(rs_trend_at(trend, positions)),
+    kernel = core(rs_table_at(trend$table, positions)),
     formula = {
       frame <- trend_frame(trend, positions)
       offset <- stats::model.offset(frame) %||% 0
@@ -137,6 +139,7 @@ trend_at <- function(trend, positions, tangent = NULL, feature = NULL) {
 trend_coefficients <- function(trend) {
   switch(trend$kind,
     formula = trend$coefficients,
+    kernel = c(bandwidth = trend$bandwidth),
     constant = c("(Intercept)" = trend$level),
     stats::setNames(
       c(trend$level - sum(trend$slope * trend$centre), trend$slope),
@@ -149,6 +152,7 @@ describe_trend <- function(trend) {
   switch(trend$kind,
     formula = paste("log-linear trend", deparse1(stats::formula(trend$terms))),
     loglinear = "log-linear trend",
+    kernel = paste0("kernel trend", describe_bandwidth(trend$bandwidth)),
     "function" = "a given function",
     image = "a given image",
     model = "a fitted model of points",
@@ -157,19 +161,29 @@ describe_trend <- function(trend) {
   )
 }
 
-# A map of a trend; in 3D, of the plane through the middle of the box. `label` names the values.
-trend_chart <- function(trend, window, label) {
-  ranges <- window_ranges(window)
-  edges <- lapply(1:2, function(k) seq(ranges[1, k], ranges[2, k], length.out = 129))
-  at <- as.matrix(expand.grid(lapply(edges, function(edge) (edge[-1] + edge[-129]) / 2)))
-  planar <- ncol(ranges) == 2
-  inside <- if (planar) spatstat.geom::inside.owin(at[, 1], at[, 2], window) else TRUE
+# A map of a trend; in 3D, of the plane through the middle of the window across `axis`. `label` names the values.
+trend_chart <- function(trend, window, label, axis = 3) {
+  plane <- window_plane(window, 128, axis)
   values <- matrix(NA_real_, 128, 128)
-  values[inside] <- trend_at(trend, cbind(at, if (!planar) mean(ranges[, 3]))[inside, , drop = FALSE])
-  new_chart(
-    c(list(tile_layer(edges[[1]], edges[[2]], values, label)), if (planar) window_layers(window)),
-    with_unit("x", unitname(window)), with_unit("y", unitname(window)),
-    paste0("Fitted ", describe_trend(trend), if (!planar) paste(" at z =", short(mean(ranges[, 3])))),
-    equal = TRUE
-  )
+  values[plane$inside] <- trend_at(trend, plane$at[plane$inside, , drop = FALSE])
+  plane_chart(plane, list(tile_layer(plane$edges[[1]], plane$edges[[2]], values, label)), describe_trend(trend))
+}
+
+# The middles `at` of `count` by `count` cells over a window; in 3D, over its section across `axis`.
+window_plane <- function(window, count, axis) {
+  ranges <- window_ranges(window)
+  shown <- setdiff(seq_len(ncol(ranges)), if (ncol(ranges) == 3) axis)
+  edges <- lapply(shown, function(k) seq(ranges[1, k], ranges[2, k], length.out = count + 1))
+  at <- matrix(colMeans(ranges), count^2, ncol(ranges), byrow = TRUE)
+  at[, shown] <- as.matrix(expand.grid(lapply(edges, function(edge) (edge[-1] + edge[-length(edge)]) / 2)))
+  list(window = window, shown = shown, edges = edges, at = at, inside = in_window(at, window))
+}
+
+plane_chart <- function(plane, layers, what) {
+  across <- setdiff(seq_len(ncol(plane$at)), plane$shown)
+  names <- c("x", "y", "z")
+  labels <- lapply(names[plane$shown], with_unit, unitname(plane$window))
+  where <- if (length(across) > 0) paste(" at", names[across], "=", short(plane$at[1, across]))
+  outline <- if (length(across) == 0) window_layers(plane$window)
+  new_chart(c(layers, outline), labels[[1]], labels[[2]], paste0("Fitted ", what, where), equal = TRUE)
 }

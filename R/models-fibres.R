@@ -78,10 +78,14 @@ bundle_model <- function(germs, length, direction = "uniform", spread = 0.1) {
 # A NULL `direction` is that of a fitted density, unless the field decides it.
 germ_grain_model <- function(kind, title, germs, length, direction, field, ...) {
   length <- check_length_law(length)
+  local <- NULL
   if (inherits(germs, "fibre_density")) {
     tied <- inherits(field, "gaussian_field") && field$ties != "length"
+    if (is.null(direction) && !tied && kind != "brownian") local <- check_version(germs)[["local"]]
+    direction <- direction %||% if (!is.null(local)) new_direction_law("fitted", histogram = local$histogram)
     direction <- direction %||% if (!tied) germs
-    germs <- scale_density(check_version(germs), 1 / mean(length))
+    # The core thins the fibres to a local law of directions.
+    germs <- scale_density(check_version(germs), max(local$ratios %||% 1) / mean(length))
   }
   if (varies(germs) || (is_number(germs) && germs > 0)) germs <- poisson_model(germs)
   if (!inherits(germs, "core_model") || !check_version(germs)$points || inherits(germs, "null_model")) {
@@ -94,7 +98,10 @@ germ_grain_model <- function(kind, title, germs, length, direction, field, ...) 
   if (!is.null(field) && field$ties != "length" && direction$family != "uniform") {
     abort('Directions that follow `field` are uniform. Drop `direction`, or use gaussian_field(scale, "length").')
   }
-  new_core_model(kind, title, FALSE, germs = germs, length = length, direction = direction, field = field, ...)
+  if (!is.null(local)) title <- paste(title, "whose directions change with place")
+  model <- new_core_model(kind, title, FALSE, germs = germs, length = length, direction = direction, field = field, ...)
+  model$local <- local
+  model
 }
 
 #' Poisson lines and STIT tessellations

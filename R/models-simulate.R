@@ -86,9 +86,16 @@ draw_patterns <- function(indices, task, job) {
   if (task$cells) {
     return(lapply(drawn, cell_tessellation, window))
   }
+  lapply(drawn, if (is.null(task$spec[["grains"]])) simulated_fibres else moved_grains, task)
+}
+
+simulated_fibres <- function(geometry, task) {
+  spec <- task$spec
   # Fibres that each appear once keep their identity.
-  same <- if (task$spec$kind %in% c("permute", "relocate")) task$spec$fibres
-  lapply(drawn, new_fibres, window, same$id, same$marks, task$oriented, crs = task$spec[["fibres"]]$crs)
+  same <- if (spec$kind %in% c("permute", "relocate", "local")) spec$fibres
+  if (!is.null(same)) geometry$group <- same[["group"]]
+  marks <- if (spec$kind == "rod") data.frame(diameter = rep(spec$diameter, length(geometry$owners))) else same$marks
+  new_fibres(geometry, task$window, same$id, marks, task$oriented, crs = spec[["fibres"]]$crs)
 }
 
 point_pattern <- function(at, window) {

@@ -13,7 +13,8 @@ Kcurrents(
   correction = c("translate", "plus"),
   centre = c("mass", "midpoint"),
   method = c("auto", "expansion", "direct"),
-  ...
+  ...,
+  whole = FALSE
 )
 }
 \arguments{
@@ -40,6 +41,8 @@ centres are within \code{r} of the window.}
 \item{method}{\code{"auto"}, \code{"expansion"} or \code{"direct"}. They agree within the accuracy above.}
 
 \item{...}{Not used.}
+
+\item{whole}{\code{TRUE} to take every fibre as a whole shape, also one that ends on the boundary.}
 }
 \value{
 An \link{fvgrid} with the second argument \code{s}.
@@ -58,9 +61,10 @@ cluster. A greater excess at small \code{s} means that neighbours are more alike
 \code{relative = TRUE} to divide by the null value. To test, pass \code{Kcurrents} to \code{\link[=envelope_test]{envelope_test()}} or
 \code{envelope()}, with \code{\link[=shuffle_model]{shuffle_model()}} to ask about the shapes alone.
 
-The pattern is assumed to be stationary, and its shapes to be known whole. A fibre that the window has
-cut has the wrong shape and centre, so the printed result counts them. Cut long fibres into equal stretches
-with \code{\link[=split_fibres]{split_fibres()}} first; but stretches of one fibre are then neighbours, and alike.
+The pattern is assumed to be stationary. A fibre that the window has cut has the wrong shape and centre, so it is
+left out. Unless the geometry beyond the window is known, each pair of the rest is then weighted for its chance of
+being whole: exactly in a box, and nearly so in other windows. Cut long fibres into equal stretches with
+\code{\link[=split_fibres]{split_fibres()}} first; but stretches of one fibre are then neighbours, and alike.
 
 No table of distances is kept: memory grows with the number of shapes only.
 }

@@ -40,7 +40,8 @@ envelopes.}
 \item{model, simulate}{The null hypothesis, as in \code{\link[=envelope_test]{envelope_test()}}; \code{simulate} is spatstat's name for it.}
 
 \item{global}{Whether to make spatstat's band of constant width, from the greatest deviations. Unless the
-model is a \code{\link[=null_model]{null_model()}}, this takes another \code{nsim} simulations to estimate the mean.}
+model is a \code{\link[=null_model]{null_model()}} other than the local one, this takes
+another \code{nsim} simulations to estimate the mean.}
 
 \item{alternative}{Whether both high and low values count against the model, or only one kind.}
 

@@ -13,7 +13,8 @@ fit_density(X, ...)
   direction = "histogram",
   axis = NULL,
   covariates = NULL,
-  ...
+  ...,
+  bandwidth = NULL
 )
 }
 \arguments{
@@ -21,14 +22,17 @@ fit_density(X, ...)
 
 \item{...}{Passed to the method.}
 
-\item{trend}{\code{"loglinear"}, \code{"linear"}, \code{"constant"}, or a formula such as \code{~ x + I(x^2) + depth}.}
+\item{trend}{\code{"loglinear"}, \code{"linear"}, \code{"constant"}, \code{"kernel"}, or a formula such as \code{~ x + I(x^2) + depth}.}
 
-\item{direction}{\code{"histogram"} or \code{"uniform"}.}
+\item{direction}{\code{"histogram"}, \code{"uniform"} or \code{"local"}.}
 
 \item{axis}{The histogram's axis, as a vector. By default the main direction of the fibres.}
 
 \item{covariates}{A named list of images or functions for a formula. Names that it lacks are looked
 up where the formula was written.}
+
+\item{bandwidth}{The standard deviation of the kernel of a smooth fit. By default 0.13 of the side of a square
+window, or 0.2 of that of a cube, for 300 fibres; it falls slowly as they get more.}
 }
 \value{
 A \code{fibre_density}, with the methods in \code{\link[=predict.fibre_density]{predict.fibre_density()}}. \code{\link[=segment_model]{segment_model()}} simulates from it.
@@ -48,11 +52,24 @@ Keep the trend simple: a flexible one absorbs the clustering that you are lookin
 \strong{Directions.} The histogram's cells lie in rings about \code{axis}, and get finer as the fibres get more.
 It is zero where no fibre points. A cell that holds any length counts for at least a quarter of the
 mean of such cells, because rare directions would otherwise get wild weights.
+
+\strong{Smooth fits.} \code{trend = "kernel"} follows any smooth trend, such as a dense core: the length is smoothed with a
+Gaussian kernel, over the kernel's mass in the window. When it weighs the fibres that it was fitted to, each fibre or
+group is left out of its own density, since K would otherwise be too low. \code{direction = "local"} follows a flow or
+a skin and core: there is a histogram at every place, from the fibres within the kernel. \code{\link[=Kfibre]{Kfibre()}} does not divide
+by this law, as directions that are rare at some place would get wild weights. Its null value is instead
+that of the angles between fibres up to 1.5 bandwidths apart.
+
+A smooth fit takes whatever is wider than its bandwidth for a trend. So read K only at distances below that.
 }
 \examples{
 fit <- fit_density(copper$Lines)
 fit
 coef(fit_density(copper$Lines, trend = ~ poly(y, 2), direction = "uniform"))
+
+smooth <- fit_density(copper$Lines, trend = "kernel", direction = "local")
+plot(smooth)
+plot(smooth, type = "directions")
 }
 \references{
 Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures

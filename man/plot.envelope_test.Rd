@@ -9,8 +9,8 @@
 \arguments{
 \item{x}{The result of \code{\link[=envelope_test]{envelope_test()}}.}
 
-\item{type}{\code{"map"} over the grid of an \code{fvgrid}, or \code{"band"} for one curve with its band. By default
-a map wherever there is a grid.}
+\item{type}{\code{"curves"}, the default; \code{"band"} for the function itself, at one value of any second argument; or
+\code{"map"} over the grid of an \code{fvgrid}.}
 
 \item{at}{For a band, the value of the second argument, such as the angle. By default the one at
 which the data depart most.}
@@ -23,18 +23,21 @@ which the data depart most.}
 \code{x}, invisibly.
 }
 \description{
-The test rejects when the data leave the band anywhere, so every marked place is significant after
-allowing for the whole grid.
+The grey band is what chance allows, at all distances together. So every marked place is significant.
 }
 \details{
-The map shows how far the data lie from the median of the simulations, in units of the distance from
-that median to the edge of the band. Red is above and blue below; cells beyond 1 or -1 are outside the
+The default test of fibres has two panels. The first shows how much fibre lies within a distance of a fibre, over
+what chance gives: above the band fibres cluster, and below it they repel. The second shows the mean angle between
+those neighbours: below the band they align, and above it they cross. Any other test shows its own function.
+
+The map shows every cell of the grid: how far the data lie from the median of the simulations, in units of the
+distance from that median to the edge of the band. Red is above and blue below; cells beyond 1 or -1 are outside the
 band, and are outlined and marked. For \code{\link[=Kfibre]{Kfibre()}}, red at every angle means clustering, and red at small angles
 alone means that neighbours are aligned.
 }
 \examples{
 X <- simulate(bundle_model(thomas_model(40, 0.06, 5), 0.1), seed = 1)[[1]]
-test <- envelope_test(X, nsim = 99, r = 1:10 / 50, angle = 1:5 * pi / 10, spacing = 0.02)
+test <- envelope_test(X, nsim = 99)
 plot(test)
-plot(test, type = "band", at = pi / 10)
+plot(test, type = "map")
 }

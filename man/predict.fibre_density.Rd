@@ -13,7 +13,7 @@
 
 \method{as.data.frame}{fibre_density}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{plot}{fibre_density}(x, type = c("trend", "directions"), ...)
+\method{plot}{fibre_density}(x, type = c("trend", "directions"), ..., across = "z")
 }
 \arguments{
 \item{object, x}{A result of \code{\link[=fit_density]{fit_density()}}.}
@@ -28,6 +28,8 @@ trend alone is returned.}
 \item{row.names, optional}{Not used.}
 
 \item{type}{\code{"trend"} or \code{"directions"}.}
+
+\item{across}{In 3D, the axis at right angles to the plane that is mapped: \code{"z"}, \code{"y"} or \code{"x"}.}
 }
 \value{
 \code{predict()} returns a value for each place; without \code{newdata}, an image of a planar trend.
@@ -35,8 +37,9 @@ trend alone is returned.}
 }
 \description{
 \code{coef()} gives the trend's intercept and slopes in the data's coordinates, on the logarithmic scale
-unless the trend is linear or constant. \code{predict()} evaluates the density. \code{plot()} maps the trend
-(in 3D, on the horizontal plane through the middle of the box) or draws the law of directions.
+unless the trend is linear or constant; of a kernel trend, the bandwidth. \code{predict()} evaluates the density.
+\code{plot()} maps the trend (in 3D, on a plane through the middle of the window) or draws the law of directions. Of a
+local law it maps the main direction.
 }
 \examples{
 fit <- fit_density(copper$Lines)

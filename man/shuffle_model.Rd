@@ -52,7 +52,8 @@ Shapes are moved, never turned. Those with centres in the window are dealt among
 number, so the test is exact. Those outside, which \code{correction = "plus"} needs, are dealt among themselves
 too, and Poisson germs for them fill the rest of the box around all centres.
 
-For fibres, the default \code{\link[=null_model]{null_model()}} also has Poisson germs, and allows for a window that cuts the fibres.
+Where the window cuts fibres, or none reaches beyond it, only the uncut ones are moved, and only to places where they
+stay uncut. For fibres, the default \code{\link[=null_model]{null_model()}} also allows for trends.
 }
 \examples{
 # Simulated arcs, which bend more towards the right.

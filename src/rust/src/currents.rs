@@ -56,7 +56,11 @@ fn rs_kcurrents(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
         let (shapes, window, metric) = (shapes_from::<D>(x)?, window_from(window)?, metric_from(settings)?);
         let (r, s) = (settings.numbers("r")?, settings.numbers("s")?);
-        let correction = if settings.flag("plus")? { Correction::Plus } else { Correction::Translate };
+        let correction = match settings.text("sampling")?.as_str() {
+            "plus" => Correction::Plus,
+            "minus" => Correction::Minus,
+            _ => Correction::Translate,
+        };
         let k = run(job, |job| k_currents(&shapes, &window, &metric, (&r, &s), correction, job))?;
         Ok(list!(
             s = k.s,
@@ -64,6 +68,7 @@ fn rs_kcurrents(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
             shares = k.shares,
             sigma = k.sigma,
             inside = k.inside as f64,
+            represented = k.represented,
             cut = k.cut as f64,
             used = k.used as f64,
             expanded = k.expanded as f64

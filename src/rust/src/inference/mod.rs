@@ -1,9 +1,10 @@
 //! Binding of `fibrestat_core::inference`. A function that takes `indices` is the `work` of R's
 //! `run_replicates()`: it returns a list with an element for each.
 
+mod local;
 mod null;
 
-use crate::convert::{cells_to, fibres_to, field, points_from, points_to, window_from, Fields};
+use crate::convert::{cells_to, fibres_from, fibres_to, field, points_from, points_to, window_from, Fields};
 use crate::kfunction::options_from;
 use crate::laws::{form_from, GivenDensity};
 use crate::lengths::{estimator_from, rows_from};
@@ -12,8 +13,8 @@ use crate::points::method_from;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::inference::{
-    dealt_centres, extreme_rank_test, Alternative, Bootstrap, Experiment, NullFits, Replicate, Replicates,
-    Weighting,
+    dealt_centres, dealt_uncut, extreme_rank_test, Alternative, Bootstrap, Experiment, NullFits, Replicate,
+    Replicates, Weighting,
 };
 use fibrestat_core::kfunction::Estimate;
 use fibrestat_core::laws::Fit;
@@ -63,7 +64,7 @@ fn rs_simulate_kfunction(task: Robj, indices: &[f64], job: Robj) -> Robj {
     fn body<const D: usize>(task: &Robj, indices: &[f64], job: &Robj) -> Result<Robj> {
         let (window, settings) = (window_from::<D>(&field(task, "frame")?)?, field(task, "settings")?);
         let weighting = match GivenDensity::new(&field(&settings, "density")?)? {
-            GivenDensity { trend: Some(trend), histogram } => Weighting::Fixed(Fit { trend, histogram }),
+            GivenDensity { trend: Some(trend), histogram, .. } => Weighting::Fixed(Fit { trend, histogram }),
             GivenDensity { trend: None, .. } => Weighting::Refit(form_from(&field(&settings, "form")?)?),
         };
         let experiment = Experiment {
@@ -88,9 +89,14 @@ fn rs_dealt_centres(task: Robj, indices: &[f64], job: Robj) -> Robj {
         let (centres, window) =
             (points_from::<D>(&field(task, "centres")?)?, window_from(&field(task, "frame")?)?);
         let (replicates, scatter) = (replicates_from(task, indices)?, task.flag("scatter")?);
+        let uncut =
+            Some(field(task, "uncut")?).filter(|x| !x.is_null()).map(|x| fibres_from(&x)).transpose()?;
         let dealt = run(job, |job| {
             check_size::<D>((indices.len() * centres.len()) as f64, job)?;
-            replicates.draw(job, |random, _| dealt_centres(&centres, &window, scatter, random))
+            replicates.draw(job, |random, job| match &uncut {
+                Some(fibres) => dealt_uncut(fibres, &centres, &window, scatter, random, job),
+                None => dealt_centres(&centres, &window, scatter, random),
+            })
         })?;
         Ok(List::from_values(dealt.iter().map(|centres| points_to(centres))).into())
     }
@@ -138,13 +144,17 @@ fn rs_length_bootstrap(task: Robj, indices: &[f64], job: Robj) -> Robj {
     })
 }
 
-#[extendr]
-fn rs_rank_test(curves: &[f64], cells: i32, alpha: f64, alternative: &str, job: Robj) -> Robj {
-    let side = match alternative {
+fn side_from(alternative: &str) -> Alternative {
+    match alternative {
         "less" => Alternative::Less,
         "greater" => Alternative::Greater,
         _ => Alternative::TwoSided,
-    };
+    }
+}
+
+#[extendr]
+fn rs_rank_test(curves: &[f64], cells: i32, alpha: f64, alternative: &str, job: Robj) -> Robj {
+    let side = side_from(alternative);
     respond(|| {
         let test = run(&job, |job| extreme_rank_test(curves, cells as usize, alpha, side, job))?;
         Ok(list!(p = test.p_value, band = points_to(&test.band)).into())
@@ -153,6 +163,7 @@ fn rs_rank_test(curves: &[f64], cells: i32, alpha: f64, alternative: &str, job: 
 
 extendr_module! {
     mod inference;
+    use local;
     use null;
     fn rs_simulate;
     fn rs_simulate_kfunction;

@@ -1,10 +1,11 @@
 //! Null models, from the lists that `null_model()` makes in R.
 
+use super::local::local_from;
 use crate::convert::{
     dimension, fibres_from, field, indices_to, points_to, window_dimension, window_from, Fields,
 };
 use crate::laws::tables_from;
-use crate::models::fibre_model;
+use crate::models::any_fibre_model;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::Window;
@@ -13,7 +14,7 @@ use fibrestat_core::laws::representatives;
 use fibrestat_core::models::Simulator;
 use fibrestat_core::Result;
 
-fn trends_from<const D: usize>(grid: &Robj) -> Result<Trends<D>> {
+pub fn trends_from<const D: usize>(grid: &Robj) -> Result<Trends<D>> {
     let layers = if grid.is_list() { grid.numbers("layers")? } else { Vec::new() };
     Ok(Trends {
         tables: tables_from(grid)?,
@@ -30,7 +31,8 @@ pub fn simulator_from<const D: usize>(spec: &Robj, window: &Window<D>) -> Result
         "resample" if spec.flag("whole")? => Copies::MeanOne,
         "resample" => Copies::Shares(spec.numbers("shares")?),
         "permute" => return Ok(Box::new(Turned::new(observed()?, window, spec.flag("whole")?))),
-        _ => return Ok(Box::new(fibre_model(spec)?)),
+        "local" => return Ok(Box::new(local_from(spec, window)?)),
+        _ => return any_fibre_model(spec),
     };
     Ok(Box::new(Scattered::new(observed()?, trends_from(&field(spec, "intensity")?)?, copies)?))
 }

@@ -3,16 +3,16 @@
 use crate::convert::{
     dimension, fibres_from, field, indices_to, points_from, points_to, window_dimension, window_from, Fields,
 };
-use crate::run::{respond, run, Host};
+use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{clip, Point, Sample};
-use fibrestat_core::laws::{fit_loglinear, Density, Fit, Form, Histogram, Nodes, Table, Trend, TrendKind};
+use fibrestat_core::geometry::clip;
+use fibrestat_core::laws::{fit_loglinear, Fit, Form, Histogram, Nodes, Table, Trend, TrendKind};
 use fibrestat_core::{Error, Result};
 
 const KINDS: [(&str, TrendKind); 3] =
     [("constant", TrendKind::Constant), ("linear", TrendKind::Linear), ("loglinear", TrendKind::LogLinear)];
 
-fn damaged() -> Error {
+pub fn damaged() -> Error {
     Error::input("`density` is damaged, or is for another dimension. Fit it again with fit_density().")
 }
 
@@ -55,52 +55,6 @@ pub fn histogram_from<const D: usize>(histogram: &Robj) -> Result<Option<Histogr
     let frame = points_from(&field(histogram, "frame")?)?.try_into().map_err(|_| damaged())?;
     let (oriented, resolution) = (histogram.flag("oriented")?, histogram.count("resolution")?);
     Histogram::new(frame, oriented, resolution, histogram.numbers("values")?).map(Some).ok_or_else(damaged)
-}
-
-/// A density from `core_density()`. Without a `trend` of the core's own, R's function `evaluate` gives it.
-#[derive(Clone)]
-pub struct GivenDensity<const D: usize> {
-    pub trend: Option<Trend<D>>,
-    pub histogram: Option<Histogram<D>>,
-}
-
-impl<const D: usize> GivenDensity<D> {
-    pub fn new(density: &Robj) -> Result<Self> {
-        let trend = field(density, "trend")?;
-        let trend = (!trend.is_null()).then(|| trend_from(&trend)).transpose()?;
-        Ok(Self { trend, histogram: histogram_from(&field(density, "histogram")?)? })
-    }
-
-    /// The density for a worker. The host's context must be a list that has `evaluate`.
-    pub fn on<'a>(self, host: &'a Host) -> Box<dyn Density<D> + 'a> {
-        match self.trend {
-            Some(trend) => Box::new(Fit { trend, histogram: self.histogram }),
-            None => Box::new(AskR { host, histogram: self.histogram }),
-        }
-    }
-}
-
-struct AskR<'a, const D: usize> {
-    host: &'a Host,
-    histogram: Option<Histogram<D>>,
-}
-
-impl<const D: usize> Density<D> for AskR<'_, D> {
-    fn trend_at(&self, samples: &[Sample<D>]) -> Result<Vec<f64>> {
-        let mut values = Vec::with_capacity(samples.len());
-        for batch in samples.chunks(1 << 18) {
-            let (positions, tangents): (Vec<Point<D>>, Vec<Point<D>>) =
-                batch.iter().map(|s| (s.position, s.tangent)).unzip();
-            let answer =
-                self.host.call("evaluate", move || pairlist!(points_to(&positions), points_to(&tangents)))?;
-            values.extend(Some(answer).filter(|answer| answer.len() == batch.len()).ok_or_else(damaged)?);
-        }
-        Ok(values)
-    }
-
-    fn histogram(&self) -> Option<&Histogram<D>> {
-        self.histogram.as_ref()
-    }
 }
 
 #[extendr]
@@ -172,7 +126,12 @@ fn rs_fit_loglinear(totals: &[f64], design: &[f64], weights: &[f64], job: Robj) 
     respond(|| Ok(run(&job, |_| Ok(fit_loglinear(totals, design, weights)))?.map_or(().into(), Robj::from)))
 }
 
-fn nodes_from<const D: usize>(grid: &Robj) -> Result<Nodes<D>> {
+pub fn nodes_to<const D: usize>(nodes: &Nodes<D>) -> Robj {
+    let counts = nodes.counts.map(|count| count as i32).to_vec();
+    list!(first = nodes.first.to_vec(), step = nodes.step.to_vec(), counts = counts).into()
+}
+
+pub fn nodes_from<const D: usize>(grid: &Robj) -> Result<Nodes<D>> {
     let counts = grid.point::<D>("counts")?.map(|count| count as usize);
     Ok(Nodes { first: grid.point("first")?, step: grid.point("step")?, counts })
 }
@@ -187,18 +146,13 @@ pub fn tables_from<const D: usize>(grid: &Robj) -> Result<Vec<Table<D>>> {
     Some(tables.collect::<Result<Vec<_>>>()?).filter(|tables| !tables.is_empty()).ok_or_else(damaged)
 }
 
-/// A grid over a window and a margin, with its `nodes` as rows.
+/// A `grid` over a window and a margin, with its `nodes` as rows.
 #[extendr]
 fn rs_table_nodes(window: Robj, margin: f64, steps: f64) -> Robj {
     fn body<const D: usize>(window: &Robj, margin: f64, steps: f64) -> Result<Robj> {
         let nodes = Nodes::around(&window_from::<D>(window)?, margin, steps as usize);
-        Ok(list!(
-            first = nodes.first.to_vec(),
-            step = nodes.step.to_vec(),
-            counts = nodes.counts.map(|count| count as i32).to_vec(),
-            nodes = points_to(&(0..nodes.count()).map(|node| nodes.at(node)).collect::<Vec<_>>())
-        )
-        .into())
+        let places: Vec<_> = (0..nodes.count()).map(|node| nodes.at(node)).collect();
+        Ok(list!(grid = nodes_to(&nodes), nodes = points_to(&places)).into())
     }
     respond(|| by_dimension!(window_dimension(&window)?, body(&window, margin, steps)))
 }

@@ -2,10 +2,14 @@
 
 mod density;
 mod direction;
+mod given;
+mod kernel;
 mod length;
 
-pub use density::{form_from, tables_from, GivenDensity};
+pub use density::{form_from, tables_from};
 pub use direction::direction_law_from;
+pub use given::GivenDensity;
+pub use kernel::local_directions_from;
 pub use length::{family_from, length_law_from};
 
 use extendr_api::prelude::*;
@@ -14,5 +18,6 @@ extendr_module! {
     mod laws;
     use density;
     use direction;
+    use kernel;
     use length;
 }

@@ -2,7 +2,7 @@
 
 mod spec;
 
-pub use spec::{fibre_model, point_model};
+pub use spec::{any_fibre_model, fibre_model, point_model};
 
 use crate::convert::Fields;
 use crate::run::respond;

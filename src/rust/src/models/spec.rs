@@ -1,10 +1,12 @@
 //! Models, from the lists that `model_spec()` makes in R.
 
 use crate::convert::{field, Fields};
-use crate::laws::{direction_law_from, length_law_from, tables_from};
+use crate::laws::{direction_law_from, length_law_from, local_directions_from, tables_from};
 use extendr_api::prelude::*;
 use fibrestat_core::laws::{DirectionLaw, LengthLaw};
-use fibrestat_core::models::{Dependence, FibreModel, GermGrain, PointModel, SecondOrder, Shape};
+use fibrestat_core::models::{
+    Dependence, FibreModel, GermGrain, PointModel, Rods, SecondOrder, Shape, Simulator, Steered,
+};
 use fibrestat_core::{Error, Result};
 
 fn unknown(what: &str) -> Error {
@@ -66,6 +68,24 @@ pub fn fibre_model<const D: usize>(spec: &Robj) -> Result<FibreModel<D>> {
         "stit" => Ok(FibreModel::Stit { density: spec.number("LA")?, direction: direction_law(spec)? }),
         other => Err(unknown(other)),
     }
+}
+
+/// Any model that draws fibres without data.
+pub fn any_fibre_model<const D: usize>(spec: &Robj) -> Result<Box<dyn Simulator<D>>> {
+    if spec.text("kind")? == "rod" {
+        let (intensity, diameter) = (spec.number("intensity")?, spec.number("diameter")?);
+        return Ok(Box::new(Rods {
+            intensity,
+            length: length_law(spec)?,
+            direction: direction_law(spec)?,
+            diameter,
+        }));
+    }
+    let model = Box::new(fibre_model(spec)?);
+    Ok(match local_directions_from(&field(spec, "local")?)? {
+        Some(directions) => Box::new(Steered { model, directions }),
+        None => model,
+    })
 }
 
 /// The formula of a stationary model that has one.

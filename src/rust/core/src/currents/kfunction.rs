@@ -1,6 +1,7 @@
 //! The K-function of shapes: equation 20 of Hansen et al., with the centred distance.
 
 use super::metric::{Currents, Metric, Placed};
+use super::whole::Chances;
 use crate::geometry::vector::{ball_volume, Point};
 use crate::geometry::Shapes;
 use crate::geometry::{Overlap, Window};
@@ -20,6 +21,8 @@ pub enum Correction {
     Translate,
     /// The first centre in the window, the second anywhere.
     Plus,
+    /// The curves are those that the window leaves whole, and each pair is weighted for its chance of that.
+    Minus,
 }
 
 /// An estimate on a grid.
@@ -35,6 +38,8 @@ pub struct ShapeK {
     pub sigma: f64,
     /// The number of centres in the window.
     pub inside: usize,
+    /// The number that they stand for, with those that the window cuts.
+    pub represented: f64,
     /// How many of their curves end on the boundary.
     pub cut: usize,
     /// The number of shapes that were compared.
@@ -76,14 +81,25 @@ pub fn k_currents<const D: usize>(
     let uses = 0.5 * near + (0.5 * inside as f64).min(NULL_PAIRS as f64 / inside as f64);
     let currents = Currents::prepare(shapes, &placed, metric, sigma, uses, job)?;
 
-    let mut typical = typical_distances(&currents, inside, job)?;
-    let s = if s.is_empty() { default_grid(&mut typical, currents.largest_mass()) } else { s.to_vec() };
+    let chances = match (shapes, correction) {
+        (Shapes::Curves(fibres), Correction::Minus) => {
+            Some(Chances::new(fibres, &placed.iter().map(|p| p.shape).collect::<Vec<_>>(), window, job)?)
+        }
+        _ => None,
+    };
+    let weight = |k: usize| chances.as_ref().map_or(1.0, |chances| 1.0 / chances.own[k]);
+    let represented: f64 = (0..inside).map(weight).sum();
+
+    let (typical, pairs) = typical_distances(&currents, inside, job)?;
+    let s =
+        if s.is_empty() { default_grid(&mut typical.clone(), currents.largest_mass()) } else { s.to_vec() };
     let (r_bins, s_bins) = (Bins::new(&edges), Bins::new(&s));
     let mut shares = vec![0.0; s.len() + 1];
-    typical.iter().for_each(|&d| shares[s_bins.index(d)] += 1.0);
+    typical.iter().zip(pairs).for_each(|(&d, [i, j])| shares[s_bins.index(d)] += weight(i) * weight(j));
+    let total: f64 = shares.iter().sum();
     shares.truncate(s.len());
     (1..s.len()).for_each(|k| shares[k] += shares[k - 1]);
-    shares.iter_mut().for_each(|share| *share /= typical.len() as f64);
+    shares.iter_mut().for_each(|share| *share /= total);
 
     let centres: Vec<Point<D>> = placed.iter().map(|p| p.origin).collect();
     let visit = |sums: &mut Cells, pair: Pair<D>| {
@@ -91,7 +107,9 @@ pub fn k_currents<const D: usize>(
         if firsts > 0 {
             let column = s_bins.index(currents.distance(pair.i, pair.j, job));
             if let Some(sum) = sums.get_mut((r_bins.index(pair.distance).min(r.len() - 1), column)) {
-                *sum += f64::from(firsts) / overlap.at(pair.offset);
+                let whole =
+                    chances.as_ref().map_or(1.0, |chances| chances.of_pair(pair.i, pair.j, pair.offset));
+                *sum += f64::from(firsts) / (whole * overlap.at(pair.offset));
             }
         }
     };
@@ -99,29 +117,46 @@ pub fn k_currents<const D: usize>(
         fold_pairs(&centres, reach, job, || Cells::zeros((r.len(), s.len())), visit, add_cells)?;
     job.check()?;
     cumulate(&mut estimate);
-    estimate *= window.volume() / inside as f64;
-    Ok(ShapeK { s, estimate, shares, sigma, inside, cut, used: placed.len(), expanded: currents.expanded() })
+    estimate *= window.volume() / represented;
+    Ok(ShapeK {
+        s,
+        estimate,
+        shares,
+        sigma,
+        inside,
+        represented,
+        cut,
+        used: placed.len(),
+        expanded: currents.expanded(),
+    })
 }
 
 /// The distances of all pairs of the first `count` shapes, or of a fixed sample in which each
-/// shape comes first equally often.
-fn typical_distances<const D: usize>(currents: &Currents<D>, count: usize, job: &Job) -> Result<Vec<f64>> {
+/// shape comes first equally often; and those pairs.
+fn typical_distances<const D: usize>(
+    currents: &Currents<D>,
+    count: usize,
+    job: &Job,
+) -> Result<(Vec<f64>, Vec<[usize; 2]>)> {
     const TASK: usize = 1000;
-    let pairs = count * (count - 1) / 2;
-    let mut distances = vec![0.0; pairs.min(NULL_PAIRS)];
-    if pairs <= NULL_PAIRS {
-        return currents.all_distances(count, &mut distances, job).map(|()| distances);
+    let mut distances = vec![0.0; (count * (count - 1) / 2).min(NULL_PAIRS)];
+    if count * (count - 1) / 2 <= NULL_PAIRS {
+        currents.all_distances(count, &mut distances, job)?;
+        return Ok((distances, (0..count).flat_map(|i| (i + 1..count).map(move |j| [i, j])).collect()));
     }
     job.begin(NULL_PAIRS);
-    distances.par_chunks_mut(TASK).enumerate().try_for_each(|(task, distances)| {
+    let mut pairs = vec![[0; 2]; NULL_PAIRS];
+    let tasks = distances.par_chunks_mut(TASK).zip(pairs.par_chunks_mut(TASK));
+    tasks.enumerate().try_for_each(|(task, (distances, pairs))| {
         let mut random = stream(0, task as u64);
-        for (k, distance) in (task * TASK..).zip(distances) {
+        for ((k, distance), pair) in (task * TASK..).zip(distances).zip(pairs) {
             let i = ((k as f64 + random.random::<f64>()) / NULL_PAIRS as f64 * count as f64) as usize % count;
-            *distance = currents.distance(i, (i + random.random_range(1..count)) % count, job);
+            *pair = [i, (i + random.random_range(1..count)) % count];
+            *distance = currents.distance(i, pair[1], job);
         }
         job.advance(TASK)
     })?;
-    Ok(distances)
+    Ok((distances, pairs))
 }
 
 /// Twenty equal steps of two digits, which reach 99% of the distances, or `mass` if those are all 0.

@@ -12,6 +12,8 @@ mod nodes;
 mod quadrature;
 #[cfg(test)]
 mod tests;
+mod whole;
 
 pub use kfunction::{k_currents, Correction, ShapeK};
 pub use metric::{Currents, Method, Metric};
+pub use whole::chance_of_being_whole;

@@ -55,13 +55,31 @@ impl<const D: usize> Shapes<D> {
         match self {
             Self::Curves(fibres) => {
                 let mut cells = Vec::new();
-                fibres.parts_of(shape).for_each(|part| straight_runs(fibres.part(part), slack, &mut cells));
+                fibres
+                    .parts_of(shape)
+                    .for_each(|part| Self::straight_runs(fibres.part(part), slack, &mut cells));
                 cells
             }
             Self::Surfaces(meshes) => {
                 let cell =
                     |t: [Point<3>; 3]| Cell { corners: t.map(resize), flux: resize(area_vector(t)), rank: 2 };
                 meshes.faces_of(shape).map(|face| cell(meshes.triangle(face))).collect()
+            }
+        }
+    }
+
+    /// Adds the edges of a polyline to `cells`. Those that stray less than `slack` from a straight line are joined.
+    pub fn straight_runs(path: &[Point<D>], slack: f64, cells: &mut Vec<Cell<D>>) {
+        // Each dropped vertex moves the chord by at most its own distance, so `drift` bounds them all.
+        let (mut start, mut drift) = (0, 0.0);
+        for k in 1..path.len() {
+            drift += match path.get(k + 1) {
+                Some(&next) if slack > 0.0 => distance_to_segment(path[k], path[start], next),
+                _ => f64::INFINITY,
+            };
+            if drift > slack {
+                cells.push(Cell::segment(path[start], path[k]));
+                (start, drift) = (k, 0.0);
             }
         }
     }
@@ -95,21 +113,6 @@ impl<const D: usize> Shapes<D> {
         let tolerance = 1e-6 * window.diameter();
         let mut ends = fibres.parts_of(shape).map(|k| fibres.part(k)).flat_map(|p| [p.first(), p.last()]);
         ends.any(|end| end.is_some_and(|&p| window.boundary_distance(p, tolerance) < tolerance))
-    }
-}
-
-fn straight_runs<const D: usize>(path: &[Point<D>], slack: f64, cells: &mut Vec<Cell<D>>) {
-    // Each dropped vertex moves the chord by at most its own distance, so `drift` bounds them all.
-    let (mut start, mut drift) = (0, 0.0);
-    for k in 1..path.len() {
-        drift += match path.get(k + 1) {
-            Some(&next) if slack > 0.0 => distance_to_segment(path[k], path[start], next),
-            _ => f64::INFINITY,
-        };
-        if drift > slack {
-            cells.push(Cell::segment(path[start], path[k]));
-            (start, drift) = (k, 0.0);
-        }
     }
 }
 

@@ -92,6 +92,24 @@ pub fn distance_to_segment<const D: usize>(p: Point<D>, a: Point<D>, b: Point<D>
     norm(advance(offset, along, -t))
 }
 
+/// The angle between two unit vectors; without a sense, at most a right angle.
+#[inline]
+pub fn angle_between<const D: usize>(a: Point<D>, b: Point<D>, oriented: bool) -> f64 {
+    let cosine = dot(a, b);
+    if oriented { cosine } else { cosine.abs() }.clamp(-1.0, 1.0).acos()
+}
+
+/// The least distance between two segments.
+#[inline]
+pub fn segment_distance<const D: usize>([a, b]: [Point<D>; 2], [c, d]: [Point<D>; 2]) -> f64 {
+    let (u, v, w) = (sub(b, a), sub(d, c), sub(a, c));
+    let (uu, uv, vv, uw, vw) = (dot(u, u), dot(u, v), dot(v, v), dot(u, w), dot(v, w));
+    let share = |above: f64, below: f64| if below > 0.0 { (above / below).clamp(0.0, 1.0) } else { 0.0 };
+    let s = share(uv * vw - vv * uw, uu * vv - uv * uv);
+    let t = share(uv * s + vw, vv);
+    norm(advance(advance(w, u, share(uv * t - uw, uu)), v, -t))
+}
+
 /// The lowest and highest corners of the box around some points.
 pub fn bounds<const D: usize>(points: impl IntoIterator<Item = Point<D>>) -> [Point<D>; 2] {
     let lower = |a: f64, b: f64| if b < a { b } else { a };

@@ -56,12 +56,12 @@ pub fn extreme_rank_test(
             tied.iter().for_each(|&(_, curve)| ranks[curve] = rank as u32);
             below += tied.len();
         }
-        Ok((ranks, 0.5 * (sorted[(count - 1) / 2].0 + sorted[count / 2].0)))
+        Ok(ranks)
     };
-    let ranked: Vec<(Vec<u32>, f64)> = (0..cells).into_par_iter().map(rank_cell).collect::<Result<_>>()?;
+    let ranked: Vec<Vec<u32>> = (0..cells).into_par_iter().map(rank_cell).collect::<Result<_>>()?;
     let profile = |curve: usize| {
         job.check()?;
-        let mut ranks: Vec<u32> = ranked.iter().map(|(ranks, _)| ranks[curve]).collect();
+        let mut ranks: Vec<u32> = ranked.iter().map(|ranks| ranks[curve]).collect();
         ranks.sort_unstable();
         Ok(ranks)
     };
@@ -70,16 +70,21 @@ pub fn extreme_rank_test(
     order.sort_unstable();
     let p_value =
         |curve: usize| order.partition_point(|&other| *other <= profiles[curve]) as f64 / count as f64;
-    let mut band: Vec<[f64; 3]> =
-        ranked.iter().map(|&(_, median)| [f64::INFINITY, median, f64::NEG_INFINITY]).collect();
-    for (_, values) in
-        curves.chunks_exact(cells).enumerate().filter(|&(curve, _)| p_value(curve) > alpha + 1e-12)
-    {
-        for (limits, &value) in band.iter_mut().zip(values) {
-            *limits = [limits[0].min(value), limits[1], limits[2].max(value)];
-        }
-    }
-    Ok(RankTest { p_value: p_value(0), band })
+    Ok(RankTest { p_value: p_value(0), band: band_of(curves, cells, |curve| p_value(curve) > alpha + 1e-12) })
+}
+
+/// In each cell, the least value of the `accepted` curves, the median of all, and the greatest accepted one.
+pub(super) fn band_of(curves: &[f64], cells: usize, accepted: impl Fn(usize) -> bool) -> Vec<[f64; 3]> {
+    let accepted: Vec<bool> = (0..curves.len() / cells).map(accepted).collect();
+    let of_cell = |cell: usize| {
+        let mut values: Vec<f64> = curves[cell..].iter().step_by(cells).copied().collect();
+        let kept = values.iter().zip(&accepted).filter(|(_, &accepted)| accepted);
+        let [lo, hi] =
+            kept.fold([f64::INFINITY, f64::NEG_INFINITY], |[lo, hi], (&x, _)| [lo.min(x), hi.max(x)]);
+        values.sort_unstable_by(f64::total_cmp);
+        [lo, 0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2]), hi]
+    };
+    (0..cells).into_par_iter().map(of_cell).collect()
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
 //! Null models that move the fibres of an observed pattern to independent places.
 
-use super::item::Item;
+use super::item::{Collage, Item};
+use super::trends::{damaged, Trends};
+use crate::currents::chance_of_being_whole;
 use crate::geometry::vector::{add, sub, Point};
-use crate::geometry::{Fibres, Frame, Window};
-use crate::laws::Table;
+use crate::geometry::{Fibres, Window};
 use crate::models::{shows, Simulator};
 use crate::random::{poisson, Random};
-use crate::{Error, Job, Result};
+use crate::{Job, Result};
 use rand::Rng;
 use rayon::prelude::*;
 
@@ -14,7 +15,7 @@ use rayon::prelude::*;
 /// depend on where it is, so its place keeps the right law.
 const MOST_TRIES: usize = 10_000;
 
-/// How many copies of each observed fibre a pattern gets.
+/// How many copies of each observed fibre, or group, a pattern gets.
 #[derive(Debug, Clone)]
 pub enum Copies {
     /// Exactly one that shows in the window.
@@ -29,45 +30,6 @@ pub enum Copies {
     Shares(Vec<f64>),
 }
 
-/// The trend that the centre of each fibre follows. Where the density depends on direction, fibres of
-/// different directions have different tables.
-#[derive(Debug, Clone)]
-pub struct Trends<const D: usize> {
-    /// The tables.
-    pub tables: Vec<Table<D>>,
-    /// The table of each fibre. Empty if all have the first.
-    pub layers: Vec<usize>,
-}
-
-impl<const D: usize> Trends<D> {
-    fn layer(&self, fibre: usize) -> usize {
-        self.layers.get(fibre).copied().unwrap_or(0)
-    }
-
-    fn of(&self, fibre: usize) -> &Table<D> {
-        &self.tables[self.layer(fibre)]
-    }
-
-    /// The integral of each table over the window.
-    pub fn integrals(&self, window: &Window<D>) -> Vec<f64> {
-        let rule = match self.tables.len() {
-            1 => window.interior_nodes(),
-            _ => window.midpoint_nodes(if D == 2 { 96 } else { 24 }),
-        };
-        self.tables.par_iter().map(|table| table.integral(&rule)).collect()
-    }
-
-    fn check(&self, fibres: usize) -> Result<()> {
-        let covered =
-            [0, fibres].contains(&self.layers.len()) && self.layers.iter().all(|&k| k < self.tables.len());
-        (covered && self.tables.iter().any(|table| table.peak() > 0.0)).then_some(()).ok_or_else(damaged)
-    }
-}
-
-fn damaged() -> Error {
-    Error::input("The null model has no intensity, or is damaged. Build it again.")
-}
-
 /// Observed fibres, moved to independent places.
 #[derive(Debug, Clone)]
 pub struct Scattered<const D: usize> {
@@ -80,16 +42,17 @@ pub struct Scattered<const D: usize> {
 impl<const D: usize> Scattered<D> {
     /// The centres of the copies follow `trends`.
     pub fn new(fibres: Fibres<D>, trends: Trends<D>, copies: Copies) -> Result<Self> {
+        let items = Item::all(&fibres);
         let count = match &copies {
             Copies::Shares(shares) => shares.len(),
             Copies::Uncut(flags) => flags.len(),
-            _ => fibres.count(),
+            _ => items.len(),
         };
         trends.check(count)?;
-        if count != fibres.count() {
+        if count != items.len() {
             return Err(damaged());
         }
-        Ok(Self { items: Item::all(&fibres), fibres, trends, copies })
+        Ok(Self { items, fibres, trends, copies })
     }
 
     /// One proposal, if it survives the trend and leaves the fibre visible, or else `uncut`.
@@ -103,24 +66,17 @@ impl<const D: usize> Scattered<D> {
         let item = &self.items[fibre];
         let (frame, first) = (window.frame(), self.fibres.part(item.parts.start));
         let shift = match item.proposals(&frame) {
-            _ if uncut => {
-                Frame { lo: sub(frame.lo, item.extent[0]), hi: sub(frame.hi, item.extent[1]) }.uniform(random)
-            }
+            _ if uncut => item.shifts_within(&frame).uniform(random),
             (Some(shifts), _) => shifts.uniform(random),
             (None, all) if random.random::<f64>() * all < frame.volume() => {
                 sub(frame.uniform(random), first[0])
             }
             (None, _) => frame.first_entry(first, random)?,
         };
-        let (mut paths, mut inside) = (item.paths(&self.fibres), Vec::new());
-        let within = |edge: &[Point<D>]| {
-            window.clip_segment(add(edge[0], shift), add(edge[1], shift), &mut inside);
-            inside == [[0.0, 1.0]]
-        };
         let fits = self.trends.of(fibre).keeps(add(item.centre, shift), random)
             && match uncut {
-                true => paths.flat_map(|path| path.windows(2)).all(within),
-                false => paths.any(|path| shows(path, shift, window)),
+                true => item.is_inside(&self.fibres, window, shift, 0.0),
+                false => item.paths(&self.fibres).any(|path| shows(path, shift, window)),
             };
         fits.then_some(shift)
     }
@@ -140,9 +96,9 @@ impl<const D: usize> Simulator<D> for Scattered<D> {
     }
 
     fn draw(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
-        let (frame, mut pattern, mut buffer) = (window.frame(), Fibres::default(), Vec::new());
+        let (frame, mut pattern) = (window.frame(), Collage::of(&self.fibres));
         for (k, item) in self.items.iter().enumerate() {
-            let mut place = |shift| item.copy(&self.fibres, &mut pattern, &mut buffer, |p| add(p, shift));
+            let mut place = |shift| pattern.add(item, |p| add(p, shift));
             let (copies, uncut) = match &self.copies {
                 Copies::One => (1, false),
                 Copies::MeanOne => (poisson(1.0, random), false),
@@ -165,7 +121,7 @@ impl<const D: usize> Simulator<D> for Scattered<D> {
                 place(tries.find_map(|_| self.try_shift(k, window, uncut, random)).unwrap_or([0.0; D]));
             }
         }
-        job.check().map(|()| pattern)
+        job.check().map(|()| pattern.finish())
     }
 }
 
@@ -179,16 +135,16 @@ pub fn resampling_shares<const D: usize>(
     visible: f64,
     job: &Job,
 ) -> Result<Vec<f64>> {
-    trends.check(fibres.count())?;
-    job.begin(fibres.count());
-    let weight = |fibre: usize| {
+    let items = Item::all(fibres);
+    trends.check(items.len())?;
+    job.begin(items.len());
+    let weight = |Item { parts, .. }: &Item<D>| {
         job.advance(1)?;
-        let parts = fibres.parts_of(fibre);
         let path = &fibres.vertices()[fibres.starts()[parts.start]..fibres.starts()[parts.end]];
-        Ok(1.0 / (window.erosion(path, job)? / window.volume()).max(0.02))
+        Ok(1.0 / chance_of_being_whole(path, window, job)?)
     };
-    let weights: Vec<f64> = (0..fibres.count()).into_par_iter().map(weight).collect::<Result<_>>()?;
-    let length: f64 = weights.iter().zip(fibres.lengths()).map(|(weight, length)| weight * length).sum();
+    let weights: Vec<f64> = items.par_iter().map(weight).collect::<Result<_>>()?;
+    let length: f64 = weights.iter().zip(&items).map(|(weight, item)| weight * item.length).sum();
     let integrals = trends.integrals(window);
     let share = |(fibre, weight): (usize, f64)| match integrals[trends.layer(fibre)] {
         0.0 => 0.0,

@@ -1,6 +1,6 @@
 //! The null model that keeps every fibre's place.
 
-use super::item::{fibre_axes, Item};
+use super::item::{fibre_axes, Collage, Item};
 use crate::geometry::vector::{add, advance, dot, sub, unit, Point};
 use crate::geometry::{Fibres, Window};
 use crate::models::Simulator;
@@ -46,11 +46,11 @@ impl<const D: usize> Simulator<D> for Turned<D> {
     fn draw(&self, _: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
         let mut others: Vec<Point<D>> = self.axes.iter().flatten().copied().collect();
         others.shuffle(random);
-        let (mut pattern, mut buffer) = (Fibres::default(), Vec::new());
+        let mut pattern = Collage::of(&self.fibres);
         for (item, axis) in self.items.iter().zip(&self.axes) {
             job.check()?;
             let Some((from, to)) = axis.and_then(|axis| Some((axis, others.pop()?))) else {
-                item.copy(&self.fibres, &mut pattern, &mut buffer, |p| p);
+                pattern.add(item, |p| p);
                 continue;
             };
             // Two reflections make the least rotation that takes one axis to the other.
@@ -58,8 +58,8 @@ impl<const D: usize> Simulator<D> for Turned<D> {
             let halfway = halfway.unwrap_or_else(|| perpendicular(from, random));
             let reflect = |v: Point<D>, normal: Point<D>| advance(v, normal, -2.0 * dot(v, normal));
             let turn = |p| add(item.centre, reflect(reflect(sub(p, item.centre), from), halfway));
-            item.copy(&self.fibres, &mut pattern, &mut buffer, turn);
+            pattern.add(item, turn);
         }
-        Ok(pattern)
+        Ok(pattern.finish())
     }
 }

@@ -165,7 +165,7 @@ impl<const D: usize> Histogram<D> {
     }
 
     #[inline]
-    fn cell(&self, tangent: Point<D>) -> usize {
+    pub(super) fn cell(&self, tangent: Point<D>) -> usize {
         let mut local = self.frame.map(|axis| dot(axis, tangent));
         if !self.oriented && local[0] < 0.0 {
             local = scale(local, -1.0);

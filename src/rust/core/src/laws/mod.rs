@@ -8,7 +8,10 @@ mod length;
 mod rose;
 pub mod smooth;
 
-pub use density::{check_visible, fit_loglinear, Density, Fit, Form, Nodes, Table, Trend, TrendKind};
+pub use density::{
+    check_visible, default_bandwidth, fit_loglinear, Density, Fit, Form, KernelTrend, LocalDirections, Nodes,
+    Table, Trend, TrendKind,
+};
 pub use direction::{representatives, scatter, DirectionLaw};
 pub use histogram::Histogram;
 pub use length::{Family, LengthLaw, Parametric, Side};

@@ -1,18 +1,24 @@
 //! Models of points and fibres: their simulators, and their formulae.
 
+mod contacts;
 mod field;
 mod formulae;
 mod germ_grain;
 mod hitting;
 mod points;
+mod rods;
 mod shape;
+mod steered;
 mod stit;
 
+pub(crate) use contacts::{Capsule, Contacts};
 pub use formulae::SecondOrder;
 pub use germ_grain::{Dependence, GermGrain};
 pub(crate) use hitting::shows;
 pub use points::PointModel;
+pub use rods::Rods;
 pub use shape::Shape;
+pub use steered::Steered;
 
 use crate::error::short;
 use crate::geometry::vector::{advance, Point};

@@ -1,9 +1,13 @@
 //! The first-order density ρ(x, s) = ρ(x) η(s) of length at place x and direction s.
 
+mod kernel;
+mod local;
 mod loglinear;
 mod table;
 mod trend;
 
+pub use kernel::{default_bandwidth, KernelTrend};
+pub use local::LocalDirections;
 pub use loglinear::fit_loglinear;
 pub use table::{Nodes, Table};
 pub use trend::{Trend, TrendKind};

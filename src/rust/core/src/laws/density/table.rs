@@ -130,6 +130,11 @@ impl<const D: usize> Table<D> {
         rule.iter().map(|&(p, weight)| weight * self.at(p)).sum()
     }
 
+    /// The grid, and the values at its nodes.
+    pub fn parts(&self) -> (Nodes<D>, &[f64]) {
+        (self.nodes, &self.values)
+    }
+
     /// The greatest intensity.
     pub fn peak(&self) -> f64 {
         self.peak

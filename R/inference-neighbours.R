@@ -1,0 +1,97 @@
+# The test of a K-function by two curves: the `amount` of fibre near a fibre, and its mean `angle`. Each is a data
+# frame of `r`, `obs`, and the band's `lo`, `mean` and `hi`, with the attribute `p.value`. The amount is in units of
+# the simulations' mean, and the angle in radians.
+
+neighbour_test <- function(observed, simulated, null, level, alternative, notes) {
+  values <- c(observed$est, simulated)
+  job <- new_job("Ranking")
+  test <- core(rs_neighbour_test(values, length(observed$r), observed$second, 1 - level, alternative, job))
+  result <- new_envelope_test(test$p, ncol(simulated), observed, test$band, null, level, alternative, notes)
+  # Small angles count as high values, as they do in K.
+  curve <- function(part, unit, open) {
+    rows <- stats::setNames(as.data.frame(part$rows / unit), c("obs", "lo", "mean", "hi"))
+    if (alternative == open[1]) rows$lo <- rows$lo - Inf
+    if (alternative == open[2]) rows$hi <- rows$hi + Inf
+    structure(cbind(r = observed$r, rows), p.value = part$p)
+  }
+  result$amount <- curve(test$amount, test$amount$rows[, 3], c("greater", "less"))
+  if (!is.null(test$angle)) result$angle <- curve(test$angle, 1, c("less", "greater"))
+  result
+}
+
+# Whether each distance is below (-1), in (0) or above (1) the band.
+curve_sides <- function(curve, x) {
+  sides <- (curve$obs > curve$hi) - (curve$obs < curve$lo)
+  sides * (attr(curve, "p.value") <= 1 - x$level + 1e-9)
+}
+
+describe_neighbours <- function(x) {
+  unit <- summary_unit(x$observed)
+  within <- function(row) paste("within", in_units(row$r, unit))
+  widest <- max(x$observed$second)
+  narrow <- if (widest < pi / 2 - 1e-6) paste(" at angles up to", degrees(widest))
+  amount <- function(row) {
+    paste0(within(row), " of a fibre there is ", short(row$obs, 3), " times as much other fibre", narrow, " as by chance")
+  }
+  angle <- function(row) {
+    paste0(within(row), " their mean angle is ", degrees(row$obs), ", against ", degrees(row$mean), " by chance")
+  }
+  c(
+    describe_curve(x$amount, x, "fibres", c("repel", "cluster"), amount),
+    if (!is.null(x[["angle"]])) describe_curve(x$angle, x, "neighbours", c("align", "cross"), angle)
+  )
+}
+
+degrees <- function(angle) paste(short(angle * 180 / pi, 3), "degrees")
+
+# `verbs` are for below and above the band, and `size` words one row.
+describe_curve <- function(curve, x, subject, verbs, size) {
+  sides <- curve_sides(curve, x)
+  known <- which(!is.na(sides))
+  p <- paste0("(p = ", short(attr(curve, "p.value"), 3), ")")
+  if (length(known) == 0) {
+    return(paste0("Whether ", subject, " ", verbs[1], " or ", verbs[2], " is untested: no simulation differs in that."))
+  }
+  # The row that is furthest out, against the band's width.
+  clearest <- function(rows) {
+    gap <- curve$obs - curve$mean
+    curve[rows[which.max((gap / (ifelse(gap > 0, curve$hi, curve$lo) - curve$mean))[rows])], ]
+  }
+  found <- function(sign, verb) {
+    rows <- which(sides == sign)
+    span <- paste(unique(short(range(curve$r[rows], if (length(rows) == 0) 0), 3)), collapse = " to ")
+    if (length(rows) > 0) {
+      at <- trimws(paste("at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(summary_unit(x$observed))))
+      paste0(toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, " ", p, " ", at, ": ", size(clearest(rows)), ".")
+    }
+  }
+  middle <- curve[known[ceiling(0.6 * length(known))], ]
+  c(found(1, verbs[2]), found(-1, verbs[1])) %||%
+    paste0("No sign that ", subject, " ", paste(sort(verbs), collapse = " or "), " ", p, ": ", size(middle), ".")
+}
+
+above_scale <- function(X) NULL
+
+neighbour_chart <- function(x, xlab, main) {
+  amount <- curve_panel(x$amount, x, xlab, "Fibre within r, over chance", "Clustering (up) or repulsion (down)")
+  shown <- unlist(x$amount[c("obs", "lo", "hi")])
+  # A large effect would otherwise flatten the band.
+  if (max(0, shown, na.rm = TRUE) > 4 && all(x$amount$obs > 0, na.rm = TRUE)) amount$log <- paste0(amount$log, "y")
+  if (is.null(x[["angle"]])) {
+    return(utils::modifyList(amount, list(main = main)))
+  }
+  angle <- x$angle
+  angle[-1] <- angle[-1] * 180 / pi
+  attr(angle, "p.value") <- attr(x$angle, "p.value")
+  angle <- curve_panel(angle, x, xlab, "Mean angle within r (degrees)", "Crossing (up) or alignment (down)")
+  new_panels(list(amount, angle), main)
+}
+
+curve_panel <- function(curve, x, xlab, ylab, main) {
+  out <- curve_sides(curve, x) %in% c(-1, 1)
+  kept <- !is.na(curve$mean) & curve$r > 0
+  if (!any(kept)) kept <- curve$r > 0
+  geometric <- sum(kept) > 2 && isTRUE(stats::sd(diff(log(curve$r[kept]))) < 0.1)
+  layers <- band_layers(curve[kept, ], "mean", out[kept], x$level, "Chance")
+  new_chart(layers, xlab, ylab, main, log = if (geometric) "x" else "")
+}

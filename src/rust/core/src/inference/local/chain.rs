@@ -1,0 +1,121 @@
+//! Moves of fibres that have a thickness.
+//!
+//! A move is refused unless the fibre overlaps as many others as before: none, in a sound specimen, but traced
+//! ones touch here and there. The chain runs backwards from the data once, and forwards from there for each
+//! simulation. That makes data and simulations exchangeable, however slowly it mixes (Besag and Clifford,
+//! "Generalized Monte Carlo significance tests").
+
+use super::movers::{Move, Movers, Rule};
+use crate::geometry::vector::{sub, Point};
+use crate::geometry::{Shapes, Window};
+use crate::inference::item::Item;
+use crate::inference::trends::damaged;
+use crate::models::{Capsule, Contacts};
+use crate::random::Random;
+use crate::{Job, Result};
+use rand::Rng;
+
+/// One state of the chain.
+pub(super) struct Chain<const D: usize> {
+    capsules: Vec<Vec<Capsule<D>>>,
+    contacts: Contacts<D>,
+    overlaps: Vec<usize>,
+    shifts: Vec<Point<D>>,
+}
+
+impl<const D: usize> Chain<D> {
+    /// The state in which the items have some shifts, or `None` if nothing has a thickness.
+    pub fn new(
+        movers: &Movers<D>,
+        window: &Window<D>,
+        diameters: &[f64],
+        shifts: &[Point<D>],
+        job: &Job,
+    ) -> Result<Option<Self>> {
+        let mut sorted: Vec<f64> = diameters.iter().copied().filter(|&diameter| diameter > 0.0).collect();
+        sorted.sort_by(f64::total_cmp);
+        let Some(&largest) = sorted.last() else { return Ok(None) };
+        if diameters.len() != movers.fibres.count() || shifts.len() != movers.items.len() {
+            return Err(damaged());
+        }
+        // One swelling, such as a neuron's body, must not make every cell of the grid large.
+        let thickest = largest.min(2.0 * sorted[sorted.len() * 95 / 100]);
+        let length = movers.fibres.total_length();
+        let longest = Contacts::<D>::best_length(length, window.volume(), thickest);
+        let bytes = 400.0 * (length / longest + movers.fibres.vertices().len() as f64);
+        job.check_memory(
+            bytes,
+            "Keeping the fibres apart",
+            "Use `diameter = 0`, or test a part of the pattern.",
+        )?;
+        let of_item = |item: &Item<D>| {
+            let (mut capsules, mut runs) = (Vec::new(), Vec::new());
+            for part in item.parts.clone() {
+                let diameter = diameters[movers.fibres.owners()[part] as usize].min(thickest);
+                Shapes::straight_runs(movers.fibres.part(part), 0.05 * diameter, &mut runs);
+                let ends = runs.drain(..).map(|run| [0, 1].map(|end| sub(run.corners[end], window.lo())));
+                capsules.extend(ends.flat_map(|ends| Capsule::along(ends, diameter, longest)));
+            }
+            capsules
+        };
+        let capsules: Vec<Vec<Capsule<D>>> = movers.items.iter().map(of_item).collect();
+        let mut contacts = Contacts::new(capsules.iter().map(Vec::len).sum(), longest, thickest);
+        (0..shifts.len()).for_each(|k| contacts.insert(k as u32, &capsules[k], shifts[k]));
+        let mut found = Vec::new();
+        let count = |k: usize| {
+            contacts.touching(k as u32, &capsules[k], shifts[k], usize::MAX, &mut found);
+            job.check().map(|()| found.len())
+        };
+        let overlaps = (0..shifts.len()).map(count).collect::<Result<_>>()?;
+        Ok(Some(Self { capsules, contacts, overlaps, shifts: shifts.to_vec() }))
+    }
+
+    /// The number of capsules.
+    pub fn size(&self) -> usize {
+        self.capsules.iter().map(Vec::len).sum()
+    }
+
+    /// The shifts after a run from this state. Each step is reversible, so a run `backwards` only takes the
+    /// fibres in the opposite order.
+    pub fn run(
+        &self,
+        movers: &Movers<D>,
+        window: &Window<D>,
+        moves: &[Move<D>],
+        backwards: bool,
+        random: &mut Random,
+        job: &Job,
+    ) -> Result<Vec<Point<D>>> {
+        let (mut contacts, mut overlaps, mut shifts) =
+            (self.contacts.clone(), self.overlaps.clone(), self.shifts.clone());
+        let (count, sweeps) = (moves.len(), (300_000 / self.size().max(1)).clamp(4, 10));
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        let order =
+            (0..sweeps * count).map(|step| if backwards { count - 1 - step % count } else { step % count });
+        for k in order.filter(|&k| moves[k].rule != Rule::Stays) {
+            job.check()?;
+            // In a crowd only small steps succeed.
+            let proposal = match random.random() {
+                true => Some(movers.draw(k, &moves[k], window, random)).filter(|&shift| shift != [0.0; D]),
+                false => movers.step(k, &moves[k], shifts[k], window, random),
+            };
+            let Some(shift) = proposal else { continue };
+            let (name, own) = (k as u32, &self.capsules[k]);
+            contacts.touching(name, own, shift, overlaps[k], &mut after);
+            if after.len() != overlaps[k] {
+                continue;
+            }
+            if !after.is_empty() {
+                contacts.touching(name, own, shifts[k], usize::MAX, &mut before);
+                after.iter().for_each(|&other| overlaps[other as usize] += 1);
+                before
+                    .iter()
+                    .for_each(|&other| overlaps[other as usize] = overlaps[other as usize].saturating_sub(1));
+            }
+            contacts.remove(name, own, shifts[k]);
+            contacts.insert(name, own, shift);
+            shifts[k] = shift;
+        }
+        Ok(shifts)
+    }
+}

@@ -1,0 +1,104 @@
+//! The local null model: below some scale, fibres are placed independently.
+//!
+//! The centres are covered by blocks of that scale. Each fibre keeps its shape and its relation to the boundary,
+//! and takes a new place in its own block, following the slope that the density and the directions have there.
+
+mod blocks;
+mod chain;
+mod movers;
+mod refine;
+mod slopes;
+#[cfg(test)]
+mod tests;
+
+pub use movers::{Contact, Move, Movers, Rule};
+
+use super::item::Collage;
+use super::trends::damaged;
+use crate::geometry::vector::{add, Point};
+use crate::geometry::{Fibres, Window};
+use crate::models::Simulator;
+use crate::random::{stream, Random};
+use crate::{Job, Result};
+use blocks::Blocks;
+use chain::Chain;
+use slopes::Slopes;
+
+/// How often a side of the blocks may be halved.
+const MOST_HALVINGS: usize = 3;
+
+/// All that the model learns from the data.
+#[derive(Debug, Clone)]
+pub struct Plan<const D: usize> {
+    /// The side of the blocks along each axis.
+    pub scale: Point<D>,
+    /// How each fibre or group may move.
+    pub moves: Vec<Move<D>>,
+    /// The shifts from which simulations start, if fibres have diameters. Otherwise empty.
+    pub start: Vec<Point<D>>,
+}
+
+impl<const D: usize> Plan<D> {
+    /// Without a `scale`, one is chosen from the number of fibres, and halved along any axis that has a finer
+    /// trend. `diameters` is empty, or has a value for each fibre. The random numbers are always the same.
+    pub fn new(
+        movers: &Movers<D>,
+        window: &Window<D>,
+        contacts: &[Contact],
+        scale: Option<Point<D>>,
+        diameters: &[f64],
+        job: &Job,
+    ) -> Result<Self> {
+        let free = movers.free_moves(window, contacts, job)?;
+        let slopes = Slopes::new(movers, window, &free, job)?;
+        let mut blocks = Blocks::new(movers, window, &free, scale);
+        let mut moves = slopes.moves_in(&blocks, job)?;
+        for _ in (0..MOST_HALVINGS).filter(|_| scale.is_none()) {
+            let finer = refine::axes_with_finer_trend(movers, window, &blocks, &moves, job)?;
+            if finer == [false; D] {
+                break;
+            }
+            blocks = blocks.halved(finer);
+            moves = slopes.moves_in(&blocks, job)?;
+        }
+        let mut start = Vec::new();
+        if let Some(chain) = Chain::new(movers, window, diameters, &vec![[0.0; D]; moves.len()], job)? {
+            start = chain.run(movers, window, &moves, true, &mut stream(0, u64::MAX), job)?;
+        }
+        Ok(Self { scale: blocks.scale, moves, start })
+    }
+}
+
+/// The model.
+pub struct Local<const D: usize> {
+    movers: Movers<D>,
+    moves: Vec<Move<D>>,
+    chain: Option<Chain<D>>,
+}
+
+impl<const D: usize> Local<D> {
+    /// The model that a plan was made for.
+    pub fn new(movers: Movers<D>, window: &Window<D>, plan: Plan<D>, diameters: &[f64]) -> Result<Self> {
+        if plan.moves.len() != movers.items.len() {
+            return Err(damaged());
+        }
+        let chain = Chain::new(&movers, window, diameters, &plan.start, &Job::default())?;
+        Ok(Self { movers, moves: plan.moves, chain })
+    }
+}
+
+impl<const D: usize> Simulator<D> for Local<D> {
+    fn size(&self, _: &Window<D>) -> f64 {
+        (self.movers.fibres.vertices().len() + self.chain.as_ref().map_or(0, Chain::size)) as f64
+    }
+
+    fn draw(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {
+        let shifts = match &self.chain {
+            Some(chain) => chain.run(&self.movers, window, &self.moves, false, random, job)?,
+            None => self.movers.draw_all(window, &self.moves, random, job)?,
+        };
+        let mut pattern = Collage::of(&self.movers.fibres);
+        self.movers.items.iter().zip(shifts).for_each(|(item, shift)| pattern.add(item, |p| add(p, shift)));
+        Ok(pattern.finish())
+    }
+}
