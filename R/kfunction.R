@@ -143,27 +143,3 @@ kfunction <- function(X, density, settings, tiles = NULL) {
     power = if (is_k) ncol(X$vertices) else 0, correction = settings$correction
   )
 }
-
-# A test is valid at any spacing, and the estimators' own default would refine every simulation.
-with_test_spacing <- function(X, args) {
-  if (is.null(args[["spacing"]])) {
-    X <- check_fibres(X)
-    reach <- max(kfunction_settings(X, args[["r"]])$r)
-    args$spacing <- min(max(sum(fibre_lengths(X)) / 5e4, reach / 20), reach / 10)
-  }
-  args
-}
-
-# The core can weigh each pattern by a fixed density that it knows, or fit one of a `form` that it knows.
-kfunction_in_core <- function(settings) {
-  function(X, args) {
-    density <- as_density(density_argument(args) %||% fit_density(X))
-    if (density$trend$kind %in% core_trends && !inherits(density, "grain_density")) {
-      weighting <- if (is.null(density$form)) list(density = core_density(density, X)) else list(density = list())
-      c(do.call(settings, c(list(X), args)), weighting, list(form = density$form))
-    }
-  }
-}
-
-description(Kfibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(kfunction_settings))
-description(pcffibre) <- list(for_test = with_test_spacing, in_core = kfunction_in_core(correlation_settings))
