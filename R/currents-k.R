@@ -47,13 +47,20 @@ Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c
                       centre = c("mass", "midpoint"), method = c("auto", "expansion", "direct"), ...,
                       whole = FALSE) {
   check_dots(...)
-  X <- check_shapes(X)
-  settings <- check_metric(X, sigma, p, check_centre(X, centre), method)
-  correction <- check_shape_correction(correction)
+  one_warning({
+    X <- check_shapes(X)
+    settings <- check_metric(X, sigma, p, check_centre(X, centre), method)
+    result <- shape_kfunction(X, r, s, settings, check_shape_correction(correction), check_flag(whole))
+    if (inherits(X, "fibres")) check_specimen(X, "shapes", skip = if (result$correction == "plus") "window")
+    result
+  })
+}
+
+shape_kfunction <- function(X, r, s, settings, correction, whole) {
   r <- if (is.null(r)) default_distances(neighbour_distance(X$window, length(X$id))) else check_increasing(r)
   if (!is.null(s)) s <- check_increasing(s)
   check_grid_size(r, s %||% 1:20, "s")
-  used <- whole_shapes(X, check_flag(whole))
+  used <- whole_shapes(X, whole)
   X <- used$shapes
   settings <- c(settings, list(r = r, s = s, plus = correction == "plus", left_out = used$left_out))
   settings$sampling <- if (used$minus && correction == "translate") "minus" else correction

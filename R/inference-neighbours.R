@@ -70,8 +70,6 @@ describe_curve <- function(curve, x, subject, verbs, size) {
     paste0("No sign that ", subject, " ", paste(sort(verbs), collapse = " or "), " ", p, ": ", size(middle), ".")
 }
 
-above_scale <- function(X) NULL
-
 neighbour_chart <- function(x, xlab, main) {
   amount <- curve_panel(x$amount, x, xlab, "Fibre within r, over chance", "Clustering (up) or repulsion (down)")
   shown <- unlist(x$amount[c("obs", "lo", "hi")])

@@ -44,7 +44,8 @@ planned <- function(fields, window, contact, scale, trend, noun) {
     if (!is.null(fields$diameter)) ", and overlap no more than in the data", "; ", format(sum(moves), big.mark = ","),
     " of ", counted(length(moves), noun), " can move"
   )
-  c(fields, list(title = title, plan = plan, movable = sum(moves), noun = noun))
+  layered <- if (is.null(scale)) c("x", "y", "z")[which(plan$scale < max(plan$scale))]
+  c(fields, list(title = title, plan = plan, movable = sum(moves), noun = noun, layered = layered))
 }
 
 describe_scale <- function(scale, window) {
@@ -99,9 +100,24 @@ moved_grains <- function(geometry, task) {
 }
 
 # Distances that rise by equal factors to well within the scale.
-local_distances <- function(model) {
-  halvings <- if (window_dim(model$window) == 2) 4 else 3
-  signif(0.6 * max(model$plan$scale) * 2^seq(-halvings, 0, by = 0.5), 2)
+local_distances <- function(model) signif(0.5 * max(model$plan$scale) * 2^seq(-3, 0, by = 0.5), 2)
+
+# What a test against the model leaves out, as a sentence.
+above_scale <- function(X, model) {
+  if (!inherits(X, "fibres")) {
+    return(NULL)
+  }
+  test <- trend_test(X, as_density(1))
+  varies <- c(test$density$p, test$direction$p) < 0.01
+  found <- c(
+    if (varies[1]) paste("the density varies from place to place, by about", percent(test$density$size)),
+    if (varies[2]) paste("the directions vary: place explains", percent(test$direction$size), "of their spread"),
+    if (length(model$layered) > 0) paste("there are layers across", paste(model$layered, collapse = " and "))
+  )
+  steady <- if (length(model$layered) == 0) c("the density", "the directions")[!varies]
+  if (length(steady) > 0) found <- c(found, paste("there is no clear trend in", paste(steady, collapse = " or ")))
+  advice <- if (any(varies)) ' See plot(fit_density(X, "kernel", "local")).'
+  paste0("Above the scale, which the test leaves out, ", paste(found, collapse = "; "), ".", advice)
 }
 
 # Says why a test against the model may find little. Returns that as notes for its print.

@@ -98,20 +98,20 @@ band_chart <- function(x, cells, at, relative, xlab, main) {
   relative <- check_flag(relative %||% usual, "relative")
   if (relative && !has_null) abort("The function has no null value to divide by. Use `relative = FALSE`.")
   curves <- table[c("obs", "lo", "median", "hi")] / if (relative) ifelse(table$theo > 0, table$theo, NA) else 1
-  steady <- !relative | r >= min(r) + diff(range(r)) / 20
-  ylim <- range(unlist(curves[steady, ]), if (relative) 1, finite = TRUE)
+  axis <- if (relative) ratio_axis(curves, r) else list(ylim = range(unlist(curves), finite = TRUE), log = "")
+  ylim <- axis$ylim
   layers <- band_layers(cbind(r = r, curves), "median", table$outside %in% c(-1, 1), x$level, "Median of simulations", ylim)
   ylab <- paste0(summary_name(x$observed), if (relative) " over its null value")
   power <- x$observed[["power"]] %||% 0
   if (!relative && power != 0) ylab <- with_unit(ylab, summary_unit(x$observed), power)
   if (!is.null(cells$second)) ylab <- paste0(ylab, ", at ", cells$argument, " ", second_labels(x$observed)[column])
-  new_chart(layers, xlab, ylab, main, ylim = ylim)
+  new_chart(layers, xlab, ylab, main, ylim = ylim, log = axis$log)
 }
 
-# `curves` has `r`, `obs`, `lo`, `hi` and a `middle`. A band that is open on one side is drawn to beyond `ylim`.
+# `curves` has `r`, `obs`, `lo`, `hi` and a `middle`. A band that is open on one side is drawn to the end of `ylim`.
 band_layers <- function(curves, middle, outside, level, label, ylim = NULL) {
   r <- curves$r
-  open <- if (is.null(ylim)) range(0[all(is.na(curves$obs))], unlist(curves[-1]), finite = TRUE) else ylim + c(-1, 1) * diff(ylim)
+  open <- ylim %||% range(0[all(is.na(curves$obs))], unlist(curves[-1]), finite = TRUE)
   edges <- list(pmax(curves$lo, open[1]), pmin(curves$hi, open[2]))
   band <- paste0(short(100 * level), "% global band")
   list(

@@ -66,7 +66,8 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   one_warning(with_seed(seed, {
     model <- chosen_model(if (!missing(model)) model, simulate, X, args, frame)
     args <- description(fun)$for_test(X, args, model)
-    observed <- apply_summary(fun, X, args)
+    # The local model has the data's trends, so that one which the density misses does no harm.
+    observed <- without_checks(apply_summary(fun, X, args), if (is_local(model)) "trend" else character())
     curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
     cautions <- if (is_local(model)) local_cautions(model, summary_cells(observed)$r)
   }))
@@ -78,7 +79,7 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
     notes <- c(if (inherits(observed, "fvgrid")) observed$notes, notes)
     global_test(tested$observed, tested$values, model_title(model), level, alternative, notes)
   }
-  if (is_local(model)) result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X))
+  if (is_local(model)) result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X, model))
   result
 }
 

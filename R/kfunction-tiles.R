@@ -27,7 +27,7 @@ tiled_counter <- function(X, density, settings) {
   reach <- max(settings$r) + 1.05 * (settings[["h"]] %||% 0)
   tiles <- core(rs_cut_tiles(X, window, settings, reach, new_job("Cutting tiles")))
   function(band) {
-    task <- list(window = window, density = density, request = utils::modifyList(settings, band))
+    task <- list(window = window, density = for_pattern(density, X), request = utils::modifyList(settings, band))
     Reduce(`+`, run_replicates(length(tiles), count_tiles, task, "Counting pairs in tiles", items = tiles))
   }
 }

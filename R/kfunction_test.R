@@ -15,7 +15,11 @@ with_test_spacing <- function(X, args, model) {
 with_local_defaults <- function(X, args, model) {
   if (is_local(model)) {
     X <- check_fibres(X)
-    args$r <- args[["r"]] %||% local_distances(model)
+    if (is.null(args[["r"]])) {
+      args$r <- local_distances(model)
+      # Finer steps add no power.
+      args$spacing <- args[["spacing"]] %||% args$r[1]
+    }
     args$angle <- args[["angle"]] %||% test_angles(X)
     if (is.null(density_argument(args))) args$density <- fit_density(X, "constant", "uniform")
     if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) args$correction <- args[["correction"]] %||% "none"

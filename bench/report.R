@@ -16,7 +16,7 @@ machine <- paste0(
   "Measured on ", length(processor), " cores of an ", processor[1], " (",
   fibrestat:::rs_simd_in_use(fibrestat:::new_job("")), "), under ", osVersion, ", R ", getRversion(), ", ",
   sub(" [(].*", "", system2("rustc", "--version", stdout = TRUE)), ", spatstat.explore ",
-  packageVersion("spatstat.explore"), ", Corrfunc 2.5.3 and TreeCorr 5.1.4."
+  packageVersion("spatstat.explore"), ", Corrfunc 2.5.3, TreeCorr 5.1.4 and fractopo 0.9.2."
 )
 introduction <- paste(
   "`make bench` runs the scripts in `bench/` and writes this page. Every program gets two threads if it can use them",

@@ -14,6 +14,10 @@ use ndarray::{Array2, ArrayView1, ArrayView3, Axis};
 /// rests on a handful of pairs, and has too long a tail to be compared with the others.
 const LEAST_STEADINESS: f64 = 2.0;
 
+/// In a two-sided test, repulsion and crossing must stand out by this many more standard deviations than clustering and
+/// alignment, which are far more common. That leaves them about a seventh of the level.
+const HANDICAP: f64 = 0.6;
+
 /// One curve of the data. All but the data's value are NaN at a distance that was left out.
 #[derive(Debug, Clone)]
 pub struct Curve {
@@ -98,7 +102,7 @@ pub fn neighbour_test(
     let edge = if scores[0] > plain || !rejected(scores[0]) { plain.max(exact) } else { exact };
     let band = band_of(values, angles.len() * distances, |pattern| !rejected(scores[pattern]));
     let mut results =
-        curves.iter().zip(&each).map(|(curve, own)| Curve { rows: curve.rows(edge), p_value: share(own[0]) });
+        curves.iter().zip(&each).map(|(curve, own)| Curve { rows: curve.rows(edge, side), p_value: share(own[0]) });
     let mut amount = results.next().ok_or_else(damaged)?;
     amount.rows.iter_mut().flatten().for_each(|root| *root = if *root < 0.0 { 0.0 } else { root.powi(2) });
     Ok(NeighbourTest { grid: RankTest { p_value: share(scores[0]), band }, amount, angle: results.next() })
@@ -146,7 +150,7 @@ impl Scores {
                 let rest = ((n - 1.0 - plain * plain * n / (n - 1.0)) / (n - 2.0).max(1.0)).max(1e-12);
                 let score = plain * n / (n - 1.0) / rest.sqrt();
                 *most = most.max(match side {
-                    Alternative::TwoSided => score.abs(),
+                    Alternative::TwoSided => score.max(-score - HANDICAP),
                     Alternative::Greater => score,
                     Alternative::Less => -score,
                 });
@@ -155,12 +159,14 @@ impl Scores {
         largest
     }
 
-    fn rows(&self, edge: f64) -> Vec<[f64; 4]> {
+    fn rows(&self, edge: f64, side: Alternative) -> Vec<[f64; 4]> {
+        let handicap = if matches!(side, Alternative::TwoSided) { HANDICAP } else { 0.0 };
+        let edges = if self.sense > 0.0 { [edge + handicap, edge] } else { [edge, edge + handicap] };
         let row = |(column, &tested): (ArrayView1<f64>, &bool)| {
             let [mean, deviation] =
                 if tested { mean_and_deviation(column.iter().copied().skip(1)) } else { [f64::NAN; 2] };
-            let width = edge.max(0.0) * deviation + 1e-6 * mean.abs();
-            [column[0], mean - width, mean, mean + width]
+            let [below, above] = edges.map(|edge| edge.max(0.0) * deviation + 1e-6 * mean.abs());
+            [column[0], mean - below, mean, mean + above]
         };
         self.values.columns().into_iter().zip(&self.tested).map(row).collect()
     }

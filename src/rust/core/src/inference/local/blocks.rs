@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 /// For 300 fibres, the number in a block that spreads in one, two or three dimensions. With more a trend
 /// bends within a block, and with fewer a cluster fills it.
-const PER_BLOCK: [f64; 3] = [12.0, 12.0, 5.0];
+const PER_BLOCK: [f64; 3] = [12.0, 16.0, 5.0];
 
 /// A block's place along each axis.
 pub(super) type Key<const D: usize> = [i64; D];
