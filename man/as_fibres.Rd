@@ -2,22 +2,35 @@
 % Please edit documentation in R/as_fibres.R
 \name{as_fibres}
 \alias{as_fibres}
+\alias{as_fibres.matrix}
+\alias{as_fibres.data.frame}
 \title{Make a pattern of fibres}
 \usage{
 as_fibres(x, window = NULL, oriented = FALSE, ...)
+
+\method{as_fibres}{matrix}(x, window = NULL, oriented = FALSE, ..., columns = NULL)
+
+\method{as_fibres}{data.frame}(x, window = NULL, oriented = FALSE, ..., columns = NULL)
 }
 \arguments{
 \item{x}{A \code{psp} or \code{linnet} of spatstat, lines of class \code{sf} or \code{sfc}, a vertex table, a segment
 table, a list with a matrix of vertices (or a list of them) for each fibre, or a \code{fibres} object.}
 
-\item{window}{An \code{owin} (rectangle, polygons with holes, or mask), a \code{box3}, \code{sf} polygons, or the
-limits \code{c(xmin, xmax, ymin, ymax)} with perhaps \verb{zmin, zmax}. By default the window of \code{x}, or else
+\item{window}{An \code{owin} (rectangle, polygons with holes, or mask), a \code{box3}, a solid such as
+\code{\link[=cylinder_window]{cylinder_window()}}, a mask volume, a closed mesh, \code{sf} polygons, or the
+limits \code{c(xmin, xmax, ymin, ymax)} with perhaps \verb{zmin, zmax}. Limits with names, such as those of
+\code{\link[sf:st_bbox]{sf::st_bbox()}}, may come in any order. By default the window of \code{x}, or else
 its bounding box.}
 
 \item{oriented}{Whether the order of the vertices gives each fibre a sense. Angles between
 oriented fibres run up to \eqn{\pi}, and otherwise to \eqn{\pi/2}.}
 
 \item{...}{Not used.}
+
+\item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z}, or \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, or
+well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} of a fibre; and what the ids start again
+\code{within}. Give names or positions for those that are guessed wrongly, as in \code{c(id = "Track", z = NA)}, where
+\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}.}
 }
 \value{
 An object of class \code{fibres}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -27,11 +40,12 @@ A fibre is a curve in 2D or 3D, held as one or more polylines (its parts). A pat
 fibres with the window in which they were observed.
 }
 \details{
-A \emph{vertex table} has the columns \code{id}, \code{x}, \code{y} and perhaps \code{z}, with each fibre's vertices in
-order; a column \code{part} separates the parts of a fibre. A \emph{segment table} has \code{x0}, \code{y0}, \code{x1}, \code{y1}
-and perhaps \code{z0}, \code{z1} (or the same numbered 1 and 2); rows that share an \code{id} form one fibre. Other
-columns become marks. One that varies along a fibre is averaged, or if it is not numeric takes
-its first value, with a message.
+A \emph{vertex table} has the columns \code{id}, \code{x}, \code{y} and perhaps \code{z}; a column \code{part} separates the parts
+of a fibre. A \emph{segment table} has \code{x0}, \code{y0}, \code{x1}, \code{y1} and perhaps \code{z0}, \code{z1} (or the same numbered 1
+and 2); rows that share an \code{id} form one fibre. A data frame or a matrix is understood just as the same
+table is in a file, with names such as \verb{Fiber ID} and \code{POSITION_X}, columns of order, ids that start again
+in each image, and well-known text: see \code{\link[=read_fibres]{read_fibres()}}. Other columns become marks. One that varies along
+a fibre is averaged, or if it is not numeric takes its first value, with a message.
 
 The window is closed: a fibre along its boundary is inside. Geometry outside the window is kept,
 and each estimator clips it exactly. With a planar window a z coordinate is dropped, and without
@@ -46,6 +60,9 @@ as_fibres(copper$Lines)
 
 vertices <- data.frame(id = c(1, 1, 1, 2, 2), x = c(1, 4, 4, 6, 12), y = c(1, 5, 8, 2, 2))
 summary(as_fibres(vertices, window = c(0, 10, 0, 10)))
+
+spots <- data.frame(cell = "a", frame = c(2, 0, 1), u = c(6, 0, 3), v = c(8, 0, 4))
+as_fibres(spots, c(xmin = 0, ymin = 0, xmax = 6, ymax = 9), columns = c(x = "u", y = "v"))
 }
 \seealso{
 \code{\link[=fibre_lengths]{fibre_lengths()}} and \link{fibres-methods} to look inside, \code{\link[=plot.fibres]{plot.fibres()}} to draw it.

@@ -48,7 +48,7 @@ Single fibres are the right unit only if they are independent. Where neighbours 
 a swarm of fractures, whole blocks of the window are resampled instead. By default the data decide: if the
 ranks of lengths are clearly alike within blocks of some size, about ten large blocks are used (more for
 thousands of fibres), and a message says so. Each resample shifts the blocks at random, and the intervals are
-widened, as Student's are, for the small number of blocks. Blocks should be much larger than the clusters.
+widened, as Student's are, for the small number of blocks, and again for the clusters that their edges split.
 Give \code{block} yourself if the fibres cluster without being alike, and you want the interval of their number.
 
 Intervals are too narrow in the far tail, where few fibres are seen. An upper limit of \code{Inf} means that a

@@ -34,7 +34,7 @@ mends it. Mend the first finding, and look again: one fault often causes or hide
    \code{joins} \tab 3\% or more of the ends meeting others \tab their share \tab \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}} \cr
    \code{rounding} \tab staircases, or coarse directions \tab the excess length, or the error in radians \tab \code{\link[=simplify_fibres]{simplify_fibres()}} \cr
    \code{window} \tab empty corners, sides or voids \tab the empty share \tab \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}} \cr
-   \code{short_ends} \tab ends that stop just short of the boundary \tab their share \tab \code{tolerance} in \code{\link[=length_cdf]{length_cdf()}} \cr
+   \code{short_ends} \tab ends that stop just short of the boundary \tab their share of the pieces \tab an eroded window \cr
    \code{cut_ends} \tab far fewer cut ends than so much length makes \tab the missing share \tab \code{ends} in \code{\link[=length_cdf]{length_cdf()}} \cr
    \code{trend} \tab a trend that \code{\link[=fit_density]{fit_density()}} misses \tab see below \tab a kernel fit in \code{\link[=Kfibre]{Kfibre()}} \cr
 }

@@ -2,15 +2,9 @@
 % Please edit documentation in R/chart-ggplot.R, R/describe-scanline.R,
 %   R/describe-tensor-plot.R, R/fibres-plot.R, R/fv.R, R/fvgrid-plot.R,
 %   R/grains-methods.R, R/image-volume.R, R/inference-plot.R,
-%   R/laws-density-methods.R, R/lengths-fit-methods.R, R/lengths-plot.R,
-%   R/points-f.R, R/points-plot.R, R/points-test.R, R/surfaces-methods.R,
-%   R/window-methods.R
-%   R/network-plot.R, R/points-f.R, R/points-plot.R, R/points-test.R,
-% Please edit documentation in R/chart-ggplot.R, R/fibres-plot.R, R/fv.R,
-%   R/fvgrid-plot.R, R/grains-methods.R, R/image-volume.R, R/inference-plot.R,
 %   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-plot.R,
-%   R/lengths-sets.R, R/points-f.R, R/points-plot.R, R/points-test.R,
-%   R/surfaces-methods.R
+%   R/lengths-sets.R, R/network-plot.R, R/points-f.R, R/points-plot.R,
+%   R/points-test.R, R/surfaces-methods.R, R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
 \alias{autoplot.scanline}
@@ -24,8 +18,8 @@
 \alias{autoplot.fibre_density}
 \alias{autoplot.length_fit}
 \alias{autoplot.length_cdf}
-\alias{autoplot.fibre_network}
 \alias{autoplot.length_sets}
+\alias{autoplot.fibre_network}
 \alias{autoplot.Fpole}
 \alias{autoplot.pole_order}
 \alias{autoplot.pole_test}
@@ -55,8 +49,9 @@ autoplot.length_fit(object, ...)
 
 autoplot.length_cdf(object, ...)
 
-autoplot.fibre_network(object, ...)
 autoplot.length_sets(object, ...)
+
+autoplot.fibre_network(object, ...)
 
 autoplot.Fpole(object, ...)
 

@@ -29,13 +29,14 @@ therefore holds in any window, and for power laws that have no mean. It always f
 true ends. If the cut-off was chosen by \code{lower = "auto"}, the simulated lengths below it follow the data's
 corrected curve, and each simulation chooses its own cut-off.
 
-The distance is Anderson and Darling's, on the scale of the fitted cumulative hazard. It gives weight to both
-ends of the range, where a lognormal law parts from a power law.
+The distance is Anderson and Darling's, on the scale of the fitted cumulative hazard. Most laws that pose
+as Pareto's, such as the lognormal, bend down from it on logarithmic axes. Its misfit is therefore the squared
+score for that bend, or 0.6 times the distance if that is more.
 
 A large p-value does not prove the law. Above a high enough cut-off almost any law passes, so see how wide a
 range of lengths is left, and compare the AICs of other families there. The test takes fibres to be
-independent and lengths to be exact. It rejects too often where neighbours have like lengths, and warns of that;
-so it does if lengths are rounded to a few values.
+independent and lengths to be exact. It rejects too often if lengths are rounded to a few values, and where
+neighbours have like lengths, which brings a warning.
 }
 \examples{
 fit <- fit_lengths(copper$Lines, lower = 5, tolerance = 0.6)

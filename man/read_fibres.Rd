@@ -24,10 +24,10 @@ read_fibres(
 )
 }
 \arguments{
-\item{file}{The name of a file.}
+\item{file}{The names of one or more files or folders.}
 
-\item{window}{What \code{\link[=as_fibres]{as_fibres()}} takes, or the name of a GIS file of polygons, which is reprojected
-to the fibres' coordinate system if need be. By default the bounding box.}
+\item{window}{What \code{\link[=as_fibres]{as_fibres()}} takes, or the name of a file: a mask volume, a closed mesh, or a GIS file of
+polygons, which is reprojected to the fibres' coordinate system if need be. By default the bounding box.}
 
 \item{...}{Not used.}
 
@@ -36,9 +36,10 @@ to the fibres' coordinate system if need be. By default the bounding box.}
 
 \item{format}{One of the formats below. By default it follows from the first bytes or the ending.}
 
-\item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z} and \code{part}, or \code{x0}, \code{y0}, \code{z0}, \code{x1},
-\code{y1}, \code{z1}. Give names or positions for those that are guessed wrongly, as in
-\code{c(id = "Track", z = NA)}, where \code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}.}
+\item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z}, or \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, or
+well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} of a fibre; and what the ids start again
+\code{within}. Give names or positions for those that are guessed wrongly, as in \code{c(id = "Track", z = NA)}, where
+\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}.}
 
 \item{sep}{The character between fields. A space stands for any run of spaces and tabs.}
 
@@ -55,7 +56,7 @@ failing those Windows-1252.}
 for plain coordinates. It transforms nothing.}
 
 \item{skip_damaged}{Whether to leave out, with a warning, the lines of a table or a FracPaQ file that
-cannot be read.}
+cannot be read, and of several files those that cannot.}
 
 \item{unitname, unit}{The name of the unit of length, in place of the file's. It converts nothing. \code{unit} is short
 for \code{unitname}, in every reader.}
@@ -64,42 +65,58 @@ for \code{unitname}, in every reader.}
 A pattern of fibres, as from \code{\link[=as_fibres]{as_fibres()}}.
 }
 \description{
-Reads tables, GIS files, neuron skeletons, tractograms, and the files of VTK and Amira, as their
-programs wrote them. Usually the file's name is enough: a message says what was guessed, and an
-argument overrides each guess. Where the file leaves a real doubt, the error says which to give.
+Reads tables, GIS files, neuron skeletons, tractograms, drawings, and the files of VTK, Amira and ImageJ, as
+their programs wrote them. Usually the file's name is enough: a message says what was guessed, and an
+argument overrides each guess. Where the file leaves a real doubt, the error says which to give. One warning
+lists what was skipped, and any duplicates, pieces or distorted coordinates: see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
 }
 \section{Formats}{
 \tabular{lll}{
    \code{format} \tab Endings \tab A fibre is \cr
-   \code{"table"} \tab csv, tsv, txt, any other \tab the rows that share an id, or one row with two end points \cr
-   \code{"excel"} \tab xlsx, xls \tab the same; needs the readxl package \cr
-   \code{"fracpaq"} \tab txt \tab a line \verb{x1 y1 x2 y2 ...} \cr
-   \code{"gis"} \tab shp, gpkg, geojson, json, zip, fgb, gml, dxf \tab a feature; needs the sf package \cr
-   \code{"swc"} \tab swc \tab an unbranched section, from a root or fork to the next fork or tip \cr
-   \code{"trk"}, \code{"tck"} \tab trk, tck \tab a streamline, in world (RAS+) millimetres \cr
-   \code{"vtk"} \tab vtk \tab a line cell of a legacy file, text or binary \cr
-   \code{"amira"} \tab am \tab an edge of a spatial graph or a line of a line set, in text form \cr
+   \code{"table"} \tab csv, tsv, txt, wkt, any other \tab the rows that share an id, or one row: see below \cr
+   \code{"excel"} \tab xlsx, xlsm, xls, xml \tab the same, or a row of Segments from Amira; all but xml need readxl \cr
+   \code{"fracpaq"} \tab txt \tab a line \verb{x1 y1 x2 y2 ...}, or the same with z \cr
+   \code{"gis"} \tab shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb \tab a feature; needs the sf package \cr
+   \code{"swc"}, \code{"neurolucida"} \tab swc, asc \tab a section of one compartment, between forks and tips \cr
+   \code{"trk"}, \code{"tck"}, \code{"trx"} \tab trk, tck, trx \tab a streamline, in world (RAS+) millimetres \cr
+   \code{"vtk"} \tab vtk, vtp, vtu \tab a line cell of a legacy or XML file \cr
+   \code{"amira"} \tab am \tab an edge of a spatial graph, a line of a line set, or a section of a skeleton graph \cr
+   \code{"roi"} \tab roi, zip \tab a straight, segmented or freehand line of ImageJ \cr
+   \code{"svg"} \tab svg, svgz \tab a subpath, line, polyline or polygon \cr
    \code{"obj"} \tab obj \tab a polyline (\code{l}) \cr
 }
 
 
 All but workbooks and Shapefiles may be gzipped. Whatever else a file says about each
-fibre becomes its marks, and numbers that vary along it are averaged. A file from \code{\link[=write_fibres]{write_fibres()}}
-also brings its window.
+fibre becomes its marks, and numbers that vary along it are averaged. Each tree of a neuron is a group, as
+from \code{\link[=group_fibres]{group_fibres()}}. A file from \code{\link[=write_fibres]{write_fibres()}} also brings its window.
 }
 
 \section{Tables}{
 
-The header may lie below titles and empty rows, and its names may have units, as in \code{X1 [mm]},
-\code{START_X}, \code{RealX1} or \verb{Fiber ID}. The rows of a fibre must be in order along it. Two end points
-give a straight segment, so there is a warning if a column of lengths differs from that by more than 1\%.
+A row holds a vertex, the two ends of a segment, or a whole curve: as \code{x1}, \code{y1}, \code{x2}, \code{y2}, \code{x3} and so on, or
+as well-known text such as \verb{LINESTRING (0 0, 3 4)}. The header may lie below titles and take several rows, and
+its names may have units, as in \code{X1 [mm]}, \code{START_X}, \code{RealX1} or \verb{Fiber ID}.
+
+Vertices that share an id are joined in the order of a column such as \code{frame}, \code{time} or \code{vertex_index}. Without
+one they are joined as they stand, with a warning if they zigzag. A column such as \code{vertex_part} leaves gaps
+between the parts of a fibre, and with one such as \code{image} the ids may start again.
+
+Two end points give a straight segment, so there is a warning if a column of lengths differs from that by more
+than 1\%. A cell such as \verb{#DIV/0!} is a missing value, with a warning.
+}
+
+\section{Several files}{
+
+Several files, or those of a folder, give one pattern in which the mark \code{source} names the file. To take each
+file as one object, use \code{group_fibres(X, "source")}.
 }
 
 \section{Limits}{
 
 A file is read whole, and may hold \code{getOption("fibrestat.max_file_bytes", 4e9)} bytes once unpacked.
-A table may have 2,000 columns, and its header must be among the first 200 lines that are not empty
-(or give \code{skip}). Longitude and latitude are refused: project them with \code{\link[sf:st_transform]{sf::st_transform()}}.
+A table may have 2,000 columns, and a header below its first 200 lines may need \code{skip}.
+Longitude and latitude are refused: project them with \code{\link[sf:st_transform]{sf::st_transform()}}.
 }
 
 \examples{
@@ -107,6 +124,11 @@ A table may have 2,000 columns, and its header must be among the first 200 lines
 example <- function(name) system.file("extdata", name, package = "fibrestat")
 read_fibres(example("steel-fibres.csv"), window = c(0, 40, 0, 40, 0, 40))
 plot(read_fibres(example("neuron.swc"), unitname = "micron"))
+
+# Two tracks of one id in different movies, with their rows out of order.
+file <- tempfile(fileext = ".csv")
+writeLines(c("movie,track,frame,x,y", "a,1,2,6,8", "a,1,0,0,0", "a,1,1,3,4", "b,1,0,5,1", "b,1,1,5,3"), file)
+fibre_lengths(read_fibres(file))
 \donttest{
 if (requireNamespace("sf", quietly = TRUE)) {
   plot(read_fibres(example("traces.geojson"), window = example("outcrop.geojson")))
