@@ -13,7 +13,7 @@ frame_contents <- function(x, chosen) {
   is_text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
   first <- rep("", length(columns))
   first[is_text] <- vapply(columns[is_text], function(values) {
-    filled <- utils::head(as.character(values[!is_blank(values)]), 20)
+    filled <- utils::head(as.character(values[!is_blank_cell(values)]), 20)
     c(filled[is_wkt(filled)], filled, "")[1]
   }, "")
   roles <- column_roles(replace(names, duplicated(names), ""), chosen, wkt_cell(first, names))

@@ -5,7 +5,7 @@ is_wkt <- function(cells, kinds = "LINESTRING|CURVE|CIRCULARSTRING|GEOMETRYCOLLE
   grepl(pattern, cells, ignore.case = TRUE, perl = TRUE)
 }
 
-is_blank <- function(cells) cells %in% c(NA, "", "NA", "NULL", "null", "None", "n/a")
+is_blank_cell <- function(cells) cells %in% c(NA, "", "NA", "NULL", "null", "None", "n/a")
 
 # Which of a row's cells is a geometry. Points and polygons count only so that they are refused by name.
 wkt_cell <- function(cells, names) {
@@ -15,7 +15,7 @@ wkt_cell <- function(cells, names) {
 
 # The `geometry` of a column of well-known text, and the `crs` that its SRID names.
 wkt_geometry <- function(table, cells) {
-  cells <- enc2utf8(replace(as.character(cells), is_blank(cells), ""))
+  cells <- enc2utf8(replace(as.character(cells), is_blank_cell(cells), ""))
   shapes <- core(rs_read_wkt(cells, new_job("Reading")))
   if (length(shapes$damaged) > 0) {
     cause <- paste0(table$place(shapes$damaged[1]), ", ", shapes$cause)

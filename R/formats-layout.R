@@ -74,7 +74,7 @@ wkt_layout <- function(head, how) {
   above <- Filter(function(k) widths[k] >= widths[row], seq_len(row - 1))
   texts <- vapply(head$cells[above], `[`, "", at)
   is_shape <- grepl("[(]\\s*-?\\d", texts)
-  is_name <- !is_shape & !is_blank(texts) & !startsWith(texts, "#")
+  is_name <- !is_shape & !is_blank_cell(texts) & !startsWith(texts, "#")
   is_plain_name <- grepl("wkt|geom", texts, ignore.case = TRUE) & !is_shape
   header <- max(0, above[if (any(is_plain_name)) is_plain_name else is_name])
   names <- if (header > 0) header_names(head, header) else paste0("V", seq_len(max(widths)))

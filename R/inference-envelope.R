@@ -60,12 +60,12 @@ spatstat_envelope <- function(Y, fun, nsim = 99, nrank = 1, ..., model = NULL, s
   on.exit(options(old))
   args <- named_arguments(fun, list(...))
   one_warning(with_seed(seed, {
-    observed <- apply_summary(fun, Y, args)
+    model <- chosen_model(model, simulate, Y, args, frame)
+    observed <- observed_summary(fun, Y, args, model)
     cells <- summary_cells(observed)
     if (!is.null(cells$argument) && length(args[[cells$argument]]) > 1) {
       abort("An envelope is for one value of `", cells$argument, "`. Give one, or use envelope_test() for a grid.")
     }
-    model <- chosen_model(model, simulate, Y, args, frame)
     theory <- inherits(model, "null_model") && !all(is.na(cells$theo)) && !(global && is_local(model))
     dual <- global && !theory
     curves <- simulated_curves(Y, observed, fun, args, model, nsim * (1 + dual), "Simulating", check_flag(savepatterns))

@@ -66,8 +66,7 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   one_warning(with_seed(seed, {
     model <- chosen_model(if (!missing(model)) model, simulate, X, args, frame)
     args <- description(fun)$for_test(X, args, model)
-    # The local model has the data's trends, so that one which the density misses does no harm.
-    observed <- without_checks(apply_summary(fun, X, args), if (is_local(model)) "trend" else character())
+    observed <- observed_summary(fun, X, args, model)
     curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
     cautions <- if (is_local(model)) local_cautions(model, summary_cells(observed)$r)
   }))
@@ -81,6 +80,11 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   }
   if (is_local(model)) result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X, model))
   result
+}
+
+# The local model has the data's trends, so that one which the density misses does no harm.
+observed_summary <- function(fun, X, args, model) {
+  without_checks(apply_summary(fun, X, args), if (is_local(model)) "trend" else character())
 }
 
 tested_pattern <- function(X) {

@@ -66,7 +66,7 @@ test_that("a test prints on which side of the band the data lie, and where", {
 })
 
 test_that("fitted laws of lengths are drawn as their survival or distribution functions", {
-  X <- as_fibres(spatstat.data::copper$Lines)
+  X <- join_fibres(spatstat.data::copper$Lines)
   fit <- fit_lengths(X, c("lnorm", "weibull", "pareto"), lower = 8, tolerance = 0.6)
   longer <- list(
     Lognormal = function(x) do.call(plnorm, c(list(x, lower.tail = FALSE), coef(fit, "lnorm"))),
@@ -79,20 +79,20 @@ test_that("fitted laws of lengths are drawn as their survival or distribution fu
     curve <- layer_of(chart(fit, "cdf"), name)
     expect_equal(curve$y, unname(1 - longer[[name]](curve$x) / longer[[name]](8)))
   }
-  steps <- layer_of(chart(fit), "NPMLE")
-  cdf <- length_cdf(X, tolerance = 0.6)
+  steps <- layer_of(chart(fit), length_method_names[["true"]])
+  cdf <- length_cdf(X, tolerance = 0.6, ends = "true")
   expect_equal(steps$y[2:10], (1 - cdf(steps$x[2:10])) / (1 - cdf(8 - 1e-9)))
   expect_equal(chart(fit)$log, "xy")
 })
 
 test_that("a length distribution is drawn with the raw lengths and its band", {
-  X <- as_fibres(spatstat.data::copper$Lines)
+  X <- join_fibres(spatstat.data::copper$Lines)
   cdf <- length_cdf(X, tolerance = 0.6)
   shown <- chart(cdf)
   steps <- layer_of(shown, "NPMLE")
   expect_equal(steps$y, cdf(steps$x))
   raw <- layer_of(shown, "Raw")
-  expect_equal(raw$y, ecdf(fibre_pieces(X)$length)(raw$x + 1e-9))
+  expect_equal(raw$y, ecdf(fibre_pieces(X[erosion(Window(X), 0.6)])$length)(raw$x + 1e-9))
   band <- matrix(layer_of(shown, "95% pointwise")$y, ncol = 2)
   expect_true(band[50, 1] < cdf(cdf$longest * 49 / 199) && cdf(cdf$longest * 49 / 199) < rev(band[, 2])[50])
   steps <- layer_of(chart(cdf, type = "survival", band = FALSE), "NPMLE")

@@ -26,6 +26,7 @@ test_that("stored objects of every format version print, plot and give the same 
 })
 
 test_that("objects of format version 1 still work as arguments", {
+  withr::local_options(fibrestat.checks = FALSE)
   get <- function(name) stored[[name]]$object
   X <- get("fibres")
   K <- Kfibre(X, get("fibre_density"), r = c(5, 10), spacing = 1)

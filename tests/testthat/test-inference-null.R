@@ -11,7 +11,7 @@ test_that("the null model of cut fibres recovers the true mean length and the in
   model <- segment_model(6, length_law("unif", max = 2.4))
   for (window in list(square(10), holed_window())) {
     one <- function(X) {
-      Y <- simulate(suppressWarnings(null_model(only_visible(X), density = 1)))[[1]]
+      Y <- simulate(suppressWarnings(null_model(only_visible(X), "resample", density = 1)))[[1]]
       middle <- chords_of(Y)$middle
       c(mean(chords_of(Y)$length[inside.owin(middle[, 1], middle[, 2], window)]), intensity(Y) / intensity(X))
     }
@@ -63,9 +63,9 @@ test_that("the null model follows a fitted or a given trend", {
   X <- simulate(segment_model(function(x, y) 4 * exp(x / 2), 0.3), seed = 1, window = square(6))[[1]]
   right <- function(X) intensity(as_fibres(X, window = c(3, 6, 0, 6))) / intensity(X)
   share <- 2 / (1 + exp(-1.5))
-  expect_mean(vapply(simulate(null_model(X), 20, 1), right, 0), share, slack = 0.03)
-  expect_mean(vapply(simulate(null_model(X, density = function(x, y) exp(x / 2)), 20, 1), right, 0), share)
-  expect_mean(vapply(simulate(null_model(only_visible(X)), 20, 1), intensity, 0), intensity(X))
+  expect_mean(vapply(simulate(null_model(X, "resample"), 20, 1), right, 0), share, slack = 0.03)
+  expect_mean(vapply(simulate(null_model(X, "resample", function(x, y) exp(x / 2)), 20, 1), right, 0), share)
+  expect_mean(vapply(simulate(null_model(only_visible(X), "resample"), 20, 1), intensity, 0), intensity(X))
 })
 
 test_that("the null model of points keeps their number and window", {
@@ -77,23 +77,27 @@ test_that("the null model of points keeps their number and window", {
 
 test_that("a null model warns of many cut fibres, and refuses what it cannot do", {
   X <- only_visible(withr::with_seed(1, poisson_segments(20, 2)))
-  expect_warning(model <- null_model(X), "cuts [0-9]+% of the fibres", class = "fibrestat_warning")
+  expect_warning(model <- null_model(X, "resample"), "cuts [0-9]+% of the fibres", class = "fibrestat_warning")
   expect_output(print(model), "uncut fibres")
   expect_error(simulate(model, window = square(3)), "window of its data")
   expect_error(null_model(X, "relocate", density = function(x, y) 0), "zero throughout")
   lines <- simulate(line_model(10), seed = 1)[[1]]
-  expect_error(null_model(lines), "cuts every fibre")
+  expect_error(null_model(lines, "resample"), "cuts every fibre")
   expect_error(null_model(lines, "permute"), "nothing to permute")
   expect_error(null_model(lines[integer()]), "no fibres")
 })
 
 test_that("the default null of a test follows a given density, under either of its names", {
   X <- withr::with_seed(1, poisson_segments(3, 6))
-  left <- function(x, y) ifelse(x < 3, 9, 1)
-  on_the_left <- function(E) vapply(attr(E, "simpatterns"), function(Y) mean(chords_of(Y)$middle[, 1] < 3), 0)
-  expect_mean(on_the_left(envelope(X, nsim = 20, density = left, r = 1, savepatterns = TRUE, seed = 1)), 0.9, 0.01)
-  expect_mean(on_the_left(envelope(X, nsim = 20, lambda = left, r = 1, savepatterns = TRUE, seed = 1)), 0.9, 0.01)
-  expect_match(envelope_test(X, nsim = 2, density = left, r = 1, seed = 1)$null, "the trend of a given function")
+  # The stripes are finer than the null model's blocks, which would not keep them.
+  striped <- function(x, y) ifelse(x %% 0.75 < 0.375, 9, 1)
+  on_stripes <- function(...) {
+    patterns <- attr(envelope(X, nsim = 20, ..., r = 1, savepatterns = TRUE, seed = 1), "simpatterns")
+    vapply(patterns, function(Y) mean(chords_of(Y)$middle[, 1] %% 0.75 < 0.375), 0)
+  }
+  expect_mean(on_stripes(density = striped), 0.9, 0.04)
+  expect_mean(on_stripes(lambda = striped), 0.9, 0.04)
+  expect_match(envelope_test(X, nsim = 2, density = striped, r = 1, seed = 1)$null, "the trend of a given function")
 })
 
 test_that("under a density of place and direction, each fibre goes where its direction is common", {

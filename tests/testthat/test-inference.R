@@ -1,3 +1,5 @@
+# Its directions vary over a third of the window, which the checks would take for a trend.
+withr::local_options(fibrestat.checks = c(trend = FALSE))
 aligned <- simulate(segment_model(3, 1, field = gaussian_field(3, "direction")), seed = 1, window = square(8))[[1]]
 grid_test <- function(X, ..., nsim = 39) {
   envelope_test(X, nsim = nsim, ..., r = 1:4 / 4, angle = c(1, 5) * pi / 10, spacing = 0.25)
@@ -43,11 +45,12 @@ test_that("p-values of independent fibres are uniform", {
 test_that("the loop in the core gives what calling the function on each pattern gives", {
   holed <- simulate(segment_model(2, 1), seed = 1, window = holed_window(), oriented = TRUE)[[1]]
   solid <- simulate(spiral_model(2, 1, turns = 1), seed = 1, window = cube(4))[[1]]
-  same <- function(X, fun, ...) {
-    both <- lapply(list(fun, in_plain_r(fun)), function(f) grid_test(X, fun = f, nsim = 9, seed = 2, ...))
-    expect_equal(as.data.frame(both[[1]]), as.data.frame(both[[2]]), tolerance = 1e-6)
+  same <- function(X, fun, density = fit_density(X), ...) {
+    test <- function(f) as.data.frame(grid_test(X, fun = f, nsim = 9, seed = 2, density = density, ...))
+    expect_equal(test(fun), test(in_plain_r(fun)), tolerance = 1e-6)
   }
   same(aligned, Kfibre)
+  same(aligned, Kfibre, model = null_model(aligned, "resample"))
   same(holed, pcffibre, h = 0.2)
   same(solid, Kfibre, density = fit_density(solid, "constant", "uniform"), pairs = "all")
   same(aligned, Kfibre, density = 3, correction = "none", model = stit_model(3))
@@ -55,7 +58,8 @@ test_that("the loop in the core gives what calling the function on each pattern 
 })
 
 test_that("a fitted density is fitted again for every simulation", {
-  expect_identical(grid_test(aligned, density = fit_density(aligned), seed = 1)$hi, grid_test(aligned, seed = 1)$hi)
+  band <- function(...) grid_test(aligned, model = null_model(aligned, "resample"), seed = 1, ...)$hi
+  expect_identical(band(density = fit_density(aligned)), band())
 })
 
 test_that("threads, shifts and units do not change a test", {
@@ -150,8 +154,9 @@ test_that("spatstat's `simulate` is a model, also as an expression or an envelop
 })
 
 test_that("a transform is applied to the data, the null value and every simulation", {
-  plain <- grid_test(aligned, seed = 1)
-  root <- grid_test(aligned, seed = 1, transform = expression(sqrt(. / pi) - r))
+  model <- null_model(aligned, "relocate")
+  plain <- grid_test(aligned, model = model, seed = 1)
+  root <- grid_test(aligned, model = model, seed = 1, transform = expression(sqrt(. / pi) - r))
   columns <- c("obs", "theo", "lo", "hi")
   expect_equal(as.data.frame(root)[columns], sqrt(as.data.frame(plain)[columns] / pi) - 1:4 / 4)
   expect_output(print(root), "Transformed to sqrt(K/pi) - r", fixed = TRUE)
