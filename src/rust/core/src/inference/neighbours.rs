@@ -101,8 +101,10 @@ pub fn neighbour_test(
     let (exact, plain) = (critical(scores[1..].to_vec()), critical(overall(&largest(1))));
     let edge = if scores[0] > plain || !rejected(scores[0]) { plain.max(exact) } else { exact };
     let band = band_of(values, angles.len() * distances, |pattern| !rejected(scores[pattern]));
-    let mut results =
-        curves.iter().zip(&each).map(|(curve, own)| Curve { rows: curve.rows(edge, side), p_value: share(own[0]) });
+    let mut results = curves
+        .iter()
+        .zip(&each)
+        .map(|(curve, own)| Curve { rows: curve.rows(edge, side), p_value: share(own[0]) });
     let mut amount = results.next().ok_or_else(damaged)?;
     amount.rows.iter_mut().flatten().for_each(|root| *root = if *root < 0.0 { 0.0 } else { root.powi(2) });
     Ok(NeighbourTest { grid: RankTest { p_value: share(scores[0]), band }, amount, angle: results.next() })
