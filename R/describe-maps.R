@@ -36,7 +36,9 @@ density.fibres <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, at
     inform("Smoothing with sigma = ", in_units(sigma, unitname(x)), ", a tenth of the window's diameter.")
   }
   settings <- list(sigma = check_sides(sigma, dim, "sigma"), edge = check_flag(edge), weights = map_weights(x, weights))
-  smooth <- function(at) core(rs_smoothed_length(x, core_window(x$window), c(settings, list(at = at)), new_job("Smoothing")))
+  smooth <- function(at) {
+    core(rs_smoothed_length(x, core_window(x$window), c(settings, list(at = at)), new_job("Smoothing")))
+  }
   if (!is.null(at) && !inherits(at, c("owin", "box3"))) {
     check_dots(..., ignore = NULL)
     at <- check_places(at, x, "at")
@@ -73,7 +75,9 @@ map_weights <- function(X, weights) {
   }
   weights <- if (is_number(weights)) rep(weights, length(X$id)) else fibre_values(X, weights)
   if (!is.numeric(weights) && !is.logical(weights)) abort("`weights` must be numbers, not ", describe(weights), ".")
-  if (!all(is.finite(weights))) abort("`weights` must be finite: see ", first_few(X$id[!is.finite(weights)], "fibre"), ".")
+  if (!all(is.finite(weights))) {
+    abort("`weights` must be finite: see ", first_few(X$id[!is.finite(weights)], "fibre"), ".")
+  }
   as.double(weights)
 }
 

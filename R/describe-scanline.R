@@ -106,7 +106,9 @@ print.summary.scanline <- function(x, ...) {
     "Scanline ", describe_line(x$line), "\n", counted(x$crossings, "crossing"), " on a length of ",
     in_units(x$length, unit), " in the window; frequency ", in_units(x$frequency, unit, -1), "\n",
     if (!is.na(x$mean)) c("Mean spacing: ", in_units(x$mean, unit), "\n"),
-    if (!is.na(x$cv)) c("Coefficient of variation: ", short(x$cv, 3), " (1 for random, less for even, more for clustered)\n"),
+    if (!is.na(x$cv)) {
+      c("Coefficient of variation: ", short(x$cv, 3), " (1 for random, less for even, more for clustered)\n")
+    },
     sep = ""
   )
   invisible(x)

@@ -27,11 +27,10 @@ chart.orientation_tensor <- function(x, parm = NULL, level = 0.95, ...) {
   ylab <- paste0("Orientation, with ", short(100 * level), "% intervals")
   ylim <- range(0, 1, unlist(limits), na.rm = TRUE)
   colours <- chart_colours(length(terms))
-  at <- if (is.null(x$cells)) seq_along(terms) else cell_centres(x$breaks)[[1]]
   span <- x$breaks[[1]] %||% c(0.5, length(terms) + 0.5)
   term_layers <- function(k) {
     values <- lapply(limits, function(columns) unname(columns[, k]))
-    if (is.null(x$cells)) at <- k
+    at <- if (is.null(x$cells)) k else cell_centres(x$breaks)[[1]]
     point <- chart_layer("point", at, values$estimate, labels[k], colours[k])
     if (length(at) == 1) {
       return(list(chart_layer("line", c(at, at), c(values$lower, values$upper), colour = colours[k]), point))

@@ -145,14 +145,18 @@ confint.orientation_tensor <- function(object, parm = NULL, level = 0.95, ...) {
 
 # The matrices `estimate`, `lower` and `upper`, with a row for each tensor and a column for each chosen term.
 tensor_limits <- function(tensors, parm, level) {
-  if (!is_number(level) || level <= 0 || level >= 1) abort("`level` must lie between 0 and 1, not ", describe(level), ".")
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort("`level` must lie between 0 and 1, not ", describe(level), ".")
+  }
   estimate <- tensor_terms(tensors)
   terms <- colnames(estimate)
   chosen <- if (is.numeric(parm)) terms[parm] else parm %||% terms
   if (length(chosen) == 0 || !all(chosen %in% terms)) abort("`parm` must choose among ", toString(terms), ".")
   margin <- tensor_terms(tensors, errors = TRUE) * stats::qt((1 + level) / 2, pmax(tensors$sizes[, 3] - 1, 1))
   least <- rep(ifelse(terms %in% c("a12", "a13", "a23"), -0.5, 0), each = nrow(estimate))
-  limits <- list(estimate = estimate, lower = pmax(estimate - margin, least), upper = pmin(estimate + margin, least + 1))
+  limits <- list(
+    estimate = estimate, lower = pmax(estimate - margin, least), upper = pmin(estimate + margin, least + 1)
+  )
   lapply(limits, function(values) values[, chosen, drop = FALSE])
 }
 

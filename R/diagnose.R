@@ -6,7 +6,7 @@
 #' @section The checks:
 #' | `check` | It finds | `size` | The usual remedy |
 #' |---|---|---|---|
-#' | `degrees` | longitude and latitude with no system or unit | the stretch from east to west | [st_transform.fibres()] |
+#' | `degrees` | longitude and latitude with no system or unit | the east-west stretch | [st_transform.fibres()] |
 #' | `projection` | a map that distorts lengths by over 1% | the largest distortion | [st_transform.fibres()] |
 #' | `dissolved` | many separate traces held as one fibre, or one group | the share of pairs lost | [split_fibres()] |
 #' | `duplicates` | fibres recorded twice | their share | [unique.fibres()] |

@@ -4,7 +4,9 @@ colour_classes <- function(X, colour, col = NULL) {
   n <- length(X$id)
   first_mark <- if (!is.null(X$marks)) names(mark_table(X))[1]
   if (is.function(col)) {
-    if (is.null(colour %||% first_mark)) abort("`col` is a colour map, but there are no marks for it. Give `colour` too.")
+    if (is.null(colour %||% first_mark)) {
+      abort("`col` is a colour map, but there are no marks for it. Give `colour` too.")
+    }
     return(plain_colours(col(fibre_values(X, colour %||% first_mark, "colour")), n))
   }
   is_mark <- function(name) is.character(name) && length(name) == 1 && name %in% names(mark_table(X))
@@ -24,11 +26,14 @@ are_colours <- function(x, numbers) {
   if (is.numeric(x)) {
     return(numbers && all(is.na(x) | (x >= 0 & x == round(x))))
   }
-  is.character(x) && all(is.na(x) | grepl("^#([[:xdigit:]]{2}){3,4}$", x) | x %in% c(grDevices::colors(), "transparent"))
+  is.character(x) &&
+    all(is.na(x) | grepl("^#([[:xdigit:]]{2}){3,4}$", x) | x %in% c(grDevices::colors(), "transparent"))
 }
 
 plain_colours <- function(colours, n) {
-  if (!length(colours) %in% c(1, n)) abort("`col` must be one colour, or one for each of the ", counted(n, "fibre"), ".")
+  if (!length(colours) %in% c(1, n)) {
+    abort("`col` must be one colour, or one for each of the ", counted(n, "fibre"), ".")
+  }
   distinct <- unique(colours)
   list(of = rep_len(match(colours, distinct), n), colours = distinct)
 }

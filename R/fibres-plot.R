@@ -59,7 +59,9 @@ autoplot.fibres <- function(object, ...) autoplot_chart(object, ...)
 chart.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside = TRUE, view = c(-1.1, 0.4),
                          sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length") {
   check_version(x)
-  type <- check_choice(if (identical(type, c("pattern", "rose"))) "pattern" else type, c("pattern", "rose", "stereonet"))
+  type <- check_choice(
+    if (identical(type, c("pattern", "rose"))) "pattern" else type, c("pattern", "rose", "stereonet")
+  )
   weight <- check_choice(weight, c("length", "number"))
   classes <- colour_classes(x, colour, col)
   if (type != "pattern") {
@@ -71,7 +73,9 @@ chart.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside 
   lwd <- check_positive(lwd %||% if (length(x$id) > 2000) 0.6 else 1.2, "lwd")
   parts <- split(seq_along(visible$owners), factor(classes$of[visible$owners], seq_along(classes$colours)))
   layers <- c(
-    list(if (check_flag(outside)) stroke_layer(x, seq_along(x$owners), project, colour = "grey80", lty = lty, lwd = lwd)),
+    list(
+      if (check_flag(outside)) stroke_layer(x, seq_along(x$owners), project, colour = "grey80", lty = lty, lwd = lwd)
+    ),
     window_layers(x$window, project),
     lapply(seq_along(parts), function(k) {
       stroke_layer(visible, parts[[k]], project, classes$labels[k], classes$colours[k], lty, lwd)

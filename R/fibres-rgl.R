@@ -7,10 +7,10 @@
 #' @inheritParams plot.fibres
 #' @param lwd The width of the lines, in pixels.
 #' @param add Whether to add to the present scene.
-#' @param ... For `view_fibres()`, arguments of [rgl::rglwidget()] such as `width` and `height`. For `plot3d()`, material
-#'   properties such as `alpha`.
-#' @return `view_fibres()` returns an HTML widget, which `htmlwidgets::saveWidget()` can store. `plot3d()` returns the ids
-#'   of rgl's objects, invisibly.
+#' @param ... For `view_fibres()`, arguments of [rgl::rglwidget()] such as `width` and `height`. For `plot3d()`,
+#'   material properties such as `alpha`.
+#' @return `view_fibres()` returns an HTML widget, which `htmlwidgets::saveWidget()` can store. `plot3d()` returns
+#'   the ids of rgl's objects, invisibly.
 #' @examples
 #' X <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"))
 #' if (nzchar(system.file(package = "rgl"))) {
@@ -56,7 +56,9 @@ plot3d.fibres <- function(x, colour = NULL, col = NULL, lwd = 2, add = FALSE, ..
     window = draw(window_wires(x$window), color = "grey50")
   )
   if (!add) {
-    names <- paste0(colnames(ranges), ifelse(origin == 0, "", paste0(ifelse(origin > 0, " - ", " + "), short(abs(origin), 12))))
+    names <- paste0(
+      colnames(ranges), ifelse(origin == 0, "", paste0(ifelse(origin > 0, " - ", " + "), short(abs(origin), 12)))
+    )
     names <- vapply(names, with_unit, "", unitname(x))
     ids <- c(ids, rgl::decorate3d(xlab = names[1], ylab = names[2], zlab = names[3], box = FALSE, aspect = FALSE))
     ids <- c(ids, legend = rgl_legend(classes, ranges - rep(origin, each = 2)))

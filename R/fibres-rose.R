@@ -41,7 +41,9 @@ direction_shares <- function(X, sectors, plane, weight, classes = colour_classes
   rows <- split(seq_along(seen$owner), factor(classes$of[seen$owner], seq_along(classes$colours)))
   mass <- vapply(rows, rose, numeric(sectors), USE.NAMES = FALSE)
   if (sum(mass) == 0) {
-    abort("No fibre has a direction in the ", plane, " plane: all are rings or perpendicular to it. Choose another `plane`.")
+    abort(
+      "No fibre has a direction in the ", plane, " plane: all are rings or perpendicular to it. Choose another `plane`."
+    )
   }
   mass / sum(mass)
 }
@@ -52,7 +54,9 @@ rose_chart <- function(X, sectors, plane, weight, classes) {
   n <- nrow(shares)
   radii <- sqrt(n * shares %*% upper.tri(diag(ncol(shares)), diag = TRUE))
   arcs <- outer(seq(-1, 1, length.out = 7) * pi / n, (seq_len(n) - 1) * 2 * pi / n, `+`)
-  labels <- classes$labels %||% if (ncol(shares) == 1) paste(if (weight == "length") "Length" else "Number", "(as area)")
+  labels <- classes$labels %||% if (ncol(shares) == 1) {
+    paste(if (weight == "length") "Length" else "Number", "(as area)")
+  }
   petals <- lapply(seq_len(ncol(shares)), function(k) {
     inner <- if (k > 1) outer(rep(1, 7), radii[, k - 1])
     outline <- function(f) c(rbind(if (k > 1) (f(arcs) * inner)[7:1, ] else 0, f(arcs) * rep(radii[, k], each = 7), NA))
@@ -68,7 +72,8 @@ rose_chart <- function(X, sectors, plane, weight, classes) {
   quiet <- arcs[4, right[which.min(radii[right, ncol(radii)])]]
   axes <- strsplit(check_choice(plane, c("xy", "xz", "yz")), "")[[1]]
   layers <- c(
-    compass_layers(reach, if (axes[2] == "y") c("N", "E") else rev(axes)), list(circle_layer(rings, colour = "grey80", lwd = 1)),
+    compass_layers(reach, if (axes[2] == "y") c("N", "E") else rev(axes)),
+    list(circle_layer(rings, colour = "grey80", lwd = 1)),
     petals,
     list(
       circle_layer(1, label = "Uniform", colour = "grey35", lty = 2, lwd = 1.5),
@@ -118,7 +123,9 @@ stereonet_chart <- function(X, weight, classes) {
   places <- u[, 1:2, drop = FALSE] * ifelse(rises, -1, 1) / sqrt(1 + abs(u[, 3]))
   points <- function(k, hollow) {
     own <- classes$of[poles$owner[few]] == k & (rises & X$oriented) == hollow
-    layer <- chart_layer("point", places[own, 1], places[own, 2], classes$labels[k], classes$colours[k], pch = 16 - 15 * hollow)
+    layer <- chart_layer(
+      "point", places[own, 1], places[own, 2], classes$labels[k], classes$colours[k], pch = 16 - 15 * hollow
+    )
     if (any(own)) c(layer, list(size = min(1, max(0.3, sqrt(150 / length(few))))))
   }
   # A white ring hides the corners of the cells along the rim.

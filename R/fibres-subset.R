@@ -72,7 +72,9 @@ subset.fibres <- function(x, subset, select, drop = FALSE, ...) {
   check_dots(..., ignore = NULL)
   keep <- if (missing(subset)) TRUE else eval(substitute(subset), fibre_variables(x, parent.frame()))
   if (!is.logical(keep) || !length(keep) %in% c(1, length(x$id))) {
-    abort("`subset` must be TRUE or FALSE for each of the ", counted(length(x$id), "fibre"), ", not ", describe(keep), ".")
+    abort(
+      "`subset` must be TRUE or FALSE for each of the ", counted(length(x$id), "fibre"), ", not ", describe(keep), "."
+    )
   }
   if (!missing(select)) {
     table <- mark_table(x)

@@ -23,7 +23,8 @@ frame_contents <- function(x, chosen) {
   mendable <- setdiff(seq_along(columns), coordinate_columns(roles))
   header$columns[mendable] <- mend_failed_cells(header$columns[mendable], place)
   contents <- recognise_table(list(
-    columns = header$columns, roles = roles, given = names(chosen), units = header$units, place = place, in_memory = TRUE
+    columns = header$columns, roles = roles, given = names(chosen),
+    units = header$units, place = place, in_memory = TRUE
   ))
   unit <- common_unit(header$units[coordinate_columns(roles)], in_memory = TRUE)
   plain <- if ("x2" %in% tolower(names[roles])) chartr("12", "01", tolower(names)) else tolower(names)

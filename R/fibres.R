@@ -120,7 +120,9 @@ fibre_edges <- function(geometry) {
 # The same pattern with other geometry, whose fibres descend from the fibres `parents` of X.
 with_geometry <- function(X, geometry, parents, id = X$id[parents]) {
   if (anyDuplicated(id)) id <- make.unique(as.character(id))
-  new_fibres(geometry, X$window, id, subset_marks(X$marks, parents), X$oriented, X$bounding_box, X$crs, X$group[parents])
+  new_fibres(
+    geometry, X$window, id, subset_marks(X$marks, parents), X$oriented, X$bounding_box, X$crs, X$group[parents]
+  )
 }
 
 select_fibres <- function(X, chosen) {

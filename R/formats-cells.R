@@ -19,10 +19,14 @@ wkt_geometry <- function(table, cells) {
   shapes <- core(rs_read_wkt(cells, new_job("Reading")))
   if (length(shapes$damaged) > 0) {
     cause <- paste0(table$place(shapes$damaged[1]), ", ", shapes$cause)
-    if (is.null(table$damage)) abort("Cannot make fibres from `x`: at ", cause, " Mend ", table$place(shapes$damaged), ".")
+    if (is.null(table$damage)) {
+      abort("Cannot make fibres from `x`: at ", cause, " Mend ", table$place(shapes$damaged), ".")
+    }
     table$damage(shapes$damaged, paste("at", cause), length(unique(shapes$owners)))
   }
-  codes <- unique(as.numeric(sub("(?s)^\\D*(\\d*).*", "\\1", grep("^\\s*SRID=", cells, TRUE, value = TRUE), perl = TRUE)))
+  codes <- unique(
+    as.numeric(sub("(?s)^\\D*(\\d*).*", "\\1", grep("^\\s*SRID=", cells, TRUE, value = TRUE), perl = TRUE))
+  )
   codes <- codes[!codes %in% c(0, NA)]
   if (length(codes) > 1) abort("`x` mixes the coordinate systems ", toString(codes), ". Transform it to one of them.")
   crs <- if (length(codes) == 1) srid_crs(codes)
@@ -59,7 +63,8 @@ mend_failed_cells <- function(columns, place, decimal = "") {
     failed <- failed[grepl(failure, text[failed])]
     if (length(failed) > 0) {
       warn(
-        "Cells such as ", text[failed[1]], " in \"", names(columns)[k], "\" were taken as missing, at ", place(failed), "."
+        "Cells such as ", text[failed[1]], " in \"", names(columns)[k],
+        "\" were taken as missing, at ", place(failed), "."
       )
       columns[[k]] <- as_numbers(replace(text, failed, NA), decimal) %||% replace(columns[[k]], failed, NA)
     }

@@ -41,7 +41,9 @@ projecting_call <- function(file, found) {
   if (all(is.finite(corners)) && !is_gzip_name(file)) {
     source <- paste0(if (file_ending(file) == "zip") "/vsizip/", file)
     system <- local_system(rowMeans(corners), max(corners[, 2] - corners[, 1]))
-    paste0("as_fibres(sf::st_transform(sf::st_read(", deparse1(source), ", ", deparse1(found$layer), "), ", system, "))")
+    paste0(
+      "as_fibres(sf::st_transform(sf::st_read(", deparse1(source), ", ", deparse1(found$layer), "), ", system, "))"
+    )
   }
 }
 

@@ -129,7 +129,10 @@ is_level_key <- function(key) {
 # that is only sometimes in order (4).
 order_tiers <- function(key) {
   key_tiers(key, c(
-    "(vertex|vert|point|pt|node)(part)?(order|index|idx|ind|seq|sequence)|(vertex|point)(no|nr|num|number)|seq(uence)?(no)?",
+    paste0(
+      "(vertex|vert|point|pt|node)(part)?(order|index|idx|ind|seq|sequence)|(vertex|point)(no|nr|num|number)",
+      "|seq(uence)?(no)?"
+    ),
     paste0("(frame|time(point|step|stamp)?)(", number_words, "|s|sec|seconds|ms|min|h)?|pos(ition)?t|datetime"),
     "order|index|idx|step|vertex|t(s|sec|ms|min)?|slice(no|nr|number)?|date",
     "(vertex|point|pt|node|spot)(id)?|distance|dist|arclength|chainage|position|m|n|i"
@@ -143,7 +146,8 @@ common_unit <- function(units, in_memory = FALSE) {
   if (length(units) > 1) {
     abort(
       if (in_memory) "`x` has coordinates" else "the coordinates are", " in different units (", toString(units),
-      "). Convert them to one, or if the header is wrong ", if (in_memory) "rename them." else "give the right `unitname`."
+      "). Convert them to one, or if the header is wrong ",
+      if (in_memory) "rename them." else "give the right `unitname`."
     )
   }
   if (length(units) == 1) as.vector(units)

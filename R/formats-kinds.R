@@ -34,18 +34,26 @@ other_formats <- list(
   other_format("an image volume", "Use read_volume().", c("nii", "nrrd", "nhdr", "mrc"), "^NRRD0"),
   other_format("an image volume", "Save it as TIFF, and use read_volume().", c("dcm", "czi", "lif", "nd2", "vti")),
   other_format("a mesh", "Use read_surfaces().", "stl"),
-  unread_format("a PLY or OFF mesh", "Save it as OBJ, for read_fibres() or read_surfaces().", c("ply", "off"), "^(ply|OFF)\\s"),
+  unread_format(
+    "a PLY or OFF mesh", "Save it as OBJ, for read_fibres() or read_surfaces().", c("ply", "off"), "^(ply|OFF)\\s"
+  ),
   other_format("an R object", "Use readRDS().", "rds"),
   other_format("an R workspace", "Use load(), and then as_fibres().", c("rda", "rdata")),
-  other_format("an ESRI grid of cells, not lines", "Save it as TIFF, and use read_image().", start = "(?i)^\\s*ncols\\s+\\d"),
+  other_format(
+    "an ESRI grid of cells, not lines", "Save it as TIFF, and use read_image().", start = "(?i)^\\s*ncols\\s+\\d"
+  ),
   unread_format("an OpenDocument spreadsheet", "Save it as xlsx or CSV.", c("ods", "fods")),
   unread_format("a binary or Numbers workbook", "Save it as xlsx or CSV.", c("xlsb", "numbers")),
   unread_format("a MATLAB file", as_table, start = "^MATLAB \\d"),
   unread_format("an Imaris file", "Export the filaments as SWC, or the positions as CSV.", "ims"),
   unread_format("an HDF5 file", as_table, c("h5", "hdf5", "dpy"), "^\001HDF"),
   unread_format("a NumPy array", as_table, c("npy", "npz"), "^\001NUMPY"),
-  unread_format("a Parquet or Arrow table", "Read it into a data frame for as_fibres().", c("parquet", "feather"), "^PAR1"),
-  unread_format("a PDF, PostScript or CorelDRAW drawing", "Save it as SVG.", c("pdf", "ai", "eps", "cdr"), "^%(PDF|!PS)"),
+  unread_format(
+    "a Parquet or Arrow table", "Read it into a data frame for as_fibres().", c("parquet", "feather"), "^PAR1"
+  ),
+  unread_format(
+    "a PDF, PostScript or CorelDRAW drawing", "Save it as SVG.", c("pdf", "ai", "eps", "cdr"), "^%(PDF|!PS)"
+  ),
   unread_format("an AutoCAD drawing", "Save it as DXF.", "dwg"),
   unread_format("Neurolucida's binary format", "Save it as Neurolucida ASCII (.asc).", "nrx", "^.?V3 MicroBrightField"),
   unread_format("a tracing of SNT, NeuronJ, KNOSSOS or NEURON", "Export it as SWC.", c("traces", "ndf", "nml", "hoc")),
@@ -98,7 +106,9 @@ format_of <- function(bytes, ending) {
   }
   # Many programs end their tables with .asc.
   if (ending == "asc" && !matches("^\001*+(\\s|;[^\r\n]*+)*+([(]|$)")) by_ending <- NULL
-  c(names(Filter(matches, file_signatures)), if (starts_with_bytes(bytes, 0xd0, 0xcf, 0x11)) "excel", by_ending, "table")[1]
+  c(
+    names(Filter(matches, file_signatures)), if (starts_with_bytes(bytes, 0xd0, 0xcf, 0x11)) "excel", by_ending, "table"
+  )[1]
 }
 
 zip_members <- function(bytes) core(rs_zip_members(bytes, new_job("Reading")))

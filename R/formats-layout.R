@@ -151,7 +151,7 @@ more_header <- function(rows, roles, units) {
   for (cells in utils::head(rows, 5)) {
     at <- cells[coordinate_columns(roles)]
     wordy <- grepl("[[:alpha:]]|^-$|^[[(].*[])]$", at) & !grepl("^(na|n/a|null|none|#.*)$", at, ignore.case = TRUE)
-    blank <- all(at %in% c("", NA)) && any(grepl("^[[(].*[])]$", cells))
+    blank <- all(at %in% c("", NA)) && any(grepl("^[[(][^][]*[])]$", cells))
     if (!all(is.na(rs_parse_numbers(cells, ""))) || any(grepl("^[-+]?\\d", at)) || !(all(wordy) || blank)) break
     cells <- cells[seq_along(units)]
     stated <- ifelse(is.na(known_unit(cells)), split_names(paste(cells))$unit, known_unit(cells))

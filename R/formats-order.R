@@ -53,7 +53,8 @@ order_candidates <- function(table) {
 # Whether some column surely gives each row of an owner a place of its own.
 is_ordered <- function(table, owners) {
   sure <- Filter(function(k) "order" %in% table$given || order_tiers(table$key[k]) <= 2, order_candidates(table))
-  is.null(table$ends) && any(vapply(table$columns[sure], function(values) !anyDuplicated(pair_codes(owners, values)), NA))
+  is.null(table$ends) &&
+    any(vapply(table$columns[sure], function(values) !anyDuplicated(pair_codes(owners, values)), NA))
 }
 
 # The `rows` in order, and the `pieces` (polylines) that they are in. `column` is the one that was sorted by, and

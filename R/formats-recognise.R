@@ -1,6 +1,6 @@
 # From the columns of a table and their roles to fibres, for files, data frames and matrices alike.
 
-# The raw `geometry`, `id`, `marks`, the `roles` as they turned out, `facts` for a message, and perhaps `crs` and `unit`.
+# The raw `geometry`, `id`, `marks`, the `roles` as they turned out, `facts` for a message, and any `crs` and `unit`.
 # See formats-rows.R for a `table`. One that is `exact` was written by this package, so nothing in it is guessed.
 recognise_table <- function(table) {
   table$names <- names(table$columns)
@@ -22,7 +22,9 @@ recognise_curves <- function(table) {
   id <- with_role(table$roles, "id")
   labels <- if (length(id) > 0) table$columns[[id]]
   if ("id" %in% table$given && (anyNA(labels) || anyDuplicated(labels))) {
-    abort("`x` has a curve on each row, so its ids must all differ. Leave `id` out of `columns`, and see join_fibres().")
+    abort(
+      "`x` has a curve on each row, so its ids must all differ. Leave `id` out of `columns`, and see join_fibres()."
+    )
   }
   labelled <- length(id) > 0 && !anyNA(labels) && !anyDuplicated(labels)
   roles <- table$roles[labelled | names(table$roles) != "id"]
@@ -40,7 +42,9 @@ recognise_rows <- function(table, segments) {
   if (segments) {
     if (!isTRUE(table$exact)) check_lengths(table, found$owners)
     rows <- order(found$owners)
-    geometry <- segment_geometry(table$points[rows, , drop = FALSE], table$ends[rows, , drop = FALSE], found$owners[rows])
+    geometry <- segment_geometry(
+      table$points[rows, , drop = FALSE], table$ends[rows, , drop = FALSE], found$owners[rows]
+    )
     return(c(found, list(geometry = geometry, roles = table$roles)))
   }
   table$roles <- c(table$roles[names(table$roles) != "within"], named_role("within", found$within))
@@ -109,7 +113,9 @@ join_vertices <- function(table, found) {
     found$facts, sprintf("vertices sorted by \"%s\"", table$names[sorted$column]),
     sprintf("a new part wherever \"%s\" starts again", table$names[sorted$part])
   )
-  found$used <- c(found$used, parts$columns, which(is_numbered_level(table$key) & is_numbered_level(table$key[table$roles[1]])))
+  found$used <- c(
+    found$used, parts$columns, which(is_numbered_level(table$key) & is_numbered_level(table$key[table$roles[1]]))
+  )
   c(found, list(geometry = geometry, roles = table$roles[!names(table$roles) %in% c("within", "order")]))
 }
 

@@ -96,7 +96,8 @@ level_codes <- function(table, owners, k, sure, returning) {
 
 # Whether a column of vertices has labels that do not name parts.
 holds_labels <- function(table, k) {
-  is.null(table$ends) && !is.double(table$columns[[k]]) && !is_part_key(table$key[k]) && !id_tiers(table$key[k]) %in% 1:4
+  is.null(table$ends) && !is.double(table$columns[[k]]) && !is_part_key(table$key[k]) &&
+    !id_tiers(table$key[k]) %in% 1:4
 }
 
 # How the rows of an owner are joined where the `finer` code changes: whether it goes on `smooth`ly at all those

@@ -88,7 +88,11 @@ one_of_several <- function(file, optional, how) {
 # Contents that all have a `geometry`, in the coordinate system of the first that names one.
 to_one_system <- function(each) {
   system <- function(contents) {
-    if (is.null(contents$shapes)) contents$crs else if (!is.na(sf::st_crs(contents$shapes))) sf::st_crs(contents$shapes)$wkt
+    if (is.null(contents$shapes)) {
+      contents$crs
+    } else {
+      if (!is.na(sf::st_crs(contents$shapes))) sf::st_crs(contents$shapes)$wkt
+    }
   }
   common <- unlist(lapply(each, system))[1]
   Map(each, names(each), f = function(contents, label) {
@@ -129,11 +133,14 @@ merge_contents <- function(each, window, how) {
   }
   source <- factor(rep(names(each), counts), names(each))
   stems <- tools::file_path_sans_ext(names(each), compression = TRUE)
-  labels <- paste(rep(if (anyDuplicated(stems)) names(each) else stems, counts), gather(function(x) as.character(x$id)), sep = ":")
+  labels <- paste(
+    rep(if (anyDuplicated(stems)) names(each) else stems, counts), gather(function(x) as.character(x$id)), sep = ":"
+  )
   windows <- unique(lapply(each, function(contents) if (isFALSE(contents$stored$bounding_box)) contents$stored$window))
   list(
     geometry = geometry, id = labels, marks = column_frame(c(list(source = source), merge_marks(each))),
-    unit = if (is.null(how$unit)) merge_units(each), crs = each[[1]]$crs, window = if (length(windows) == 1) windows[[1]],
+    unit = if (is.null(how$unit)) merge_units(each), crs = each[[1]]$crs,
+    window = if (length(windows) == 1) windows[[1]],
     oriented = all(gather(function(contents) isTRUE(contents$stored$oriented)))
   )
 }

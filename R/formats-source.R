@@ -35,7 +35,9 @@ about_file <- function(file, verb, expr) {
     },
     fibrestat_warning = function(warning) {
       warning$message <- paste0("\"", basename(file), "\": ", conditionMessage(warning))
-      if (!is.null(warning$findings)) warning$findings$finding <- paste0("\"", basename(file), "\": ", warning$findings$finding)
+      if (!is.null(warning$findings)) {
+        warning$findings$finding <- paste0("\"", basename(file), "\": ", warning$findings$finding)
+      }
       warning(warning)
       invokeRestart("muffleWarning")
     }

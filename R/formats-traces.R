@@ -18,7 +18,10 @@ describe_traces <- function(layout) {
   if (layout$dimension == 2 && !layout$labelled) {
     return("a trace on each line (FracPaQ)")
   }
-  paste0("a curve on each line, as ", if (layout$labelled) "id ", if (layout$dimension == 3) "x y z x y z" else "x y x y", " ..")
+  paste0(
+    "a curve on each line, as ", if (layout$labelled) "id ",
+    if (layout$dimension == 3) "x y z x y z" else "x y x y", " .."
+  )
 }
 
 # The argument that chooses a reading.
@@ -28,7 +31,9 @@ trace_arguments <- function(dimension, labelled) {
 
 # The rows without the cells that pad them.
 trace_rows <- function(rows) {
-  rows <- lapply(rows, function(cells) cells[seq_len(max(0, grep("^(nan|na|#?n/a|null|-|)$", cells, TRUE, invert = TRUE)))])
+  rows <- lapply(
+    rows, function(cells) cells[seq_len(max(0, grep("^(nan|na|#?n/a|null|-|)$", cells, TRUE, invert = TRUE)))]
+  )
   # Only the start of a very long line has been read.
   if (all(lengths(rows) > 2000)) rows else rows[lengths(rows) <= 2000]
 }
@@ -58,7 +63,9 @@ stated_traces <- function(rows, columns) {
   }
   axes <- setdiff(columns, "id")
   if (!is.null(names(columns)) || !paste(columns, collapse = "") %in% c("xy", "xyz", "idxy", "idxyz")) {
-    abort("for a curve on each line, `columns` must be c(\"x\", \"y\") or c(\"x\", \"y\", \"z\"), with perhaps \"id\" first.")
+    abort(
+      'for a curve on each line, `columns` must be c("x", "y") or c("x", "y", "z"), with perhaps "id" first.'
+    )
   }
   list(dimension = length(axes), labelled = "id" %in% columns)
 }
@@ -78,14 +85,18 @@ bare_traces <- function(rows, line, how) {
     return(list(dimension = 2, labelled = FALSE))
   }
   width <- widths[1]
-  tables <- list(c("id", "x", "y"), c("id", vertex_roles), c("id", "x0", "y0", "x1", "y1"), segment_roles, c("id", segment_roles))
+  tables <- list(
+    c("id", "x", "y"), c("id", vertex_roles), c("id", "x0", "y0", "x1", "y1"), segment_roles, c("id", segment_roles)
+  )
   names <- c(tables[[min(max(width, 3), 7) - 2]], if (width > 7) paste0("V", 8:width))
   curves <- best[width >= 2 * best$dimension + best$labelled & (width > 7 | best$dimension == 2 & !best$labelled), ]
   curves <- curves[which.min(curves$step), ]
   abort(
     "it has no header, so the ", width, " columns from line ", line, " on are ambiguous. Name them, as in `columns = ",
     if (width == 2) "c(id = NA, x = 1, y = 2)" else if (width > 12) "c(id = 1, x = 2, y = 3)" else deparse1(names), "`",
-    if (nrow(curves) > 0) paste0(", or give ", trace_arguments(curves$dimension, curves$labelled), " if each line is a curve"),
+    if (nrow(curves) > 0) {
+      paste0(", or give ", trace_arguments(curves$dimension, curves$labelled), " if each line is a curve")
+    },
     if (width == 7) ", or give `format = \"swc\"`", "."
   )
 }
@@ -115,11 +126,15 @@ headed_traces <- function(head, row, names) {
   dots <- grep("^([.]{2,}|\u2026)$", names)[1]
   named <- seq_len(if (is.na(dots)) length(names) else dots - 1)
   axes <- coordinate_keys(split_names(names[named])$key)$axis
-  layout <- list(dimension = 2 + "z" %in% axes, labelled = is.na(axes[1]), units = split_names(names)$unit[which(!is.na(axes))])
+  layout <- list(
+    dimension = 2 + "z" %in% axes, labelled = is.na(axes[1]), units = split_names(names)$unit[which(!is.na(axes))]
+  )
   axes <- axes[seq_along(axes) > layout$labelled]
-  repeated <- length(axes) > 0 && identical(axes, rep(vertex_roles[seq_len(layout$dimension)], length(axes) %/% layout$dimension))
+  repeated <- length(axes) > 0 &&
+    identical(axes, rep(vertex_roles[seq_len(layout$dimension)], length(axes) %/% layout$dimension))
   # Decimal commas also make a row longer than its header.
-  longer <- mean(lengths(rows) > length(names)) > 0.2 && (head$sep != "," || any(grepl(".", unlist(rows), fixed = TRUE)))
+  longer <- mean(lengths(rows) > length(names)) > 0.2 &&
+    (head$sep != "," || any(grepl(".", unlist(rows), fixed = TRUE)))
   fits <- mean((lengths(rows) - layout$labelled) %% layout$dimension == 0) > 0.9
   if (isTRUE(repeated && fits && (!is.na(dots) || (longer && length(axes) > layout$dimension)))) layout
 }

@@ -120,7 +120,9 @@ graph_contents <- function(points, segments, how) {
   id <- intersect(which(split_names(names(columns))$key == "segmentid"), which(!vapply(columns, anyDuplicated, 0)))
   inform("Read as a spatial graph: a fibre for each segment, through its \"Point IDs\".")
   list(
-    geometry = new_geometry(table_coordinates(places[coordinate_columns(roles)])[rows, , drop = FALSE], lengths(listed)),
+    geometry = new_geometry(
+      table_coordinates(places[coordinate_columns(roles)])[rows, , drop = FALSE], lengths(listed)
+    ),
     id = if (length(id) > 0) columns[[id[1]]] else seq_along(listed),
     marks = column_frame(c(columns[-c(id, segments$at)], means)),
     unit = if (is.null(how$unit)) common_unit(split_names(names)$unit[coordinate_columns(roles)])

@@ -144,7 +144,8 @@ read_contents <- function(file, how) {
 check_options_apply <- function(how, format) {
   text <- c("sep", "decimal", "skip", "encoding")
   applies <- list(
-    table = c("columns", text), fracpaq = c("columns", text), excel = c("columns", "decimal", "skip", "sheet"), gis = "layer"
+    table = c("columns", text), fracpaq = c("columns", text),
+    excel = c("columns", "decimal", "skip", "sheet"), gis = "layer"
   )
   idle <- setdiff(names(Filter(Negate(is.null), how[unique(unlist(applies))])), applies[[format]])
   if (length(idle) > 0) abort("`", idle[1], "` does not apply to the format \"", format, "\". Leave it out.")

@@ -90,7 +90,7 @@ imagej_field <- function(header, name) {
   if (length(found) == 1 && startsWith(lines[1], "ImageJ")) sub("^[a-z]*=", "", found, useBytes = TRUE)
 }
 
-# One picture: its `grey` values, a matrix whose first row is the lowest, and the `pixel` and `unit` that the file states.
+# One picture: its `grey` values, a matrix with the lowest row first, and the `pixel` and `unit` that the file states.
 read_picture <- function(file, channel = NULL, frame = NULL) {
   header <- picture_header(file)
   if (header$pages > 1) {

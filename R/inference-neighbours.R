@@ -31,7 +31,9 @@ describe_neighbours <- function(x) {
   widest <- max(x$observed$second)
   narrow <- if (widest < pi / 2 - 1e-6) paste(" at angles up to", degrees(widest))
   amount <- function(row) {
-    paste0(within(row), " of a fibre there is ", short(row$obs, 3), " times as much other fibre", narrow, " as by chance")
+    paste0(
+      within(row), " of a fibre there is ", short(row$obs, 3), " times as much other fibre", narrow, " as by chance"
+    )
   }
   angle <- function(row) {
     paste0(within(row), " their mean angle is ", degrees(row$obs), ", against ", degrees(row$mean), " by chance")
@@ -61,8 +63,15 @@ describe_curve <- function(curve, x, subject, verbs, size) {
     rows <- which(sides == sign)
     span <- paste(unique(short(range(curve$r[rows], if (length(rows) == 0) 0), 3)), collapse = " to ")
     if (length(rows) > 0) {
-      at <- trimws(paste("at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(summary_unit(x$observed))))
-      paste0(toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, " ", p, " ", at, ": ", size(clearest(rows)), ".")
+      at <- trimws(
+        paste(
+          "at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(summary_unit(x$observed))
+        )
+      )
+      paste0(
+        toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb,
+        " ", p, " ", at, ": ", size(clearest(rows)), "."
+      )
     }
   }
   middle <- curve[known[ceiling(0.6 * length(known))], ]

@@ -17,7 +17,10 @@ permutation_null <- function(X, whole) {
   if (free < 2) {
     abort("Fewer than two fibres of `X` can turn uncut, so there is nothing to permute. Use a larger window.")
   }
-  title <- paste0("directions permuted among ", counted(free, item_noun(X)), " of ", sum(first_of_group(X)), ", which keep their places")
+  title <- paste0(
+    "directions permuted among ", counted(free, item_noun(X)), " of ",
+    sum(first_of_group(X)), ", which keep their places"
+  )
   list(title = title, fibres = X)
 }
 

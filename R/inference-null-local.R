@@ -63,11 +63,15 @@ fibre_diameters <- function(X, diameter) {
   }
   if (is.character(diameter)) diameter <- marks[[check_choice(diameter, names(marks), "diameter")]]
   if (!is.numeric(diameter) || !length(diameter) %in% c(1, length(X$id))) {
-    abort("`diameter` must be a number, one for each fibre, or the name of a numeric mark, not ", describe(diameter), ".")
+    abort(
+      "`diameter` must be a number, one for each fibre, or the name of a numeric mark, not ", describe(diameter), "."
+    )
   }
   diameter <- rep_len(as.double(diameter), length(X$id))
   bad <- which(diameter < 0 | is.infinite(diameter))
-  if (length(bad) > 0) abort("`diameter` is negative or infinite for ", first_few(X$id[bad], "fibre"), ". Mend it, or give 0.")
+  if (length(bad) > 0) {
+    abort("`diameter` is negative or infinite for ", first_few(X$id[bad], "fibre"), ". Mend it, or give 0.")
+  }
   diameter[is.na(diameter)] <- stats::median(diameter, na.rm = TRUE)
   if (isTRUE(any(diameter > 0))) diameter
 }

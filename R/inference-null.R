@@ -91,7 +91,11 @@ null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, .
   if (method == "permute" && !is.null(density)) abort('"permute" moves no fibre, so leave `density` out.')
   if (method != "local" && !is.null(scale %||% diameter)) abort('`scale` and `diameter` are for the method "local".')
   if (!is.null(whole)) whole <- check_flag(whole)
-  fields <- if (method == "local") local_null(X, density, whole, scale, diameter) else global_null(X, method, density, whole)
+  fields <- if (method == "local") {
+    local_null(X, density, whole, scale, diameter)
+  } else {
+    global_null(X, method, density, whole)
+  }
   own <- list(class = "null_model", points = FALSE, window = X$window, oriented = X$oriented)
   do.call(new_core_model, c(list(kind = method), fields, own))
 }

@@ -100,7 +100,9 @@ band_chart <- function(x, cells, at, relative, xlab, main) {
   curves <- table[c("obs", "lo", "median", "hi")] / if (relative) ifelse(table$theo > 0, table$theo, NA) else 1
   axis <- if (relative) ratio_axis(curves, r) else list(ylim = range(unlist(curves), finite = TRUE), log = "")
   ylim <- axis$ylim
-  layers <- band_layers(cbind(r = r, curves), "median", table$outside %in% c(-1, 1), x$level, "Median of simulations", ylim)
+  layers <- band_layers(
+    cbind(r = r, curves), "median", table$outside %in% c(-1, 1), x$level, "Median of simulations", ylim
+  )
   ylab <- paste0(summary_name(x$observed), if (relative) " over its null value")
   power <- x$observed[["power"]] %||% 0
   if (!relative && power != 0) ylab <- with_unit(ylab, summary_unit(x$observed), power)

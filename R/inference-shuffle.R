@@ -39,7 +39,9 @@ shuffle_model <- function(X, germs = c("fixed", "poisson"), centre = c("mass", "
   seen <- if (inherits(X, "fibres")) boundary_contact(X)
   uncut <- if (!is.null(seen) && !seems_whole(seen)) which(seen$uncut)
   inside <- if (is.null(uncut)) in_window(centres, X$window) else seen$uncut
-  if (sum(inside) < 2) abort("`X` has fewer than two whole shapes with centres in the window, so there is nothing to shuffle.")
+  if (sum(inside) < 2) {
+    abort("`X` has fewer than two whole shapes with centres in the window, so there is nothing to shuffle.")
+  }
   shapes <- paste("the shapes of", counted(sum(inside), shape_noun(X)))
   title <- paste(shapes, if (germs == "fixed") "shuffled among their centres" else "at independent uniform centres")
   new_model(

@@ -22,7 +22,9 @@ with_local_defaults <- function(X, args, model) {
     }
     args$angle <- args[["angle"]] %||% test_angles(X)
     if (is.null(density_argument(args))) args$density <- fit_density(X, "constant", "uniform")
-    if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) args$correction <- args[["correction"]] %||% "none"
+    if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) {
+      args$correction <- args[["correction"]] %||% "none"
+    }
   }
   with_test_spacing(X, args)
 }

@@ -15,7 +15,8 @@ with_kernel <- function(density, X, form) {
   fit <- core(rs_fit_kernel(X, core_window(X$window), wishes, new_job("Smoothing")))
   if (wishes$kernel) {
     density$trend <- list(
-      kind = "kernel", bandwidth = fit$bandwidth, table = c(fit$trend$nodes, list(values = fit$trend$values, smooth = TRUE)),
+      kind = "kernel", bandwidth = fit$bandwidth,
+      table = c(fit$trend$nodes, list(values = fit$trend$values, smooth = TRUE)),
       left_out = fit$trend$left_out, fingerprint = fingerprint(X)
     )
   }

@@ -179,7 +179,8 @@ ranked_fits <- function(fits) {
 
 warn_of_fit <- function(fit, counts, all_ends) {
   shape <- fit$parameters[[1]]
-  if (all_ends && fit$family == "pareto" && (fit$edge || fit$unseen > 0.5 || shape - 2 * sqrt(fit$covariance[1]) <= 1)) {
+  if (all_ends && fit$family == "pareto" &&
+    (fit$edge || fit$unseen > 0.5 || shape - 2 * sqrt(fit$covariance[1]) <= 1)) {
     warn(
       "The Pareto shape, ", short(shape), ", is close to 1, where the mean length becomes infinite. The likelihood ",
       'of all ends cannot go lower, and overstates a shape that is near 1. Use `ends = "true"`.'

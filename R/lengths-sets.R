@@ -114,7 +114,9 @@ print.length_sets <- function(x, ...) {
   bound <- !are_fits(x) && any(vapply(x, mean_is_bound, NA))
   names(table)[1] <- attr(x, "title")
   writeLines(c(
-    paste0("Lengths by ", attr(x, "title"), ": ", if (are_fits(x)) "the best law of each" else length_method_name(first)),
+    paste0(
+      "Lengths by ", attr(x, "title"), ": ", if (are_fits(x)) "the best law of each" else length_method_name(first)
+    ),
     describe_cut_rule(first),
     if (are_fits(x) && first$ends == "true" && !first$whole) "Likelihood: given the true ends",
     if (nzchar(unit_text(first$unit))) paste("Unit of length:", unit_text(first$unit)),
@@ -150,7 +152,11 @@ chart.length_sets <- function(x, type = NULL, ...) {
   sets <- set_results(x)
   survival <- check_choice(type %||% if (are_fits(x)) "survival" else "cdf", c("cdf", "survival"), "type") == "survival"
   span_of <- function(set) {
-    if (are_fits(x)) fitted_span(set, survival) else c(if (survival) shortest_shown(set, set$longest) else 0, set$longest)
+    if (are_fits(x)) {
+      fitted_span(set, survival)
+    } else {
+      c(if (survival) shortest_shown(set, set$longest) else 0, set$longest)
+    }
   }
   layers <- Map(sets, names(sets), chart_colours(length(sets)), f = function(set, name, colour) {
     if (!are_fits(x)) {
@@ -160,5 +166,7 @@ chart.length_sets <- function(x, type = NULL, ...) {
     list(reference_steps(set, span_of(set), survival, label, colour), law_layer(set, NULL, survival, NULL, colour, 2))
   })
   main <- if (are_fits(x)) "Fitted length laws" else "Length distributions"
-  length_chart(do.call(c, unname(layers)), survival, sets[[1]]$unit, range(lapply(sets, span_of)), main, attr(x, "title"))
+  length_chart(
+    do.call(c, unname(layers)), survival, sets[[1]]$unit, range(lapply(sets, span_of)), main, attr(x, "title")
+  )
 }

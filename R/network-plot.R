@@ -57,7 +57,9 @@ chart.fibre_network <- function(x, type = c("map", "components", "ternary"), vie
   symbols <- lapply(1:4, function(k) {
     own <- as.integer(x$nodes$type) == k
     label <- paste0(levels(x$nodes$type)[k], " (", sum(own), ")")
-    layer <- chart_layer("point", places[own, 1], places[own, 2], label, chart_colours(4)[k], pch = c(15, 17, 16, 18)[k])
+    layer <- chart_layer(
+      "point", places[own, 1], places[own, 2], label, chart_colours(4)[k], pch = c(15, 17, 16, 18)[k]
+    )
     if (any(own)) c(layer, list(size = min(1.2, max(0.3, sqrt(400 / length(own))))))
   })
   branches <- strokes(rep(TRUE, nrow(x$branches)), colour = "grey55", lwd = 0.8)
@@ -83,7 +85,9 @@ ternary_chart <- function(nodes, colour) {
   layers <- list(
     grid, contours, chart_layer("line", corners[, 1], corners[, 2], colour = "grey25", lwd = 1),
     text_layer(right[, 1] + 0.02, right[, 2], short(connections), across = 0),
-    text_layer(corners[1:3, 1], corners[1:3, 2] + c(0.04, -0.04, -0.04), c("I (free ends)", "Y (abutments)", "X (crossings)")),
+    text_layer(
+      corners[1:3, 1], corners[1:3, 2] + c(0.04, -0.04, -0.04), c("I (free ends)", "Y (abutments)", "X (crossings)")
+    ),
     c(chart_layer("point", at[, 1], at[, 2], colour = colour), list(size = 2))
   )
   new_chart(layers, "", "", "Shares of the nodes", xlim = c(-0.1, 1.1), equal = TRUE, axes = FALSE)
@@ -121,7 +125,9 @@ st_as_sf.fibre_network <- function(x, what = c("branches", "nodes"), ...) {
 as.linnet.fibre_network <- function(X, ..., sparse = TRUE) {
   check_version(X)
   check_dots(..., ignore = NULL)
-  if (ncol(X$fibres$vertices) == 3) abort("A linnet is planar, and the network is in 3D. Use its `$nodes` and `$branches`.")
+  if (ncol(X$fibres$vertices) == 3) {
+    abort("A linnet is planar, and the network is in 3D. Use its `$nodes` and `$branches`.")
+  }
   if (nrow(X$branches) == 0) abort("The network has no branches, so there is nothing to convert.")
   geometry <- X$geometry
   first <- geometry$starts[-length(geometry$starts)] + 1

@@ -95,7 +95,9 @@ tips_finding <- function(nodes) {
 #' @rdname fibre_network
 #' @export
 abutments <- function(network, sets = "set") {
-  if (!inherits(network, "fibre_network")) abort("`network` must come from fibre_network(), not be ", describe(network), ".")
+  if (!inherits(network, "fibre_network")) {
+    abort("`network` must come from fibre_network(), not be ", describe(network), ".")
+  }
   X <- check_version(network)$fibres
   sets <- addNA(as.factor(fibre_values(X, sets)), ifany = TRUE)
   nodes <- network$nodes[network$nodes$type == "Y", ]

@@ -105,7 +105,7 @@ warn_of_grid <- function(patterns, reach, name, mend, exponent = patterns[[1]]$d
   bias <- function(share) if (share > 0) -share * log(share) / (1 - share) else 0
   exponent <- min(max(exponent, 0.2, na.rm = TRUE), patterns[[1]]$dim)
   if (step > reach / 4.99 || bias(lost(reach, exponent)) > 0.06) {
-    unbiased <- if (exponent < patterns[[1]]$dim) exponent * max(1 - bias(lost(reach, exponent)), 0.7) else exponent
+    unbiased <- if (exponent < patterns[[1]]$dim) exponent * 2 / 3 else exponent
     enough <- short(round_up(step * max(5, 0.56 * 0.01^(-1 / unbiased))))
     text <- paste0(
       "The coordinates of `", pattern_name(patterns, which.max(steps)), "` are rounded to a grid of step ",

@@ -50,7 +50,9 @@ new_surfaces <- function(mesh, window, id, oriented = FALSE, bounding_box = FALS
 #' @export
 as_surfaces <- function(x, window = NULL, oriented = FALSE, mend = FALSE) {
   if (!is.null(window)) window <- as_window(window)
-  if (!is.null(window) && window_dim(window) != 3) abort("`window` must be a box3 or a solid window, since surfaces are in 3D.")
+  if (!is.null(window) && window_dim(window) != 3) {
+    abort("`window` must be a box3 or a solid window, since surfaces are in 3D.")
+  }
   if (inherits(x, "surfaces")) {
     check_version(x)
     if (!missing(oriented)) x$oriented <- check_flag(oriented)

@@ -82,7 +82,9 @@ affine_along_axes <- function(window, mat, vec) {
   shift <- c(own$axes %*% vec)
   axes <- if (max(abs(own$axes - diag(3))) > 1e-12) own$axes
   if (window$shape == "voxels") {
-    return(remake_solid(window, voxel = window$voxel * own$scales, origin = window$origin * own$scales + shift, axes = axes))
+    return(
+      remake_solid(window, voxel = window$voxel * own$scales, origin = window$origin * own$scales + shift, axes = axes)
+    )
   }
   base <- affine_window(window$base, diag(own$scales[1:2]), shift[1:2])
   remake_solid(window, base = base, heights = window$heights * own$scales[3] + shift[3], axes = axes)

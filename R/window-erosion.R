@@ -53,7 +53,9 @@ erode_window <- function(window, r) {
     )
   }
   if (is.null(eroded)) {
-    abort("Nothing is left of the window, the ", describe_window(window), ", at ", short(r), " from its boundary. Use less.")
+    abort(
+      "Nothing is left of the window, the ", describe_window(window), ", at ", short(r), " from its boundary. Use less."
+    )
   }
   unitname(eroded) <- unitname(window)
   eroded

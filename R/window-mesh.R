@@ -82,7 +82,9 @@ hull_of <- function(points, unitname) new_solid("mesh", core(rs_hull(points, new
 coordinate_matrix <- function(x, name) {
   if (inherits(x, c("ppp", "pp3"))) x <- spatstat.geom::coords(x)
   if (inherits(x, c("surfaces", "grains"))) x <- check_version(x)[["positions"]] %||% x$vertices
-  if (is.data.frame(x)) x <- as.matrix(if (all(c("x", "y") %in% names(x))) x[intersect(c("x", "y", "z"), names(x))] else x)
+  if (is.data.frame(x)) {
+    x <- as.matrix(if (all(c("x", "y") %in% names(x))) x[intersect(c("x", "y", "z"), names(x))] else x)
+  }
   if (is.numeric(x) && is.null(dim(x))) x <- t(x)
   if (!is.numeric(x) || !is.matrix(x) || !ncol(x) %in% 2:3) {
     abort("`", name, "` must be a point pattern, or a table of x, y and perhaps z, not ", describe(x), ".")

@@ -14,7 +14,9 @@ new_solid <- function(shape, parts, unitname = NULL) {
   found <- core(rs_solid_measures(core_solid(parts)))
   ranges <- stats::setNames(Map(c, found$lo, found$hi), c("xrange", "yrange", "zrange"))
   structure(
-    c(ranges, list(units = spatstat.geom::as.unitname(unitname)), parts, volume = found$volume, version = format_version),
+    c(
+      ranges, list(units = spatstat.geom::as.unitname(unitname)), parts, volume = found$volume, version = format_version
+    ),
     class = c(solid_classes[[shape]], "solid_window", "box3")
   )
 }

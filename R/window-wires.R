@@ -61,7 +61,9 @@ mesh_wires <- function(window) {
   bent <- cosine < cos(pi / 1800)
   drawn <- if (sum(bent) <= 120) bent else cosine < cos(pi / 5)
   rbind(
-    if (sum(drawn) <= 1500) cbind(window$vertices[from[drawn], , drop = FALSE], window$vertices[to[drawn], , drop = FALSE]),
+    if (sum(drawn) <= 1500) {
+      cbind(window$vertices[from[drawn], , drop = FALSE], window$vertices[to[drawn], , drop = FALSE])
+    },
     if (sum(bent) > 120) section_wires(window)
   )
 }
@@ -84,7 +86,9 @@ section_wires <- function(window, steps = 128) {
     }
   }
   longest <- which.max(diff(ranges) * c(1, 1, 1.5))
-  shares <- lapply(1:3, function(axis) if (axis == longest) seq(0.004, 0.996, length.out = 5) else c(0.004, 0.503, 0.996))
+  shares <- lapply(
+    1:3, function(axis) if (axis == longest) seq(0.004, 0.996, length.out = 5) else c(0.004, 0.503, 0.996)
+  )
   wires <- Map(section, rep(1:3, lengths(shares)), unlist(shares))
   do.call(rbind, c(list(matrix(0, 0, 6)), wires))
 }

@@ -24,7 +24,8 @@ record(
   "speed-describe", "Maps of segments",
   paste(
     "The same call on fibres and on a `psp`:", format(nsegments(twin), big.mark = ","), "segments of length 3 in a",
-    "square of side 98, on 128 x 128 pixels, with sigma = 3. The difference is the largest, as a share of the map's top."
+    "square of side 98, on 128 x 128 pixels, with sigma = 3.",
+    "The difference is the largest, as a share of the map's top."
   ),
   cbind(call = rownames(rows), rows)
 )

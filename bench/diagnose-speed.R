@@ -22,7 +22,9 @@ joins$seconds <- unlist(lapply(2:3, function(dim) {
   stopifnot(nfibres(join_fibres(X)) == 1e5)
   c(seconds(join_fibres(X)), seconds(join_fibres(X, 0.01)))
 }))
-record("speed-diagnose-join", "Joining a million edges", "100,000 curves in shuffled edges, on 2 threads.", joins[c(2, 1, 3)])
+record(
+  "speed-diagnose-join", "Joining a million edges", "100,000 curves in shuffled edges, on 2 threads.", joins[c(2, 1, 3)]
+)
 
 segments <- function(count, window) simulate(segment_model(count / volume(window), 1), window = window)[[1]]
 flat <- segments(25000, square(90))

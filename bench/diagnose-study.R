@@ -68,7 +68,9 @@ planted <- list(
   "a bump of 3 to 1" = list("trend", from(segment_model(bump, 1), flat)),
   "three layers of 3 to 1" = list("trend", from(segment_model(function(x, y) 5 + 2.5 * sinpi(0.6 * y), 1), flat)),
   "directions turn by 45 degrees" = list("trend", flow),
-  "no fault: 20 clusters a third as wide as the window" = list("trend", from(segment_model(thomas_model(0.2, 0.8, 15), 1), flat))
+  "no fault: 20 clusters a third as wide as the window" = list(
+    "trend", from(segment_model(thomas_model(0.2, 0.8, 15), 1), flat)
+  )
 )
 
 # Every warning of a reader or an estimator is a finding of diagnose_fibres() too.
@@ -84,7 +86,10 @@ rates <- t(vapply(clean, outcomes, numeric(12)))
 rates <- rbind(rates, all = colMeans(rates))
 record(
   "study-diagnose-clean", "Findings on clean patterns",
-  paste("The per cent of", runs, "simulated patterns with any finding of `diagnose_fibres()`, and with each statistical one."),
+  paste(
+    "The per cent of", runs,
+    "simulated patterns with any finding of `diagnose_fibres()`, and with each statistical one."
+  ),
   data.frame(
     pattern = rownames(rates), fibres = round(rates[, "fibres"]),
     round(rates[, c("any", "window", "short_ends", "cut_ends", "trend")], 1)

@@ -127,7 +127,8 @@ errors <- function(outline, family) {
     }
     plain <- function(ended) {
       if (family == "pareto") {
-        return(with(list(kept = seen$length >= lower), sum(ended & kept) / sum(log(seen$length[kept] / lower))))
+        kept <- seen$length >= lower
+        return(sum(ended & kept) / sum(log(seen$length[kept] / lower)))
       }
       fit <- survival::survreg(survival::Surv(seen$length, ended) ~ 1, dist = "lognormal")
       exp(coef(fit)[[1]] + fit$scale^2 / 2)

@@ -19,7 +19,8 @@ if (all(file.exists(files))) {
   record(
     "speed-network-peer", "The network of a real map",
     paste(
-      "The", nfibres(X), "traces of Hastholmen, with a tolerance of 1 mm. fractopo crops them and finds the nodes, once.",
+      "The", nfibres(X),
+      "traces of Hastholmen, with a tolerance of 1 mm. fractopo crops them and finds the nodes, once.",
       "Neither time includes reading the files."
     ),
     data.frame(program = c("fibre_network", "fractopo"), rbind(ours, theirs), seconds = times, ratio = times / times[1])
@@ -33,7 +34,9 @@ million <- function(intensity, dim, tolerance = NULL) {
   side <- c(0, (1e6 / intensity)^(1 / dim))
   X <- simulate(segment_model(intensity, 1), window = if (dim == 2) owin(side, side) else box3(side))[[1]]
   time <- seconds(N <- fibre_network(X, tolerance), times = 1)
-  data.frame(dim, segments = nfibres(X), nodes = nrow(N$nodes), seconds = time, MB = peak_mb(fibre_network(X, tolerance)))
+  data.frame(
+    dim, segments = nfibres(X), nodes = nrow(N$nodes), seconds = time, MB = peak_mb(fibre_network(X, tolerance))
+  )
 }
 record(
   "speed-network-scale", "The network of a million segments",

@@ -25,7 +25,8 @@ voxel_ball <- function(across) {
 solid_windows <- function() {
   list(
     ball = ball_window(c(5, 5, 5), 5), cylinder = cylinder_window(c(3, 1, 1), c(7, 9, 9), 4),
-    prism = prism_window(l_base(), c(0, 8)), mask = mask_window(l_voxels(), c(0.5, 0.5, 1)), mesh = mesh_window(l_mesh())
+    prism = prism_window(l_base(), c(0, 8)), mask = mask_window(l_voxels(), c(0.5, 0.5, 1)),
+    mesh = mesh_window(l_mesh())
   )
 }
 

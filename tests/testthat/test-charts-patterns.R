@@ -63,7 +63,9 @@ test_that("the plot frames the window, however far the fibres reach", {
 })
 
 test_that("colours are taken as they are for a psp", {
-  last_colours <- function(n, ...) vapply(utils::tail(chart(cross, ...)$layers, n), function(layer) paste(layer$colour), "")
+  last_colours <- function(n, ...) {
+    vapply(utils::tail(chart(cross, ...)$layers, n), function(layer) paste(layer$colour), "")
+  }
   expect_equal(last_colours(1, col = "red"), "red")
   expect_equal(last_colours(2, col = 3:2), c("3", "2"))
   expect_equal(last_colours(2, colour = "azimuth", col = c("red", "blue")), c("red", "blue"))

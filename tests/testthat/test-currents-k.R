@@ -52,7 +52,7 @@ test_that("the result prints its defaults, and draws both families of curves", {
   expect_equal(dim(K$est), c(513, 20))
   expect_plots(K)
   expect_plots(K, type = "across")
-  expect_output(print(Kcurrents(spatstat.data::copper$Lines)), "Perhaps cut by the window")
+  expect_output(print(Kcurrents(join_fibres(copper$Lines))), "Left out, since the window cuts them")
 })
 
 test_that("data that cannot give a sound estimate are refused or flagged", {

@@ -18,7 +18,9 @@ test_that("the azimuth runs clockwise from y, and the plunge downwards", {
   paths <- list(rbind(c(5, 5), c(4, 6)), rbind(c(1, 1), c(1, 5), c(4, 5)), rbind(c(8, 2), c(14, 2)))
   expect_equal(
     fibre_directions(as_fibres(paths, square(10))),
-    data.frame(id = 1:3, length = c(sqrt(2), 7, 2), azimuth = c(135, atan(3 / 4) * 180 / pi, 90), tortuosity = c(1, 1.4, 1))
+    data.frame(
+      id = 1:3, length = c(sqrt(2), 7, 2), azimuth = c(135, atan(3 / 4) * 180 / pi, 90), tortuosity = c(1, 1.4, 1)
+    )
   )
   expect_equal(fibre_directions(as_fibres(paths, square(10), oriented = TRUE))$azimuth[1], 315)
   dipping <- as_fibres(list(rbind(c(1, 1, 2), c(2, 1, 1))), cube(3))
@@ -74,7 +76,9 @@ test_that("for equal lengths the tensor's interval is Student's", {
   withr::local_seed(4)
   azimuths <- rnorm(25, 40, 30)
   X <- at_azimuths(azimuths)
-  expect_equal(c(confint(orientation_tensor(X), "a11", 0.9)), c(t.test(sinpi(azimuths / 180)^2, conf.level = 0.9)$conf.int))
+  expect_equal(
+    c(confint(orientation_tensor(X), "a11", 0.9)), c(t.test(sinpi(azimuths / 180)^2, conf.level = 0.9)$conf.int)
+  )
   doubled <- group_fibres(c(X, X), rep(1:25, 2))
   expect_equal(confint(orientation_tensor(doubled)), confint(orientation_tensor(X)))
 })

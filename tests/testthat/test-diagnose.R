@@ -111,7 +111,7 @@ test_that("staircases are found and simplified, and coarse segments found, but n
   expect_equal(advice$size, mean(fibre_lengths(stairs, FALSE)) / 30 - 1, tolerance = 0.2)
   expect_equal(mean(fibre_lengths(advice$result, FALSE)), 30, tolerance = 0.015)
   expect_false("rounding" %in% found_in(advice$result))
-  expect_equal(follow(on_grid(X, 5), "rounding")$size, 5 / sqrt(6) / 30, tolerance = 0.05)
+  expect_equal(follow(unique(on_grid(X, 5)), "rounding")$size, 5 / sqrt(6) / 30, tolerance = 0.05)
   expect_false("rounding" %in% found_in(on_grid(X, 0.5)))
 })
 
@@ -135,7 +135,9 @@ test_that("a bump and a flow are told from clusters, and the suggested fit remov
   expect_equal(advice$result$est[100, 5] / advice$result$theo[100, 5], 1, tolerance = 0.1)
   at <- matrix(runif(1600, -0.5, 10.5), ncol = 2)
   turn <- at[, 1] / 8 + rnorm(800, sd = 0.3)
-  flow <- as_fibres(data.frame(x0 = at[, 1], y0 = at[, 2], x1 = at[, 1] + cos(turn) / 2, y1 = at[, 2] + sin(turn) / 2), square(10))
+  flow <- as_fibres(
+    data.frame(x0 = at[, 1], y0 = at[, 2], x1 = at[, 1] + cos(turn) / 2, y1 = at[, 2] + sin(turn) / 2), square(10)
+  )
   expect_silent(advice <- follow(flow, "trend"))
   expect_match(advice$remedy, "direction = \"local\"")
   p <- replicate(40, vapply(trend_test(drawn(thomas_model(0.6, 0.2, 6), 0.5, square(10))), `[[`, 0, "p"))

@@ -90,7 +90,9 @@ test_that("a cut or corrupted file gives a pattern, or an error that names it an
     ending <- tools::file_ext(name)
     outcome <- tryCatch(suppressWarnings(read_lines(bytes, ending = ending)), fibrestat_error = conditionMessage)
     if (is.character(outcome)) {
-      expect_match(outcome, paste0("^Cannot read .*[.]", ending, "\": (?!.*(fault of its own|skip_damaged))"), perl = TRUE)
+      expect_match(
+        outcome, paste0("^Cannot read .*[.]", ending, "\": (?!.*(fault of its own|skip_damaged))"), perl = TRUE
+      )
     } else {
       expect_true(all(is.finite(outcome$vertices)))
     }

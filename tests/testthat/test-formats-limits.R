@@ -48,7 +48,9 @@ test_that("polygons with arcs have the area of their circles", {
 test_that("a reader takes its window from the file of a mask or of a mesh", {
   faces <- c("f 1 3 2", "f 1 2 4", "f 2 3 4", "f 3 1 4")
   mesh <- scratch_file(c("v 0 0 0", "v 6 0 0", "v 0 6 0", "v 0 0 6", faces), "obj")
-  header <- c("NDims = 3", "DimSize = 3 3 4", "ElementSpacing = 2 2 1", "ElementType = MET_UCHAR", "ElementDataFile = LOCAL")
+  header <- c(
+    "NDims = 3", "DimSize = 3 3 4", "ElementSpacing = 2 2 1", "ElementType = MET_UCHAR", "ElementDataFile = LOCAL"
+  )
   mask <- scratch_file(c(text_bytes(header), as.raw(rep(1:0, c(27, 9)))), "mha")
   tables <- list(csv = c("id,x,y,z", "1,1,1,1", "1,1,1,9"), swc = c("1 3 1 1 1 1 -1", "2 3 1 1 9 1 1"))
   for (ending in names(tables)) {

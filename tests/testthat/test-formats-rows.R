@@ -56,7 +56,9 @@ test_that("a column that only sounds like an order does not reorder a smooth fib
 test_that("rows that zigzag give a warning, whose remedies work", {
   line <- data.frame(id = 1, x = 3 * 0:11, y = 4 * 0:11, rank = 0:11)[order(as.character(0:11)), ]
   line <- line[c(1, 7, 3, 9, 5, 11, 2, 8, 4, 10, 6, 12), ]
-  expect_warning(quiet_fibres(line, square(50)), "zigzag.*order = [.]{3}.*order = NA", class = "fibrestat_warning_check")
+  expect_warning(
+    quiet_fibres(line, square(50)), "zigzag.*order = [.]{3}.*order = NA", class = "fibrestat_warning_check"
+  )
   expect_warning(read_lines(c("id,x,y", paste(1, line$x, line$y, sep = ","))), "zigzag")
   expect_lengths(line, 55, columns = c(order = "rank"))
   expect_lengths(line, 5 * sum(abs(diff(line$rank))), columns = c(order = NA))

@@ -45,7 +45,9 @@ test_that("shuffled edges give back their curves in 3D, also in map coordinates 
   edges <- unlist(lapply(curves, function(v) lapply(1:5, function(k) v[k + sample(0:1), ])), recursive = FALSE)
   wanted <- sort(vapply(curves, function(v) sum(sqrt(rowSums(diff(v)^2))), 0))
   for (change in list(c(1, 0), c(1, 1e7), c(1e-6, 0))) {
-    X <- as_fibres(lapply(sample(edges), function(v) change[1] * v + change[2]), change[1] * rep(c(-30, 30), 3) + change[2])
+    X <- as_fibres(
+      lapply(sample(edges), function(v) change[1] * v + change[2]), change[1] * rep(c(-30, 30), 3) + change[2]
+    )
     expect_equal(joined_lengths(X) / change[1], wanted, tolerance = 1e-6)
   }
 })
@@ -66,7 +68,8 @@ test_that("connected branches form groups, also where one ends on a vertex of an
 
 test_that("a duplicate may be reversed or have more vertices, but must take the same course", {
   shapes <- list(
-    c(0, 0, 1, 1, 2, -1, 3, 0), c(3, 0, 2, -1, 1, 1, 0, 0), c(0, 0, 1, -1, 2, 1, 3, 0), c(0, 0, 3, 0), c(0, 0, 1, 0, 3, 0)
+    c(0, 0, 1, 1, 2, -1, 3, 0), c(3, 0, 2, -1, 1, 1, 0, 0), c(0, 0, 1, -1, 2, 1, 3, 0),
+    c(0, 0, 3, 0), c(0, 0, 1, 0, 3, 0)
   )
   expect_identical(duplicated(do.call(pieces, shapes)), c(FALSE, TRUE, FALSE, FALSE, TRUE))
   expect_identical(unique(do.call(pieces, c(shapes, oriented = TRUE)))$id, 1:4)

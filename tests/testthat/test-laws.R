@@ -24,7 +24,7 @@ test_that("in 3D a fitted histogram keeps the sense of oriented fibres", {
 })
 
 test_that("a fit above a cut-off, and an estimate by steps, are laws with the means that they report", {
-  X <- as_fibres(spatstat.data::copper$Lines)
+  X <- join_fibres(copper$Lines)
   cdf <- length_cdf(X, tolerance = 0.6)
   fits <- lapply(c("lognormal", "gamma", "pareto"), function(family) fit_lengths(X, family, 15, tolerance = 0.6))
   for (fit in c(fits, cdf)) expect_equal(mean(segment_model(1, fit)$length), mean(fit))

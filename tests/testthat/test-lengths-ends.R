@@ -75,7 +75,9 @@ test_that("a tolerance gives the estimate of the eroded window, in the plane and
     inner <- as_fibres(table, rep(c(0.7, 9.3), dim))
     figures <- function(G) c(G(at), G$mean, G$intensity)
     for (method in c("npmle", "km", "rs", "sre", "ht")) {
-      expect_equal(figures(length_cdf(X, method, tolerance = 0.7, seed = 1)), figures(length_cdf(inner, method, seed = 1)))
+      expect_equal(
+        figures(length_cdf(X, method, tolerance = 0.7, seed = 1)), figures(length_cdf(inner, method, seed = 1))
+      )
     }
     expect_equal(coef(fit_lengths(X, "gamma", tolerance = 0.7)), coef(fit_lengths(inner, "gamma")))
     expect_error(length_cdf(X, tolerance = 5.1), "`tolerance` is too large")

@@ -43,7 +43,9 @@ test_that("a power law of any positive shape is recovered, in both conventions, 
     expect_equal(intensity(fit) * volume(domain(X)), 2000, tolerance = 0.07)
     expect_equal(fit$exponents, coef(fit)[[1]] + c(survival = 0, density = 1))
     expect_equal(c(confint(fit, "density")), c(confint(fit)) + 1)
-    expect_output(print(fit), do.call(sprintf, c("%.3f for the survival.*%.3f for the density", as.list(fit$exponents))))
+    expect_output(
+      print(fit), do.call(sprintf, c("%.3f for the survival.*%.3f for the density", as.list(fit$exponents)))
+    )
   }
 })
 

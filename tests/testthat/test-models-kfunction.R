@@ -1,3 +1,6 @@
+# Long lines and large clusters look like trends to the checks.
+withr::local_options(fibrestat.checks = FALSE)
+
 r <- c(0.05, 0.1)
 
 all_pairs_K <- function(X, density) {

@@ -21,12 +21,15 @@ test_that("the mean length is unbiased in each shape, by every estimator", {
     cut <- only_visible(X)
     means <- without_checks(c(
       vapply(c("npmle", "km", "rs"), function(method) mean(length_cdf(cut, method)), 0),
-      plus = mean(length_cdf(X, "ht", sampling = "plus")), minus = mean(length_cdf(cut[seq(1, nfibres(cut), 2)], "ht", sampling = "minus"))
+      plus = mean(length_cdf(X, "ht", sampling = "plus")),
+      minus = mean(length_cdf(cut[seq(1, nfibres(cut), 2)], "ht", sampling = "minus"))
     ))
     # The standard errors are 0.01 to 0.02, and the visible pieces have a mean of 1.5 or less.
     expect_lt(max(abs(means - 2)), 0.06, label = name)
     expect_lt(abs(means[["npmle"]] - 2), 0.03, label = name)
-    fit <- without_checks(fit_lengths(only_visible(segments_in(shapes[[name]], 20, length_law("exp", rate = 0.5))), "exp", lower = 0.5))
+    fit <- without_checks(
+      fit_lengths(only_visible(segments_in(shapes[[name]], 20, length_law("exp", rate = 0.5))), "exp", lower = 0.5)
+    )
     expect_equal(coef(fit)[[1]], 0.5, tolerance = 0.04, label = name)
   }
 })
@@ -34,7 +37,10 @@ test_that("the mean length is unbiased in each shape, by every estimator", {
 test_that("a voxelised ball gives the ball's answers to 1%", {
   answers <- function(X) {
     K <- Kfibre(X, r = c(0.5, 1, 2.5), angle = c(0.3, 0.5) * pi, spacing = 0.25)
-    c(volume(domain(X)), intensity(X), K$est, mean(length_cdf(X)), quantile(length_cdf(X), 0.5), coef(fit_lengths(X, "exp")))
+    c(
+      volume(domain(X)), intensity(X), K$est, mean(length_cdf(X)),
+      quantile(length_cdf(X), 0.5), coef(fit_lengths(X, "exp"))
+    )
   }
   X <- segments_in(ball_window(c(5, 5, 5), 5.2), 6, length_law("exp", rate = 0.7))
   ratios <- without_checks(answers(X[voxel_ball(100)]) / answers(X[solids$ball]))
@@ -56,7 +62,9 @@ test_that("a mask, a mesh and a prism that fill a box give the box's answers", {
     ))
   }
   wanted <- answers(box)
-  forms <- list(prism_window(c(0, 10, 0, 8), c(0, 6)), mask_window(array(TRUE, c(5, 4, 3)), 2), hull_window(box_corners(box)))
+  forms <- list(
+    prism_window(c(0, 10, 0, 8), c(0, 6)), mask_window(array(TRUE, c(5, 4, 3)), 2), hull_window(box_corners(box))
+  )
   for (window in forms) expect_lt(max(abs(answers(window) / wanted - 1)), 1e-3)
 })
 
@@ -64,7 +72,9 @@ test_that("K of points in a ball and a cylinder is the sum over pairs with the o
   axis <- c(1, 2, 2) / 3
   overlaps <- list(
     ball = function(v, d) 500 * pi / 3 * (1 - 1.5 * d / 10 + (d / 10)^3 / 2),
-    cylinder = function(v, d, x = sqrt(d^2 - (v %*% axis)^2) / 8) 32 * (acos(x) - x * sqrt(1 - x^2)) * (12 - abs(v %*% axis))
+    cylinder = function(v, d, x = sqrt(d^2 - (v %*% axis)^2) / 8) {
+      32 * (acos(x) - x * sqrt(1 - x^2)) * (12 - abs(v %*% axis))
+    }
   )
   for (name in names(overlaps)) {
     P <- simulate(poisson_model(0.3), window = solids[[name]], seed = 1)[[1]]

@@ -1,7 +1,9 @@
 solids <- solid_windows()
 
 test_that("solids have the volumes and frames of their formulae", {
-  expect_equal(vapply(solids, volume, 0), c(ball = 500 * pi / 3, cylinder = 192 * pi, prism = 600, mask = 600, mesh = 600))
+  expect_equal(
+    vapply(solids, volume, 0), c(ball = 500 * pi / 3, cylinder = 192 * pi, prism = 600, mask = 600, mesh = 600)
+  )
   rim <- 4 * sqrt(1 - (c(1, 2, 2) / 3)^2)
   expect_equal(unname(window_ranges(solids$cylinder)), rbind(c(3, 1, 1) - rim, c(7, 9, 9) + rim))
   padded <- array(0, c(6, 5, 4))
@@ -12,7 +14,9 @@ test_that("solids have the volumes and frames of their formulae", {
 })
 
 test_that("solids print their shape and unit", {
-  expect_output(print(ball_window(1:3, 2, "mm")), "ball of radius 2 mm about (1, 2, 3)\nVolume: 33.51 mm^3", fixed = TRUE)
+  expect_output(
+    print(ball_window(1:3, 2, "mm")), "ball of radius 2 mm about (1, 2, 3)\nVolume: 33.51 mm^3", fixed = TRUE
+  )
   expect_output(print(solids$cylinder), "cylinder of radius 4 from (3, 1, 1) to (7, 9, 9)", fixed = TRUE)
   expect_output(print(segments_in(solids$mask)), "mask of 2,400 voxels in [0, 10] x [0, 10] x [0, 8]", fixed = TRUE)
   expect_output(print(solids$mesh), "mesh of 20 triangles")
@@ -49,7 +53,12 @@ test_that("a window may be a mask, a mesh or a file of either", {
   lines <- list(rbind(c(1, 7, 1), c(9, 7, 1)))
   visible <- function(window) suppressMessages(fibre_lengths(as_fibres(lines, window)))
   mesh <- l_mesh()
-  obj <- scratch_file(c(paste("v", apply(mesh$vertices, 1, paste, collapse = " ")), paste("f", apply(mesh$faces, 1, paste, collapse = " "))), "obj")
+  obj <- scratch_file(
+    c(
+      paste("v", apply(mesh$vertices, 1, paste, collapse = " ")),
+      paste("f", apply(mesh$faces, 1, paste, collapse = " "))
+    ), "obj"
+  )
   header <- c(
     "NDims = 3", "DimSize = 20 20 8", "ElementSpacing = 0.5 0.5 1", "Offset = 1.25 0.25 0.5", "ElementType = MET_UCHAR",
     "ElementDataFile = LOCAL"
@@ -64,7 +73,9 @@ test_that("a window may be a mask, a mesh or a file of either", {
   table <- scratch_file(c("x0,y0,z0,x1,y1,z1", "1,7,1,9,7,1"))
   expect_equal(suppressMessages(fibre_lengths(read_fibres(table, obj))), 4)
   expect_equal(suppressMessages(fibre_lengths(read_fibres(table, mha))), 5)
-  expect_error(as_fibres(lines, scratch_file(c("v 0 0 0", "v 1 0 0", "v 0 1 1", "f 1 2 3"), "obj")), "obj.*mesh is open")
+  expect_error(
+    as_fibres(lines, scratch_file(c("v 0 0 0", "v 1 0 0", "v 0 1 1", "f 1 2 3"), "obj")), "obj.*mesh is open"
+  )
 })
 
 test_that("erosion takes the same depth off every shape", {

@@ -7,6 +7,9 @@ use rayon::prelude::*;
 /// Runs are counted in R's integers.
 const MOST_VOXELS: f64 = i32::MAX as f64;
 
+/// Adds the runs at some y and z to an empty list.
+type RowOfRuns<'a> = dyn Fn(usize, usize, &mut Vec<[u32; 2]>) + Sync + 'a;
+
 /// Some of the voxels of a grid.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Runs {
@@ -55,12 +58,7 @@ impl Runs {
         Ok(all)
     }
 
-    /// `row` adds the runs at some y and z to an empty list.
-    fn by_rows(
-        size: [usize; 3],
-        row: &(dyn Fn(usize, usize, &mut Vec<[u32; 2]>) + Sync),
-        job: &Job,
-    ) -> Result<Self> {
+    fn by_rows(size: [usize; 3], row: &RowOfRuns<'_>, job: &Job) -> Result<Self> {
         let layer = |z: usize| {
             let (mut runs, mut counts, mut own) = (Vec::new(), Vec::new(), Vec::new());
             for y in 0..size[1] {

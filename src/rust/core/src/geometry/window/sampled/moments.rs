@@ -13,6 +13,7 @@ const ROWS: f64 = 28_657.0;
 
 /// Adds the stretches that are inside, as shares of the way across the frame along x, at some y and z.
 type Row<'a> = &'a dyn Fn(f64, f64, &mut Vec<[f64; 2]>);
+type Visit<'a> = &'a mut dyn FnMut([f64; 2], &[[f64; 2]]);
 
 /// Shows `visit` evenly spread rows along x: their y and z as shares of the frame, and the stretches inside. No two
 /// have the same y or z, so faces along the axes are found closely. Returns their number.
@@ -20,11 +21,11 @@ pub(in crate::geometry::window) fn rows_through(
     row: Row,
     frame: &Frame<3>,
     volume: f64,
-    visit: &mut dyn FnMut([f64; 2], &[[f64; 2]]),
+    visit: Visit,
 ) -> usize {
     let (count, mut inside) = ((ROWS * sparseness(frame, volume) + 1e-3) as usize, Vec::new());
     for k in (0..count).map(|k| k as f64) {
-        let [y, z] = [(0.3183 + k * 0.618_033_988_749_895).fract(), (k + 0.4817) / count as f64];
+        let [y, z] = [(0.3181 + k * 0.618_033_988_749_895).fract(), (k + 0.4817) / count as f64];
         inside.clear();
         row(frame.lo[1] + y * frame.sides()[1], frame.lo[2] + z * frame.sides()[2], &mut inside);
         visit([y, z], &inside);
