@@ -104,7 +104,7 @@ moved_grains <- function(geometry, task) {
 }
 
 # Distances that rise by equal factors to well within the scale.
-local_distances <- function(model) signif(0.5 * max(model$plan$scale) * 2^seq(-3, 0, by = 0.5), 2)
+local_distances <- function(model) signif(max(model$plan$scale) * 2^seq(-4, -1.5, by = 0.5), 2)
 
 # What a test against the model leaves out, as a sentence.
 above_scale <- function(X, model) {

@@ -44,7 +44,8 @@ fn remembered(
     reals: &[&str],
     build: impl FnOnce(&Job) -> Result<Solid>,
 ) -> Result<Solid> {
-    static SOLIDS: Mutex<Vec<(Vec<i32>, Vec<f64>, Solid)>> = Mutex::new(Vec::new());
+    type Entry = (Vec<i32>, Vec<f64>, Solid);
+    static SOLIDS: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
     let whole = field(window, integers)?;
     let whole = whole.as_integer_slice().ok_or_else(|| malformed(integers))?;
     let reals = reals.iter().map(|name| window.numbers(name)).collect::<Result<Vec<_>>>()?.concat();
