@@ -12,15 +12,15 @@
 #' the model, and are not taken for clustering or alignment. Nor can the model see clusters that are wider than a block:
 #' give a larger `scale` for those, if you know that there is no trend.
 #'
-#' By default a block holds about 12 fibres in 2D and 5 in 3D, and more in patterns of over 300. Where the data show
-#' layers across an axis, the blocks are halved along it, up to three times.
+#' By default a block holds about 16 fibres in 2D and 5 in 3D, and more in patterns of over 300. Where the data show
+#' layers across an axis, the blocks are made thinner along it, down to a sixteenth.
 #'
 #' An uncut fibre stays uncut. A cut one slides along the wall that cuts it, where that wall runs along an axis, and
 #' otherwise stays. One that is known `whole` beyond the window moves to another place where it crosses the boundary.
 #'
-#' Fibres with a `diameter` cannot pass through each other: a move is refused unless the fibre overlaps as many others as
-#' before. The moves then form a Markov chain, which is run back from the data and forth to each simulation, so that the
-#' test stays exact. No diameter counts for more than twice the 95th percentile.
+#' Fibres with a `diameter` cannot pass through each other: a move is refused unless the fibre overlaps as many others
+#' as before. The moves then form a Markov chain, which is run back from the data and forth to each simulation, so that
+#' the test stays exact. No diameter counts for more than twice the 95th percentile.
 #'
 #' For grains, from [as_grains()], the model is the same. Those that reach the boundary stay.
 #'

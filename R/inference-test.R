@@ -4,6 +4,22 @@
 #' simulations of a model, and asks whether the data's is among the most extreme. It looks at all distances
 #' and angles at once, so there is one p-value, and no multiple testing to allow for.
 #'
+#' @section The default test of fibres:
+#' It asks whether fibres are placed independently *below a scale*, which [null_model()] chooses from the data.
+#' A dense core, a flow or the walls of a mould vary over longer distances, and do not count. The print names the
+#' scale, and says separately whether the density or the directions vary above it. To look for wider clusters, give
+#' `model = null_model(X, scale = )`.
+#'
+#' Two curves are read from [Kfibre()]: the *amount* of other fibre within a distance of a fibre, and the mean *angle*
+#' between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
+#' alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
+#' deviations. Repulsion and crossing are rare in specimens, so they must stand out a little more, unless `alternative`
+#' asks for them. Each curve has a p-value that already allows for the other, and the smaller is the test's.
+#'
+#' Unless `r` is given, it has six distances from a sixteenth to a third of the scale, and `spacing` is the first of
+#' them. Unless `angle` is given, it has six angles, which lie closer together where the fibres are well aligned.
+#'
+#' @section Other functions and models:
 #' In each cell of the grid the curves are ranked from both ends. A curve is more extreme if it has a more
 #' extreme rank, or has it in more cells: the extreme rank length ordering. The band is the range of the
 #' curves that the test would not reject. Data that leave it anywhere are significant, and
@@ -15,12 +31,14 @@
 #' such as an empty one, is drawn again, and the print counts these. Where `fun` returns several estimates, every
 #' simulation is judged by the one that it recommends for the data.
 #'
-#' A rejection says that the model is wrong, not why. A trend that `density` does not capture looks like
-#' clustering, and so does one trace that was digitised as several. With a model fitted to the data the level
-#' is approximate. Use at least 99 simulations, and 999 for a report; `nsim` times the number of cells may be
-#' at most \eqn{10^8}. A coarse grid and `spacing` cost no validity and save much time, so for
-#' [Kfibre()] and [pcffibre()] the default `spacing` here is a twentieth of the largest `r`, or up to a tenth on a
-#' large pattern.
+#' @section Reading a result:
+#' A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
+#' alignment: [diagnose_fibres()] finds such faults. With a model fitted to the data the level is approximate, and
+#' `vignette("validation")` measures it.
+#'
+#' Use at least 99 simulations, and 999 for a report; `nsim` times the number of cells may be at most \eqn{10^8}. A
+#' coarse grid and `spacing` cost no validity and save much time, so with a given `r` the default `spacing` of
+#' [Kfibre()] and [pcffibre()] is a twentieth of the largest, or up to a tenth on a large pattern.
 #'
 #' Simulations use all threads, or the workers of a [future::plan()], with the same result. See
 #' `vignette("large-jobs")`.
@@ -41,14 +59,16 @@
 #' @param seed A seed for this call alone, as for [set.seed()].
 #' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
 #'   data's. `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
-#'   `outside`: 1 above the band, -1 below it, and otherwise 0.
+#'   `outside`: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the `scale`,
+#'   and for [Kfibre()] the two curves as the data frames `amount` and `angle` (in radians), each with the attribute
+#'   `p.value`.
 #' @references Myllymaki, Mrkvicka, Grabarnik, Seijo and Hahn, *Global envelope tests for spatial processes* (2017).
 #' @seealso [envelope.fibres()] for spatstat's pointwise envelopes.
 #' @examples
 #' # Simulated segments whose neighbours tend to be parallel.
 #' aligned <- segment_model(3, 1, field = gaussian_field(2, "direction"))
 #' X <- simulate(aligned, seed = 1, window = square(10))[[1]]
-#' test <- envelope_test(X, nsim = 99, r = 1:8 / 4, angle = c(1, 3, 5) * pi / 10, spacing = 0.2)
+#' test <- envelope_test(X, nsim = 99)
 #' test
 #' plot(test)
 #' @export

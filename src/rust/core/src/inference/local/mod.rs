@@ -24,8 +24,8 @@ use blocks::Blocks;
 use chain::Chain;
 use slopes::Slopes;
 
-/// How often a side of the blocks may be halved.
-const MOST_HALVINGS: usize = 3;
+/// How often the blocks are searched for a finer trend.
+const MOST_ROUNDS: usize = 3;
 
 /// All that the model learns from the data.
 #[derive(Debug, Clone)]
@@ -53,12 +53,16 @@ impl<const D: usize> Plan<D> {
         let slopes = Slopes::new(movers, window, &free, job)?;
         let mut blocks = Blocks::new(movers, window, &free, scale);
         let mut moves = slopes.moves_in(&blocks, job)?;
-        for _ in (0..MOST_HALVINGS).filter(|_| scale.is_none()) {
+        for round in (0..MOST_ROUNDS).filter(|_| scale.is_none()) {
             let finer = refine::axes_with_finer_trend(movers, window, &blocks, &moves, job)?;
             if finer == [false; D] {
                 break;
             }
             blocks = blocks.halved(finer);
+            // Layers that show at all still bend within half a block, but too faintly to be found again.
+            if round == 0 {
+                blocks = blocks.halved(finer);
+            }
             moves = slopes.moves_in(&blocks, job)?;
         }
         let mut start = Vec::new();

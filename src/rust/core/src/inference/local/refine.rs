@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 /// The simulations that say where in its block each fibre is expected.
 const DRAWS: usize = 12;
 /// The chance of halving an axis for nothing, on account of the density, and again of the directions.
-const LEVEL: f64 = 0.01;
+const LEVEL: f64 = 0.02;
 
 /// The axes along which the density or the directions vary in a way that the moves do not follow.
 pub(super) fn axes_with_finer_trend<const D: usize>(

@@ -16,7 +16,11 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 /// The most by which the logarithm of a fibre's density changes across a block.
-const STEEPEST: f64 = 3.0;
+const STEEPEST: f64 = 5.0;
+
+/// A fit across three blocks flattens a trend that bends. So a slope that stands well clear of chance is made steeper
+/// by this share, for the density and for the features. The values keep the test's level on simulated trends.
+const FLATTENING: [f64; 2] = [0.7, 0.4];
 
 /// A row for each item: the mean over its length of u uᵀ, and of the tangent u if that has a sense; and last the
 /// logarithm of its length.
@@ -82,7 +86,8 @@ impl<'a, const D: usize> Slopes<'a, D> {
             |fit: &Vec<Parts<D>>, part: usize| fit.iter().map(|p| dot(p[part], p[part])).sum::<f64>();
         let mut kept = [0, 1].map(|part| {
             let noise = fits[1..].iter().map(|fit| energy(fit, part)).sum::<f64>() / chance.len() as f64;
-            (1.0 - noise / energy(&fits[0], part).max(f64::MIN_POSITIVE)).max(0.0).sqrt()
+            let signal = (1.0 - noise / energy(&fits[0], part).max(f64::MIN_POSITIVE)).max(0.0);
+            signal.sqrt() * (1.0 + FLATTENING[part] * signal)
         });
         if !self.movers.trends.layers.is_empty() {
             kept[1] = 0.0;
