@@ -65,7 +65,6 @@ rs_simulate <- function(task, indices, job) .Call(wrap__rs_simulate, task, indic
 rs_simulate_kfunction <- function(task, indices, job) .Call(wrap__rs_simulate_kfunction, task, indices, job)
 rs_dealt_centres <- function(task, indices, job) .Call(wrap__rs_dealt_centres, task, indices, job)
 rs_pole_null <- function(task, indices, job) .Call(wrap__rs_pole_null, task, indices, job)
-rs_length_bootstrap <- function(task, indices, job) .Call(wrap__rs_length_bootstrap, task, indices, job)
 rs_rank_test <- function(curves, cells, alpha, alternative, job) .Call(wrap__rs_rank_test, curves, cells, alpha, alternative, job)
 rs_local_plan <- function(spec, window, wishes, job) .Call(wrap__rs_local_plan, spec, window, wishes, job)
 rs_boundary_distances <- function(positions, window, limit) .Call(wrap__rs_boundary_distances, positions, window, limit)

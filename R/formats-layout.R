@@ -106,7 +106,8 @@ rate_header <- function(head, row, columns) {
   roles <- column_roles(names, columns)
   complete <- is_complete(roles, columns)
   last <- row + if (complete) more_header(head$cells[-seq_len(row)], roles, NA)$rows else 0
-  below <- utils::head(which(seq_along(head$cells) > last & lengths(head$cells) > 0), 3)
+  filled <- function(cells) length(cells) > 0 && !(complete && all(cells[coordinate_columns(roles)] %in% ""))
+  below <- utils::head(which(seq_along(head$cells) > last & vapply(head$cells, filled, NA)), 3)
   found <- unlist(lapply(head$numeric[below], function(numeric) numeric[coordinate_columns(roles)] %in% TRUE))
   share <- if (length(below) == 0) 1 else sum(found) / max(1, length(found))
   plausible <- complete || (has_roles(roles, "x", "y") && all(lengths(head$cells[below]) <= length(names)))

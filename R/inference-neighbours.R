@@ -40,6 +40,9 @@ describe_neighbours <- function(x) {
   }
   c(
     describe_curve(x$amount, x, "fibres", c("repel", "cluster"), amount),
+    if (isTRUE(x[["thin"]]) && any(curve_sides(x$amount, x) == -1, na.rm = TRUE)) {
+      "Their thickness alone may explain that. To allow for it, use model = null_model(X, diameter = )."
+    },
     if (!is.null(x[["angle"]])) describe_curve(x$angle, x, "neighbours", c("align", "cross"), angle)
   )
 }

@@ -58,9 +58,7 @@ is_local <- function(model) inherits(model, "null_model") && identical(model[["k
 # A diameter for each fibre, or NULL if they have none.
 fibre_diameters <- function(X, diameter) {
   marks <- mark_table(X)
-  if (is.null(diameter)) {
-    diameter <- unname(Filter(is.numeric, as.list(marks)[tolower(names(marks)) == "diameter"]))[1][[1]] %||% 0
-  }
+  diameter <- diameter %||% diameter_mark(marks, unitname(X)) %||% 0
   if (is.character(diameter)) diameter <- marks[[check_choice(diameter, names(marks), "diameter")]]
   if (!is.numeric(diameter) || !length(diameter) %in% c(1, length(X$id))) {
     abort(
@@ -74,6 +72,14 @@ fibre_diameters <- function(X, diameter) {
   }
   diameter[is.na(diameter)] <- stats::median(diameter, na.rm = TRUE)
   if (isTRUE(any(diameter > 0))) diameter
+}
+
+# The name of the mark "diameter", also as "Diameter [mm]" if that is the pattern's unit; or NULL.
+diameter_mark <- function(marks, unit) {
+  named <- split_names(as.character(names(marks)))
+  same_unit <- is.na(named$unit) | named$unit %in% known_unit(unit_text(unit))
+  found <- names(marks)[named$key == "diameter" & same_unit & vapply(marks, is.numeric, NA)]
+  if (length(found) > 0) found[1]
 }
 
 #' @rdname null_model

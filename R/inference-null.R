@@ -58,7 +58,7 @@
 #'   beyond the window than end on its boundary; for `"local"`, only if a third of their length is outside too.
 #' @param scale The side of the blocks of the local model, or a side for each axis.
 #' @param diameter For the local model: a number, one for each fibre, or the name of a mark. By default the mark
-#'   named `diameter`, if there is one. With 0, fibres may overlap.
+#'   named `diameter`, if there is one, or such as `Diameter [mm]` in the pattern's unit. With 0, fibres may overlap.
 #' @param ... Not used.
 #' @return A model, for [simulate()][simulate.core_model] and [envelope_test()].
 #' @references Svane, Stephensen and Waagepetersen, on a K-function for inhomogeneous random measures with geometric

@@ -4,6 +4,7 @@
 # lo, median, hi  the band, in the units of the estimate, with r running fastest; NA where untested
 # outside         -1, 0 or 1 in each cell: whether the data lie below, in or above the band
 # scale           that of a local null model, and `above_scale` what varies over longer distances
+# thin            whether that model let fibres in 3D pass through each other
 # amount, angle   the two curves of a neighbour_test(), if it was one
 
 # `simulated` has a row for each cell of `observed` and a column for each replicate.

@@ -98,7 +98,10 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
     notes <- c(if (inherits(observed, "fvgrid")) observed$notes, notes)
     global_test(tested$observed, tested$values, model_title(model), level, alternative, notes)
   }
-  if (is_local(model)) result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X, model))
+  if (is_local(model)) {
+    result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X, model))
+    result$thin <- is.null(model$diameter) && window_dim(model$window) == 3
+  }
   result
 }
 

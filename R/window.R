@@ -167,4 +167,8 @@ with_unit <- function(label, unit, power = 1) {
 }
 
 # A quantity for a print method, as in "2.5 km".
-in_units <- function(x, unit, power = 1) trimws(paste(short(x), unit_text(unit, power)))
+in_units <- function(x, unit, power = 1) {
+  unit <- spatstat.geom::as.unitname(unit)
+  if (identical(short(x), "1") && unit$multiplier == 1) unit$plural <- unit$singular
+  trimws(paste(short(x), unit_text(unit, power)))
+}

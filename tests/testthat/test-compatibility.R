@@ -43,6 +43,14 @@ test_that("objects of format version 1 still work as arguments", {
   for (name in c("null_model", "shuffle_model", "stit_model")) expect_gt(nfibres(simulate(get(name), seed = 1)[[1]]), 0)
 })
 
+test_that("a stored local null model, model of rods and smooth density still work as arguments", {
+  get <- function(name) all_stored[[name]]$object
+  X <- simulate(get("local_null"), seed = 1)[[1]]
+  expect_gte(min(nndist(X)), 0.05)
+  expect_identical(simulate(get("rod_model"), seed = 1), simulate(rod_model(1, 1, 0.05), seed = 1))
+  expect_equal(mean(predict(get("kernel_density"), as.matrix(expand.grid(1:5, 1:5)))), intensity(X), tolerance = 0.2)
+})
+
 test_that("every class has a stored object", {
   methods <- getNamespaceInfo("fibrestat", "S3methods")
   classes <- grep("^summary", methods[methods[, 1] %in% c("print", "plot"), 2], invert = TRUE, value = TRUE)

@@ -100,7 +100,7 @@ test_that("the plot draws each curve against its band, and marks where the data 
 
 test_that("a test that can find little says so", {
   withr::local_options(fibrestat.checks = FALSE)
-  expect_warning(envelope_test(clustered[1:12], nsim = 19), "of the 12 fibres can move, which is too few")
+  expect_warning(envelope_test(clustered[1:12], nsim = 19), "fibres can move, which is too few")
   expect_message(envelope_test(clustered, nsim = 19, r = 1:4), "is smaller than the distances.*scale = 6.8")
   expect_error(null_model(clustered, scale = c(1, 2, 3)), "`scale` must be a positive length")
   expect_error(null_model(clustered, "relocate", scale = 2), 'are for the method "local"')
@@ -113,7 +113,11 @@ test_that("rods keep their distance, also in the null model, which then explains
   expect_gte(min(nndist(X)), 0.3)
   expect_gte(min(nndist(simulate(null_model(X), seed = 1)[[1]])), 0.3)
   expect_gt(envelope_test(X, nsim = 39, seed = 1)$p.value, 0.05)
-  expect_match(printed(envelope_test(X, nsim = 39, model = null_model(X, diameter = 0), seed = 1)), "Fibres repel")
+  thin <- envelope_test(X, nsim = 39, model = null_model(X, diameter = 0), seed = 1)
+  expect_match(printed(thin), "Fibres repel.*thickness alone may explain")
+  unitname(X) <- "mm"
+  marks(X) <- data.frame(`Diameter [cm]` = 0.03, `Diameter [mm]` = rep(0.3, length(X)), check.names = FALSE)
+  expect_equal(null_model(X)$diameter[1], 0.3)
   expect_error(simulate(rod_model(40, 1, diameter = 0.3), window = square(5)), "intensity")
 })
 

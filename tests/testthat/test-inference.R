@@ -99,7 +99,10 @@ test_that("simulations on which the estimate fails are drawn again, up to a poin
 
 test_that("envelope() returns an envelope that spatstat's tests accept", {
   r <- 0:5 / 5
-  E <- envelope(aligned, Kfibre, 19, r = r, angle = pi / 10, savefuns = TRUE, savepatterns = TRUE, seed = 1)
+  E <- envelope(
+    aligned, Kfibre, 19,
+    r = r, angle = pi / 10, model = null_model(aligned, scale = 8), savefuns = TRUE, savepatterns = TRUE, seed = 1
+  )
   expect_s3_class(E, "envelope")
   expect_identical(E$r, r)
   expect_equal(E$obs, c(Kfibre(aligned, r = r, angle = pi / 10)$est))

@@ -140,7 +140,7 @@ test_that("errors and warnings name the user's call", {
   expect_equal(call_of(plot(Kfibre(X, r = 1e6))), quote(Kfibre(X, r = 1e6)))
   expect_equal(call_of(envelope_test(X, angle = 90)), quote(envelope_test(X, angle = 90)))
   expect_equal(call_of(plot(X, type = "no")), quote(plot(X, type = "no")))
-  expect_equal(call_of(length_cdf(X)), quote(length_cdf(X)))
+  withr::with_options(list(fibrestat.checks = TRUE), expect_equal(call_of(length_cdf(X)), quote(length_cdf(X))))
   file <- withr::local_tempfile(fileext = ".swc", lines = "1 2 three")
   expect_equal(call_of(read_fibres(file)), quote(read_fibres(file)))
 })

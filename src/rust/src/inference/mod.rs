@@ -7,14 +7,13 @@ mod null;
 use crate::convert::{cells_to, fibres_from, fibres_to, field, points_from, points_to, window_from, Fields};
 use crate::kfunction::options_from;
 use crate::laws::{form_from, GivenDensity};
-use crate::lengths::{estimator_from, rows_from};
 use crate::models::{fibre_model, point_model};
 use crate::points::method_from;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::inference::{
-    dealt_centres, dealt_uncut, extreme_rank_test, Alternative, Bootstrap, Experiment, NullFits, Replicate,
-    Replicates, Weighting,
+    dealt_centres, dealt_uncut, extreme_rank_test, Alternative, Experiment, NullFits, Replicate, Replicates,
+    Weighting,
 };
 use fibrestat_core::kfunction::Estimate;
 use fibrestat_core::laws::Fit;
@@ -130,20 +129,6 @@ fn rs_pole_null(task: Robj, indices: &[f64], job: Robj) -> Robj {
     respond(|| by_dimension!(task.count("dim")?, body(&task, indices, &job)))
 }
 
-#[extendr]
-fn rs_length_bootstrap(task: Robj, indices: &[f64], job: Robj) -> Robj {
-    respond(|| {
-        let bootstrap = Bootstrap {
-            estimator: &estimator_from(&field(&task, "estimator")?)?,
-            rows: &rows_from(&field(&task, "rows")?)?,
-            shares: &task.numbers("probs")?,
-            lengths: &task.numbers("lengths")?,
-        };
-        let replicates = replicates_from(&task, indices)?;
-        Ok(List::from_values(run(&job, |job| bootstrap.run(&replicates, job))?).into())
-    })
-}
-
 fn side_from(alternative: &str) -> Alternative {
     match alternative {
         "less" => Alternative::Less,
@@ -169,6 +154,5 @@ extendr_module! {
     fn rs_simulate_kfunction;
     fn rs_dealt_centres;
     fn rs_pole_null;
-    fn rs_length_bootstrap;
     fn rs_rank_test;
 }

@@ -1,8 +1,8 @@
 use super::cloud::Bell;
 use super::*;
+use crate::geometry::vector::segment_distance;
 use crate::geometry::vector::{distance, lerp, Point};
 use crate::geometry::Fibres;
-use crate::pairs::separation;
 use crate::random::stream;
 use crate::testing::random_walks;
 use crate::Job;
@@ -50,7 +50,10 @@ fn neighbours_are_those_of_a_double_loop_and_never_of_the_same_group() {
     for i in 0..80 {
         let mut gaps = vec![f64::INFINITY; 80];
         for (j, c, d) in fibres.edges().filter(|edge| edge.0 / 2 != i / 2) {
-            fibres.part(i).windows(2).for_each(|e| gaps[j] = gaps[j].min(separation([e[0], e[1]], [c, d])));
+            fibres
+                .part(i)
+                .windows(2)
+                .for_each(|e| gaps[j] = gaps[j].min(segment_distance([e[0], e[1]], [c, d])));
         }
         let mut order: Vec<usize> = (0..80).collect();
         order.sort_by(|&a, &b| gaps[a].total_cmp(&gaps[b]));

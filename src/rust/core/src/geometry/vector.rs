@@ -99,7 +99,7 @@ pub fn angle_between<const D: usize>(a: Point<D>, b: Point<D>, oriented: bool) -
     if oriented { cosine } else { cosine.abs() }.clamp(-1.0, 1.0).acos()
 }
 
-/// The least distance between two segments.
+/// The least distance between two segments: exactly 0 if they cross.
 #[inline]
 pub fn segment_distance<const D: usize>([a, b]: [Point<D>; 2], [c, d]: [Point<D>; 2]) -> f64 {
     let (u, v, w) = (sub(b, a), sub(d, c), sub(a, c));
@@ -107,7 +107,12 @@ pub fn segment_distance<const D: usize>([a, b]: [Point<D>; 2], [c, d]: [Point<D>
     let share = |above: f64, below: f64| if below > 0.0 { (above / below).clamp(0.0, 1.0) } else { 0.0 };
     let s = share(uv * vw - vv * uw, uu * vv - uv * uv);
     let t = share(uv * s + vw, vv);
-    norm(advance(advance(w, u, share(uv * t - uw, uu)), v, -t))
+    let gap = advance(advance(w, u, share(uv * t - uw, uu)), v, -t);
+    if dot(gap, gap) < 1e-26 * (uu + vv) {
+        0.0
+    } else {
+        norm(gap)
+    }
 }
 
 /// The lowest and highest corners of the box around some points.

@@ -22,11 +22,6 @@ pub struct Bootstrap<'a> {
 
 impl Bootstrap<'_> {
     /// For each replicate: the mean, the intensity, the quantiles and the distribution function.
-    pub fn run(&self, replicates: &Replicates, job: &Job) -> Result<Vec<Vec<f64>>> {
-        self.of_estimate(None, replicates, job)
-    }
-
-    /// For each replicate: the mean, the intensity, the quantiles and the distribution function.
     pub fn of_estimate(
         &self,
         blocks: Option<&Blocks>,

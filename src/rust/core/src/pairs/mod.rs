@@ -15,5 +15,5 @@ pub use bins::Bins;
 pub use cells::{add_cells, cumulate, Cells};
 pub use exact::{fold_pairs, Pair};
 pub use grid::Grid;
-pub use segments::{foot, passing, separation, Edge, Ends, SegmentTree};
+pub use segments::{foot, passing, Edge, Ends, SegmentTree};
 pub use sweep::{Row, RowKernel, Sweep, TILE};

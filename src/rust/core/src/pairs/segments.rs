@@ -1,6 +1,8 @@
 //! Finding the edges of fibres that come near a point or a segment.
 
-use crate::geometry::vector::{advance, bounds, cross, distance, dot, lerp, norm, resize, sub, Point};
+use crate::geometry::vector::{
+    advance, bounds, cross, distance, dot, lerp, norm, resize, segment_distance, sub, Point,
+};
 use crate::geometry::Fibres;
 use crate::{Job, Result};
 
@@ -83,7 +85,7 @@ impl<const D: usize> SegmentTree<D> {
                 &self.stretches,
                 &bounds(stretch),
                 limit,
-                &mut |other, edge, limit| match wanted(edge).then(|| separation(stretch, *other)) {
+                &mut |other, edge, limit| match wanted(edge).then(|| segment_distance(stretch, *other)) {
                     Some(gap) if gap < *limit => *limit = visit(edge, gap),
                     _ => {}
                 },
@@ -180,17 +182,6 @@ pub fn passing<const D: usize>([a, b]: Ends<D>, [c, d]: Ends<D>) -> Option<([f64
         .then(|| (shares, if gap() < rounding() { 0.0 } else { gap() }))
 }
 
-/// The least distance between two segments.
-pub fn separation<const D: usize>(e: Ends<D>, f: Ends<D>) -> f64 {
-    if e[0] == e[1] {
-        return foot(e[0], f).1;
-    }
-    let between = passing(e, f).map_or(f64::INFINITY, |found| found.1);
-    [foot(e[0], f), foot(e[1], f), foot(f[0], e), foot(f[1], e)]
-        .iter()
-        .fold(between, |least, x| least.min(x.1))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -199,11 +190,14 @@ mod tests {
 
     #[test]
     fn separations_are_those_of_simple_figures() {
-        assert_eq!(separation([[0.0, 0.0], [2.0, 2.0]], [[0.0, 2.0], [2.0, 0.0]]), 0.0);
-        assert_eq!(separation([[0.0, 0.0], [1.0, 0.0]], [[4.0, 4.0], [4.0, 9.0]]), 5.0);
-        assert_eq!(separation([[0.0, 1.0, 0.0], [2.0, 1.0, 0.0]], [[1.0, 0.0, 3.0], [1.0, 2.0, 3.0]]), 3.0);
+        assert_eq!(segment_distance([[0.0, 0.0], [2.0, 2.0]], [[0.0, 2.0], [2.0, 0.0]]), 0.0);
+        assert_eq!(segment_distance([[0.0, 0.0], [1.0, 0.0]], [[4.0, 4.0], [4.0, 9.0]]), 5.0);
+        assert_eq!(
+            segment_distance([[0.0, 1.0, 0.0], [2.0, 1.0, 0.0]], [[1.0, 0.0, 3.0], [1.0, 2.0, 3.0]]),
+            3.0
+        );
         let on_line = |t: f64| [0.1 * t, 0.7 * t];
-        let gap = separation([on_line(1.0), on_line(3.0)], [on_line(4.0), on_line(7.0)]);
+        let gap = segment_distance([on_line(1.0), on_line(3.0)], [on_line(4.0), on_line(7.0)]);
         assert!((gap - 0.5_f64.sqrt()).abs() < 1e-12);
     }
 
@@ -214,7 +208,7 @@ mod tests {
         let tree = SegmentTree::new(&fibres, &Job::default()).unwrap();
         let mut found = Vec::new();
         for (_, a, b) in random_walks::<D>(random, 60, 10.0, 1, 2.0).edges() {
-            let gaps: Vec<f64> = fibres.edges().map(|(_, c, d)| separation([a, b], [c, d])).collect();
+            let gaps: Vec<f64> = fibres.edges().map(|(_, c, d)| segment_distance([a, b], [c, d])).collect();
             let mut least = f64::INFINITY;
             tree.search([a, b], &mut least, |_| true, |_, gap| gap);
             assert!((least - gaps.iter().fold(f64::INFINITY, |x, &y| x.min(y))).abs() < 1e-12);
