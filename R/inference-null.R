@@ -19,8 +19,8 @@
 #' otherwise stays. One that is known `whole` beyond the window moves to another place where it crosses the boundary.
 #'
 #' Fibres with a `diameter` cannot pass through each other: a move is refused unless the fibre overlaps as many others
-#' as before. The moves then form a Markov chain, which is run back from the data and forth to each simulation, so that
-#' the test stays exact. No diameter counts for more than twice the 95th percentile.
+#' as before, and about as deeply. The moves then form a Markov chain, which is run back from the data and forth to each
+#' simulation, so that the test stays exact. No diameter counts for more than twice the 95th percentile.
 #'
 #' For grains, from [as_grains()], the model is the same. Those that reach the boundary stay.
 #'

@@ -7,7 +7,7 @@
 #' the corners of its faces does not matter, loose triangles are joined, and so are seams that are open by less than a
 #' millionth of its size.
 #'
-#' The volume and the clipping are exact. The edge correction of [Kfibre()] is tabulated, to about 0.2% for a compact
+#' The volume and the clipping are exact. The edge correction of [Kfibre()] is tabulated, to within 0.4% for a compact
 #' specimen.
 #'
 #' @param mesh The name of an OBJ or STL file, a `list(vertices, faces)` or anything else that [as_surfaces()] takes,

@@ -30,6 +30,14 @@ impl<const D: usize> Capsule<D> {
     }
 }
 
+/// An overlap with another owner.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Touch {
+    pub owner: u32,
+    /// From 0, where the two graze, to 1, where their axes cross.
+    pub depth: f64,
+}
+
 /// The capsules of some owners, in the cells of a hashed grid.
 #[derive(Debug, Clone)]
 pub(crate) struct Contacts<const D: usize> {
@@ -78,7 +86,7 @@ impl<const D: usize> Contacts<D> {
         capsules: &[Capsule<D>],
         shift: Point<D>,
         most: usize,
-        found: &mut Vec<u32>,
+        found: &mut Vec<Touch>,
     ) {
         found.clear();
         for own in capsules.iter().map(|capsule| capsule.shifted(shift)) {
@@ -88,14 +96,20 @@ impl<const D: usize> Contacts<D> {
                 let cell = from_fn(|k| home[k] + (around / 3_i64.pow(k as u32) + 1) % 3 - 1);
                 for (other, name) in &self.cells[self.slot(cell)] {
                     let offset = sub(other.middle, own.middle);
-                    let overlaps = dot(offset, offset) < self.side * self.side
-                        && *name != owner
-                        && segment_distance(ends, other.ends()) < own.radius + other.radius;
-                    if overlaps && !found.contains(name) {
-                        found.push(*name);
-                        if found.len() > most {
-                            return;
-                        }
+                    if dot(offset, offset) >= self.side * self.side || *name == owner {
+                        continue;
+                    }
+                    let (gap, reach) = (segment_distance(ends, other.ends()), own.radius + other.radius);
+                    if gap >= reach {
+                        continue;
+                    }
+                    let depth = 1.0 - gap / reach;
+                    match found.iter_mut().find(|touch| touch.owner == *name) {
+                        Some(touch) => touch.depth = touch.depth.max(depth),
+                        None => found.push(Touch { owner: *name, depth }),
+                    }
+                    if found.len() > most {
+                        return;
                     }
                 }
             }
@@ -126,8 +140,11 @@ mod tests {
             let plain: Vec<u32> =
                 (0..60).filter(|&j| j != 7 && j != k as u32 && gap(rods[j as usize]) < 0.3).collect();
             contacts.touching(k as u32, &capsules[k], [0.0; 3], usize::MAX, &mut found);
-            found.sort_unstable();
-            assert_eq!(found, plain);
+            found.sort_unstable_by_key(|touch| touch.owner);
+            assert_eq!(found.iter().map(|touch| touch.owner).collect::<Vec<_>>(), plain);
+            assert!(found
+                .iter()
+                .all(|t| (0.3 * (1.0 - t.depth) - gap(rods[t.owner as usize])).abs() < 0.005));
             total += plain.len();
         }
         assert!(total > 100);

@@ -11,7 +11,7 @@ mod shape;
 mod steered;
 mod stit;
 
-pub(crate) use contacts::{Capsule, Contacts};
+pub(crate) use contacts::{Capsule, Contacts, Touch};
 pub use formulae::SecondOrder;
 pub use germ_grain::{Dependence, GermGrain};
 pub(crate) use hitting::shows;

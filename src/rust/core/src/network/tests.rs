@@ -28,7 +28,9 @@ fn an_end_within_the_tolerance_abuts_from_either_side_at_any_angle() {
             );
             assert_eq!(counts(&found), [0, 1, 3, 0, 3], "{run} {x} {miss}");
             let node = found.nodes.iter().find(|node| node.kind == NodeType::Y).unwrap();
-            assert_eq!((node.fibre, node.other, found.overlap), (1, Some(0), 0.0));
+            assert_eq!((node.fibre, node.other), (1, Some(0)));
+            // Only at the flattest angle does the end run along the other fibre for many tolerances.
+            assert!(found.overlap <= if run < 50.0 { 0.0 } else { 0.5 });
         }
     }
 }

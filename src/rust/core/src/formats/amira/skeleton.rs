@@ -15,11 +15,15 @@ pub fn sections(
 ) -> Result<Curves> {
     let count = points.data().len() / 3;
     let neighbours = neighbours(count, counts, lists)?;
-    let node = |k: usize, parent: Option<usize>| Node {
+    // A fork that closes a loop may have one child, so each way out of a fork gets a compartment of its own.
+    let node = |k: usize, from: Option<(usize, usize)>, nodes: &[Node]| Node {
         position: [0, 1, 2].map(|axis| points.data()[3 * k + axis]),
         radius: radii.get(k).copied().unwrap_or(MISSING),
-        kind: 0.0,
-        parent,
+        kind: match from {
+            Some((vertex, place)) if neighbours[vertex].len() == 2 => nodes[place].kind,
+            _ => nodes.len() as f64,
+        },
+        parent: from.map(|(_, place)| place),
     };
     let with_degree = |fits: fn(usize) -> bool| {
         let neighbours = &neighbours;
@@ -39,10 +43,10 @@ pub fn sections(
             }
             let place = nodes.len();
             places[k] = Some(place);
-            nodes.push(node(k, from.and_then(|from: usize| places[from])));
+            nodes.push(node(k, from.and_then(|from: usize| Some((from, places[from]?))), &nodes));
             for &next in neighbours[k].iter().rev().filter(|&&next| Some(next) != from) {
                 match places[next] {
-                    Some(_) => nodes.push(node(next, Some(place))),
+                    Some(_) => nodes.push(node(next, Some((k, place)), &nodes)),
                     None => pending.push((next, Some(k))),
                 }
             }

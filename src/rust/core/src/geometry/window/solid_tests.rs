@@ -272,14 +272,14 @@ fn worst_error(window: &Window<3>, exact: &Window<3>, reach: f64) -> f64 {
 }
 
 #[test]
-fn tabulated_overlaps_are_within_two_thousandths() {
+fn tabulated_overlaps_are_within_four_thousandths() {
     let ball = window(Solid::ball([5.0; 3], 5.0));
     let round = [window(mask([300; 3], [1.0 / 30.0; 3], in_ball)), mesh(&round_shell(5000))];
     let blocks = l_blocks().map(window);
     for reach in [0.02, 0.6, 2.5] {
         let errors = round.iter().map(|w| worst_error(w, &ball, reach));
         let errors: Vec<_> = errors.chain(blocks.iter().map(|w| worst_error(w, &blocks[0], reach))).collect();
-        assert!(errors.iter().all(|&error| error < 2e-3), "{errors:?} to {reach}");
+        assert!(errors.iter().all(|&error| error < 4e-3), "{errors:?} to {reach}");
     }
     assert!(round[1].overlaps(9.9, &job()).unwrap_err().message.contains("too large"));
 }

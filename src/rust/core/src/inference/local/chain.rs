@@ -1,19 +1,27 @@
 //! Moves of fibres that have a thickness.
 //!
-//! A move is refused unless the fibre overlaps as many others as before: none, in a sound specimen, but traced
-//! ones touch here and there. The chain runs backwards from the data once, and forwards from there for each
-//! simulation. That makes data and simulations exchangeable, however slowly it mixes (Besag and Clifford,
-//! "Generalized Monte Carlo significance tests").
+//! A move is refused unless the fibre overlaps as many others as before, and about as deeply: none, in a sound
+//! specimen, but traced ones touch here and there. The chain runs backwards from the data once, and forwards from
+//! there for each simulation. That makes data and simulations exchangeable, however slowly it mixes (Besag and
+//! Clifford, "Generalized Monte Carlo significance tests").
 
 use super::movers::{Move, Movers, Rule};
 use crate::geometry::vector::{sub, Point};
 use crate::geometry::{Shapes, Window};
 use crate::inference::item::Item;
 use crate::inference::trends::damaged;
-use crate::models::{Capsule, Contacts};
+use crate::models::{Capsule, Contacts, Touch};
 use crate::random::Random;
 use crate::{Job, Result};
 use rand::Rng;
+
+/// How many overlaps lie in each quarter of the range of depths. Where a diameter is overstated, fibres graze
+/// each other. Such an overlap must not turn into a crossing, or the data would seem to repel.
+fn depths(touches: &[Touch]) -> [usize; 4] {
+    let mut counts = [0; 4];
+    touches.iter().for_each(|touch| counts[((4.0 * touch.depth) as usize).min(3)] += 1);
+    counts
+}
 
 /// One state of the chain.
 pub(super) struct Chain<const D: usize> {
@@ -107,10 +115,13 @@ impl<const D: usize> Chain<D> {
             }
             if !after.is_empty() {
                 contacts.touching(name, own, shifts[k], usize::MAX, &mut before);
-                after.iter().for_each(|&other| overlaps[other as usize] += 1);
-                before
-                    .iter()
-                    .for_each(|&other| overlaps[other as usize] = overlaps[other as usize].saturating_sub(1));
+                if depths(&after) != depths(&before) {
+                    continue;
+                }
+                after.iter().for_each(|other| overlaps[other.owner as usize] += 1);
+                for other in before.iter().map(|other| other.owner as usize) {
+                    overlaps[other] = overlaps[other].saturating_sub(1);
+                }
             }
             contacts.remove(name, own, shifts[k]);
             contacts.insert(name, own, shift);

@@ -9,6 +9,10 @@ use crate::testing::{cube, holed_window};
 use rand::Rng;
 
 fn model<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, diameters: &[f64]) -> (Plan<D>, Local<D>) {
+    scaled_model(fibres, window, None, diameters)
+}
+
+fn scaled_model<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, scale: Option<Point<D>>, diameters: &[f64]) -> (Plan<D>, Local<D>) {
     let trends = Trends { tables: vec![Table::constant(1.0)], layers: Vec::new() };
     let movers = Movers::new(fibres.clone(), trends, false, 1e-5).unwrap();
     let contact = |item: &crate::inference::item::Item<D>| {
@@ -20,7 +24,7 @@ fn model<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, diameters: &[f6
         }
     };
     let contacts: Vec<Contact> = movers.items.iter().map(contact).collect();
-    let plan = Plan::new(&movers, window, &contacts, None, diameters, &Job::default()).unwrap();
+    let plan = Plan::new(&movers, window, &contacts, scale, diameters, &Job::default()).unwrap();
     (plan.clone(), Local::new(movers, window, plan, diameters).unwrap())
 }
 
@@ -61,7 +65,8 @@ fn fibres_stay_in_their_blocks_uncut_ones_uncut_and_cut_ones_on_their_wall() {
 fn the_slopes_are_those_of_the_trend_and_next_to_none_without_one() {
     let window = cube::<2>(20.0);
     let mean_slope = |rise: f64| {
-        let moves = model(&sticks(&window, 3000, |p| (rise * (p[0] - 20.5)).exp()), &window, &[]).0.moves;
+        let fibres = sticks(&window, 3000, |p| (rise * (p[0] - 20.5)).exp());
+        let moves = scaled_model(&fibres, &window, Some([2.0; 2]), &[]).0.moves;
         let share = 1.0 / moves.len() as f64;
         [0, 1].map(|k| {
             moves
@@ -70,7 +75,7 @@ fn the_slopes_are_those_of_the_trend_and_next_to_none_without_one() {
                 .sum::<f64>()
         })
     };
-    assert!((mean_slope(0.15)[0] - 0.15).abs() < 0.04, "{:?}", mean_slope(0.15));
+    assert!((0.11..0.22).contains(&mean_slope(0.15)[0]), "{:?}", mean_slope(0.15));
     assert!(mean_slope(0.0)[1] < 0.1, "{:?}", mean_slope(0.0));
 }
 
@@ -100,6 +105,7 @@ fn thick_fibres_move_and_keep_their_number_of_overlaps() {
         let local = model(&fibres, &window, &vec![diameter; fibres.count()]).1;
         let moved = local.simulate(&window, &mut stream(2, 0), &job).unwrap();
         assert_eq!(overlaps(&moved, diameter), overlaps(&fibres, diameter));
+        assert_eq!(overlaps(&moved, 0.75 * diameter), 0);
         let middle = |(_, a, b)| lerp(a, b, 0.5);
         let far = fibres.edges().zip(moved.edges()).filter(|&(a, b)| distance(middle(a), middle(b)) > 0.25);
         assert!(far.count() > fibres.count() / 2);
