@@ -20,7 +20,9 @@ draw_chart <- function(chart, ..., add = FALSE) {
       xlab = chart$xlab, ylab = chart$ylab, main = chart$main, asp = if (chart$equal) 1 else NA,
       axes = chart$axes, xaxs = style, yaxs = style, cex.main = 1, bty = "l"
     )
+    if (!is.null(chart[["places"]])) frame$xaxt <- "n"
     do.call(graphics::plot.default, utils::modifyList(frame, chart$extra))
+    if (!is.null(chart[["places"]])) graphics::axis(1, seq_along(chart$places), chart$places)
   }
   for (layer in chart$layers) draw_layer(layer)
   if (!add && !is.null(tiles)) draw_colour_bar(tiles)

@@ -4,12 +4,12 @@
 chart <- function(x, ...) UseMethod("chart")
 
 # `log` is "", "x", "y" or "xy". `equal` keeps the two scales the same; `axes = FALSE` hides them. Without
-# axes, layers may spill over the limits unless `crop` is set.
+# axes, layers may spill over the limits unless `crop` is set. `places` names the positions 1, 2, ... of the x axis.
 new_chart <- function(layers, xlab, ylab, main = NULL, legend = NULL, log = "", xlim = NULL, ylim = NULL,
-                      equal = FALSE, axes = TRUE, crop = FALSE) {
+                      equal = FALSE, axes = TRUE, crop = FALSE, places = NULL) {
   list(
     layers = Filter(Negate(is.null), layers), xlab = xlab, ylab = ylab, main = main, legend = legend, log = log,
-    xlim = xlim, ylim = ylim, equal = equal, axes = axes, crop = crop
+    xlim = xlim, ylim = ylim, equal = equal, axes = axes, crop = crop, places = places
   )
 }
 

@@ -77,7 +77,7 @@ shape_kfunction <- function(X, r, s, settings, correction, whole) {
     r, K$s, K$estimate, theo, "s", label, "K", paste0("Shape K-function of ", counted(K$inside, shape_noun(X))),
     unitname(X), shape_notes(X, K, settings), correction = correction, style = "value"
   )
-  result$fixed <- list(sigma = K$sigma)
+  result[c("fixed", "size")] <- list(list(sigma = K$sigma), K$inside)
   result
 }
 

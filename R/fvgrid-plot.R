@@ -31,6 +31,8 @@ autoplot.fvgrid <- function(object, ...) autoplot_chart(object, ...)
 #' @export
 chart.fvgrid <- function(x, type = c("curves", "across", "heat"), relative = x$style == "ratio", at = NULL, ...) {
   check_version(x)
+  # The bands of many curves would hide each other.
+  if (!is.null(x[["band"]]) && is.null(at) && identical(type[1], "curves")) at <- unique(range(x$second))
   type <- check_choice(type, c("curves", "across", "heat"))
   values <- if (check_flag(relative)) grid_ratio(x) else x$est
   ylab <- if (relative) paste(x$name, "over its null value") else x$name
@@ -44,7 +46,15 @@ chart.fvgrid <- function(x, type = c("curves", "across", "heat"), relative = x$s
   if (type == "curves") {
     shown <- if (is.null(at)) spread_out(length(x$second), 6) else grid_index(x$second, check_increasing(at), "at")
     layers <- curve_layers(x$r, values, if (!relative) x$theo, shown, second_labels(x))
-    axis <- if (relative) ratio_axis(values[, shown], x$r)
+    limits <- if (!is.null(x[["band"]])) lapply(x[c("lo", "hi")], `/`, if (relative) x$theo else 1)
+    band <- function(k, colour) {
+      label <- paste0(short(100 * x$band$level), "% band")
+      band_layer(x$r, limits$lo[, k], limits$hi[, k], label, grDevices::adjustcolor(colour, 0.2))
+    }
+    if (!is.null(limits)) layers <- c(Map(band, shown, chart_colours(length(shown), ordered = TRUE)), layers)
+    # At the shortest distances the band may be far wider than the curves.
+    steady <- lapply(limits, function(limit) replace(limit[, shown, drop = FALSE], x$r < max(x$r) / 20, NA))
+    axis <- if (relative) ratio_axis(do.call(cbind, c(list(values[, shown]), steady)), x$r)
     return(new_chart(layers, distance, ylab, x$title, x$label, axis$log %||% "", ylim = axis$ylim))
   }
   shown <- if (is.null(at)) spread_out(length(x$r), 5, first = FALSE) else grid_index(x$r, check_increasing(at), "at")

@@ -5,15 +5,23 @@
 # name       the function's symbol, as in "K"; `title` heads the print, and `notes` end it
 # power      the power of the unit of length in which `est` is measured
 # style      "ratio" or "value": what plot() draws by default
+#
+# It may also have:
+#
+# size       its weight in a pool
+# source     the pattern `X`, `density` and `settings` of a K-function, for the bootstrap
+# between    if it was pooled, the `error` of each cell and their degrees of `freedom`
+# lo, hi     a confidence band, which `band` describes
+# words      see amount_words()
 
 new_fvgrid <- function(r, second, est, theo, argument, label, name, title, unit, notes = character(), power = 0,
-                       correction = "translate", style = "ratio") {
+                       correction = "translate", style = "ratio", size = NULL) {
   shape <- function(values) matrix(as.double(values), length(r), length(second))
   structure(
     list(
       r = r, second = second, est = shape(est), theo = shape(theo), argument = argument, label = label, name = name,
       title = title, unit = unit, notes = notes, power = power, correction = correction, style = style,
-      version = format_version
+      version = format_version, size = size
     ),
     class = "fvgrid"
   )
@@ -33,8 +41,8 @@ new_fvgrid <- function(r, second, est, theo, argument, label, name, title, unit,
 #' @param row.names,optional Not used.
 #' @param ... For `as.fv()`, the value of the second argument.
 #' @return `as.data.frame()` has the columns `r`, the second argument, `est` and `theo`, with `r` running
-#'   fastest. `as.fv()` returns an `fv`.
-#' @seealso [plot.fvgrid()]
+#'   fastest, and `lo` and `hi` if there is a confidence band. `as.fv()` returns an `fv`.
+#' @seealso [plot.fvgrid()], [confint.fvgrid()], [pool.fvgrid()]
 #' @examples
 #' K <- Kfibre(copper$Lines)
 #' K
@@ -48,7 +56,8 @@ NULL
 as.data.frame.fvgrid <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
   table <- data.frame(r = x$r, second = rep(x$second, each = length(x$r)), est = c(x$est), theo = c(x$theo))
-  stats::setNames(table, c("r", x$argument, "est", "theo"))
+  if (!is.null(x[["band"]])) table[c("lo", "hi")] <- list(c(x$lo), c(x$hi))
+  stats::setNames(table, replace(names(table), 2, x$argument))
 }
 
 # spatstat's generic has no dots, so a method could not be told the slice: this function masks it.
@@ -91,9 +100,15 @@ print.fvgrid <- function(x, ...) {
   rows <- positive[spread_out(length(positive), 5, first = FALSE)]
   columns <- spread_out(length(x$second), 6)
   ratio <- round(grid_ratio(x)[rows, columns, drop = FALSE], 2)
+  if (!is.null(x[["band"]])) {
+    columns <- spread_out(length(x$second), 3)
+    shown <- lapply(x[c("est", "lo", "hi")], function(values) (values / x$theo)[rows, columns, drop = FALSE])
+    ratio <- ifelse(is.finite(shown$est), do.call(sprintf, c("%.2f (%.2f to %.2f)", unname(shown))), NA)
+    cat(strwrap(paste0(short(100 * x$band$level), "% confidence band ", x$band$text), exdent = 2), sep = "\n")
+  }
   dimnames(ratio) <- stats::setNames(list(short(x$r[rows], 3), second_labels(x)[columns]), c("r", x$argument))
   cat("Estimate over null value (1 is chance):\n")
-  print(ratio, na.print = "-")
+  print(ratio, na.print = "-", quote = FALSE)
   invisible(x)
 }
 

@@ -66,7 +66,7 @@ Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("transl
   label <- switch(G$kind, direction = "Angle d (radians)", category = "d (0: same category)", "Feature distance d")
   new_fvgrid(
     r, d, K$estimate, outer(ball_volume(r, dim), K$shares), "d", label, "K",
-    paste("K-function of", counted(length(G$id), "grain")), unitname(G), notes, dim, correction
+    paste("K-function of", counted(length(G$id), "grain")), unitname(G), notes, dim, correction, size = length(G$id)
   )
 }
 

@@ -42,14 +42,14 @@ apply_summary <- function(fun, X, args) do.call("fun", c(list(quote(X)), args))
 density_argument <- function(args) either(density = args[["density"]], lambda = args[["lambda"]])
 
 # The null hypothesis, from `model` or spatstat's `simulate`. By default it follows any density in `args`.
-chosen_model <- function(model, simulate, X, args, frame) {
+chosen_model <- function(model, simulate, X, fun, args, frame) {
   model <- either(model = model, simulate = simulate)
   if (inherits(model, "envelope")) {
     model <- attr(model, "simpatterns") %||% abort("`simulate` is an envelope made without `savepatterns = TRUE`.")
   }
   if (is.expression(model) || is.call(model)) model <- as.function(list(as.expression(model)[[1]]), frame)
   given <- Filter(Negate(is.null), args[intersect(c("density", "lambda"), names(args))])
-  model %||% do.call("null_model", c(list(quote(X)), given))
+  model %||% description(fun)$null(X, args) %||% do.call("null_model", c(list(quote(X)), given))
 }
 
 # spatstat's `transform`: an expression in which `.` is the function's value. Returns the `observed` summary and

@@ -60,7 +60,7 @@ spatstat_envelope <- function(Y, fun, nsim = 99, nrank = 1, ..., model = NULL, s
   on.exit(options(old))
   args <- named_arguments(fun, list(...))
   one_warning(with_seed(seed, {
-    model <- chosen_model(model, simulate, Y, args, frame)
+    model <- chosen_model(model, simulate, Y, fun, args, frame)
     observed <- observed_summary(fun, Y, args, model)
     cells <- summary_cells(observed)
     if (!is.null(cells$argument) && length(args[[cells$argument]]) > 1) {

@@ -3,16 +3,17 @@
 # the simulations' mean, and the angle in radians.
 
 neighbour_test <- function(observed, simulated, null, level, alternative, notes) {
-  values <- c(observed$est, simulated)
+  cells <- summary_cells(observed)
+  values <- c(cells$est, simulated)
   job <- new_job("Ranking")
-  test <- core(rs_neighbour_test(values, length(observed$r), observed$second, 1 - level, alternative, job))
+  test <- core(rs_neighbour_test(values, length(cells$r), cells$second %||% pi, 1 - level, alternative, job))
   result <- new_envelope_test(test$p, ncol(simulated), observed, test$band, null, level, alternative, notes)
   # Small angles count as high values, as they do in K.
   curve <- function(part, unit, open) {
     rows <- stats::setNames(as.data.frame(part$rows / unit), c("obs", "lo", "mean", "hi"))
     if (alternative == open[1]) rows$lo <- rows$lo - Inf
     if (alternative == open[2]) rows$hi <- rows$hi + Inf
-    structure(cbind(r = observed$r, rows), p.value = part$p)
+    structure(cbind(r = cells$r, rows), p.value = part$p)
   }
   result$amount <- curve(test$amount, test$amount$rows[, 3], c("greater", "less"))
   if (!is.null(test$angle)) result$angle <- curve(test$angle, 1, c("less", "greater"))
@@ -25,22 +26,34 @@ curve_sides <- function(curve, x) {
   sides * (attr(curve, "p.value") <= 1 - x$level + 1e-9)
 }
 
+# How to speak of the amount: a `subject`, its `verbs` for below and above the band and their `object`; `what` lies
+# `near` what; and the `title` of its panel. A summary of anything but fibres among fibres brings its own.
+amount_words <- function(observed) {
+  own <- if (inherits(observed, "fvgrid")) observed[["words"]] else attr(observed, "words")
+  own %||% list(
+    subject = "fibres", verbs = c("repel", "cluster"), near = "a fibre", what = "other fibre",
+    title = "Clustering (up) or repulsion (down)"
+  )
+}
+
 describe_neighbours <- function(x) {
+  words <- amount_words(x$observed)
   unit <- summary_unit(x$observed)
   within <- function(row) paste("within", in_units(row$r, unit))
-  widest <- max(x$observed$second)
+  widest <- max(summary_cells(x$observed)$second %||% pi)
   narrow <- if (widest < pi / 2 - 1e-6) paste(" at angles up to", degrees(widest))
   amount <- function(row) {
     paste0(
-      within(row), " of a fibre there is ", short(row$obs, 3), " times as much other fibre", narrow, " as by chance"
+      within(row), " of ", words$near, " there is ", short(row$obs, 3), " times as much ", words$what, narrow,
+      " as by chance"
     )
   }
   angle <- function(row) {
     paste0(within(row), " their mean angle is ", degrees(row$obs), ", against ", degrees(row$mean), " by chance")
   }
   c(
-    describe_curve(x$amount, x, "fibres", c("repel", "cluster"), amount),
-    if (isTRUE(x[["thin"]]) && any(curve_sides(x$amount, x) == -1, na.rm = TRUE)) {
+    describe_curve(x$amount, x, words$subject, words$verbs, amount, words[["object"]]),
+    if (isTRUE(x[["thin"]]) && inherits(x$observed, "fvgrid") && any(curve_sides(x$amount, x) == -1, na.rm = TRUE)) {
       "Their thickness alone may explain that. To allow for it, use model = null_model(X, diameter = )."
     },
     if (!is.null(x[["angle"]])) describe_curve(x$angle, x, "neighbours", c("align", "cross"), angle)
@@ -50,12 +63,13 @@ describe_neighbours <- function(x) {
 degrees <- function(angle) paste(short(angle * 180 / pi, 3), "degrees")
 
 # `verbs` are for below and above the band, and `size` words one row.
-describe_curve <- function(curve, x, subject, verbs, size) {
+describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
+  either_way <- paste0(subject, " ", paste(sort(verbs), collapse = " or "), object)
   sides <- curve_sides(curve, x)
   known <- which(!is.na(sides))
   p <- paste0("(p = ", short(attr(curve, "p.value"), 3), ")")
   if (length(known) == 0) {
-    return(paste0("Whether ", subject, " ", verbs[1], " or ", verbs[2], " is untested: no simulation differs in that."))
+    return(paste0("Whether ", either_way, " is untested: no simulation differs in that."))
   }
   # The row that is furthest out, against the band's width.
   clearest <- function(rows) {
@@ -72,18 +86,18 @@ describe_curve <- function(curve, x, subject, verbs, size) {
         )
       )
       paste0(
-        toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb,
+        toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, object,
         " ", p, " ", at, ": ", size(clearest(rows)), "."
       )
     }
   }
   middle <- curve[known[ceiling(0.6 * length(known))], ]
   c(found(1, verbs[2]), found(-1, verbs[1])) %||%
-    paste0("No sign that ", subject, " ", paste(sort(verbs), collapse = " or "), " ", p, ": ", size(middle), ".")
+    paste0("No sign that ", either_way, " ", p, ": ", size(middle), ".")
 }
 
 neighbour_chart <- function(x, xlab, main) {
-  amount <- curve_panel(x$amount, x, xlab, "Fibre within r, over chance", "Clustering (up) or repulsion (down)")
+  amount <- curve_panel(x$amount, x, xlab, "Fibre within r, over chance", amount_words(x$observed)$title)
   shown <- unlist(x$amount[c("obs", "lo", "hi")])
   # A large effect would otherwise flatten the band.
   if (max(0, shown, na.rm = TRUE) > 4 && all(x$amount$obs > 0, na.rm = TRUE)) amount$log <- paste0(amount$log, "y")

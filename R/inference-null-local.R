@@ -9,7 +9,7 @@ stays <- 1L
 # With fewer that can move, only the grossest clustering could be found.
 fewest_movable <- 20
 
-local_null <- function(X, density, whole, scale, diameter) {
+local_null <- function(X, density, whole, scale, diameter, moving) {
   diameter <- fibre_diameters(X, diameter)
   seen <- group_contact(X)
   # Traces that only overshoot an outline are not known beyond it.
@@ -21,6 +21,13 @@ local_null <- function(X, density, whole, scale, diameter) {
   if (!whole && any(seen$beyond)) fibres <- with_geometry(fibres, clip_fibres(fibres)$geometry, seq_along(chosen))
   seen <- group_contact(fibres)
   contact <- ifelse(seen$uncut, "uncut", ifelse(seen$cut, "cut", "crossing"))[first_of_group(fibres)]
+  if (!is.null(moving)) {
+    if (!is.logical(moving) || length(moving) != length(X$id) || anyNA(moving) || !any(moving)) {
+      abort("`moving` must be TRUE or FALSE for each of the ", counted(length(X$id), "fibre"), ", and TRUE for some.")
+    }
+    group <- fibres[["group"]] %||% seq_along(chosen)
+    contact[group[first_of_group(fibres)] %in% group[!moving[chosen]]] <- "held"
+  }
   margin <- if (whole) max(fibre_lengths(fibres, clip = FALSE)) / 2 else 0
   trend <- if (!is.null(density)) fibre_trend(density, X, fibres, margin)
   fields <- list(fibres = fibres, whole = whole, diameter = diameter[chosen])
@@ -110,7 +117,11 @@ moved_grains <- function(geometry, task) {
 }
 
 # Distances that rise by equal factors to well within the scale.
-local_distances <- function(model) signif(max(model$plan$scale) * 2^seq(-4, -1.5, by = 0.5), 2)
+# A model without one gets the distances of a typical scale.
+local_distances <- function(X, model) {
+  scale <- if (is_local(model)) max(model$plan$scale) else 3 * neighbour_distance(X$window, length(X$id), 6)
+  signif(scale * 2^seq(-4, -1.5, by = 0.5), 2)
+}
 
 # What a test against the model leaves out, as a sentence.
 above_scale <- function(X, model) {
@@ -149,5 +160,5 @@ local_cautions <- function(model, r) {
   }
   if (!is.null(few)) warn(few)
   if (!is.null(far)) inform(far)
-  c(few, far)
+  c(few, far, model[["caution"]])
 }

@@ -45,12 +45,18 @@
 #' Only those fibres are permuted that would have been seen in any direction: whole ones centred in the window, or
 #' else those that can turn without reaching the boundary.
 #'
+#' @section Random labelling:
+#' Under `"label"` the fibres stay, and their marks are dealt out among them at random. It asks whether a mark has
+#' anything to do with place, for [Kfibre_cross()], [mark_correlation()] and the `weights` of [Kfibre()]. A mark that is
+#' the same throughout each group is dealt out among the groups.
+#'
 #' @section Points:
 #' For a `ppp` or `pp3` the null model is the same number of independent points, without marks. They are
 #' uniform unless `density` is given.
 #'
 #' @param X A pattern of fibres, or anything that [as_fibres()] takes; grains; or a `ppp` or `pp3`.
-#' @param method `"local"`, `"resample"`, `"relocate"` or `"permute"`.
+#' @param method `"local"`, `"resample"`, `"relocate"`, `"permute"` or `"label"`.
+#' @param moving For the local model: whether each fibre may move, as to relocate one type. By default all may.
 #' @param density,lambda A trend to follow, as in [Kfibre()]. For `"resample"` and `"relocate"` it is by default
 #'   `fit_density(X)`. Only its shape matters: the intensity is the data's. Under a function that takes a `tangent`,
 #'   each fibre goes where its own end-to-end direction is common. `lambda` is spatstat's name for it.
@@ -64,7 +70,7 @@
 #' @references Svane, Stephensen and Waagepetersen, on a K-function for inhomogeneous random measures with geometric
 #'   features (2021). Besag and Clifford, *Generalized Monte Carlo significance tests* (1989).
 #' @examples
-#' X <- as_fibres(copper$Lines)
+#' X <- join_fibres(copper$Lines)
 #' null_model(X)
 #' plot(simulate(null_model(X))[[1]])
 #' null_model(X, scale = 40)
@@ -75,7 +81,7 @@ null_model <- function(X, ...) UseMethod("null_model")
 #' @rdname null_model
 #' @export
 null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, ..., lambda = NULL, scale = NULL,
-                               diameter = NULL) {
+                               diameter = NULL, moving = NULL) {
   check_dots(..., ignore = NULL)
   # What follows "local" without a name is its scale, and then its diameter.
   unnamed <- sum(names(match.call(function(X, method, ...) NULL, envir = parent.frame())[-1]) == "")
@@ -87,12 +93,19 @@ null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, .
   }
   density <- either(density = density, lambda = lambda)
   X <- check_fibres(X)
-  method <- check_choice(method %||% "local", c("local", "resample", "relocate", "permute"), "method")
-  if (method == "permute" && !is.null(density)) abort('"permute" moves no fibre, so leave `density` out.')
-  if (method != "local" && !is.null(scale %||% diameter)) abort('`scale` and `diameter` are for the method "local".')
+  method <- check_choice(method %||% "local", c("local", "resample", "relocate", "permute", "label"), "method")
+  if (method %in% c("permute", "label") && !is.null(density)) {
+    abort('"', method, '" moves no fibre, so leave `density` out.')
+  }
+  if (method != "local" && !is.null(scale %||% diameter %||% moving)) {
+    abort('`scale`, `diameter` and `moving` are for the method "local".')
+  }
+  if (method == "label") {
+    return(label_model(X))
+  }
   if (!is.null(whole)) whole <- check_flag(whole)
   fields <- if (method == "local") {
-    local_null(X, density, whole, scale, diameter)
+    local_null(X, density, whole, scale, diameter, moving)
   } else {
     global_null(X, method, density, whole)
   }

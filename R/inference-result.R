@@ -69,7 +69,11 @@ print.envelope_test <- function(x, ...) {
   cells <- summary_cells(x$observed)
   unit <- if (cells$first == "r") unit_text(summary_unit(x$observed))
   by_neighbours <- !is.null(x[["amount"]])
-  statistic <- if (by_neighbours) "the amount and the angle of neighbours" else "extreme rank length"
+  statistic <- if (!by_neighbours) {
+    "extreme rank length"
+  } else {
+    paste0("the amount", if (!is.null(x[["angle"]])) " and the angle", " of neighbours")
+  }
   lines <- c(
     paste0("Global envelope test of ", summary_name(x$observed), ", by ", statistic),
     paste("Null model:", x$null),

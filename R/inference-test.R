@@ -84,7 +84,7 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   args <- named_arguments(fun, list(...))
   frame <- parent.frame()
   one_warning(with_seed(seed, {
-    model <- chosen_model(if (!missing(model)) model, simulate, X, args, frame)
+    model <- chosen_model(if (!missing(model)) model, simulate, X, fun, args, frame)
     args <- description(fun)$for_test(X, args, model)
     observed <- observed_summary(fun, X, args, model)
     curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
@@ -92,7 +92,7 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   }))
   tested <- transformed(observed, curves$values, transform, frame)
   notes <- c(curves$notes, sprintf("Transformed to %s", tested$name), cautions)
-  result <- if (is_local(model) && description(fun)$by_neighbours && is.null(transform)) {
+  result <- if (keeps_trends(model) && description(fun)$by_neighbours && is.null(transform)) {
     neighbour_test(observed, curves$values, model_title(model), level, alternative, notes)
   } else {
     notes <- c(if (inherits(observed, "fvgrid")) observed$notes, notes)
@@ -107,7 +107,9 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
 
 # The local model has the data's trends, so that one which the density misses does no harm.
 observed_summary <- function(fun, X, args, model) {
-  without_checks(apply_summary(fun, X, args), if (is_local(model)) "trend" else character())
+  observed <- without_checks(apply_summary(fun, X, args), if (keeps_trends(model)) "trend" else character())
+  if (inherits(observed, "fvgrid")) observed$source <- NULL
+  observed
 }
 
 tested_pattern <- function(X) {

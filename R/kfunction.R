@@ -49,9 +49,14 @@
 #' @param tiles For a pattern too large for one machine: about how many tiles to cut it into, or the
 #'   number of slices along each axis. Each worker of the [future::plan()] is sent only the fibres that
 #'   reach its tiles or their margins. The result is the same to \eqn{10^{-5}}; see `vignette("large-jobs")`.
+#' @param weights The name of a numeric mark, or a number for each fibre, by which its length counts. With the area of
+#'   the cross-section, K is that of the fibres' volume. The weights are divided by their mean, so `density` is still
+#'   that of length, and the null value is unchanged.
 #' @param ... Not used.
-#' @return An [fvgrid], which prints the defaults that were chosen.
+#' @return An [fvgrid], which prints the defaults that were chosen. That of `Kfibre()` keeps the pattern as `source`, for
+#'   [confint.fvgrid()]; set that to `NULL` to store a smaller object.
 #' @seealso [plot.fvgrid()] for how to read the result, and [envelope_test()] for whether it could be chance.
+#'   [Kfibre_cross()], [Kfibre_points()] and [Kfibre_local()] compare types, points and places.
 #' @references Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures
 #'   with geometric features.
 #' @examples
@@ -62,11 +67,11 @@
 #' @export
 Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing = NULL,
                    correction = c("translate", "none"), pairs = c("distinct", "all"), tiles = NULL, ...,
-                   lambda = NULL) {
+                   lambda = NULL, weights = NULL) {
   check_dots(...)
   one_warning({
     X <- check_fibres(X)
-    settings <- kfunction_settings(X, r, angle, spacing, correction, pairs)
+    settings <- kfunction_settings(X, r, angle, spacing, correction, pairs, weights = weights)
     kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
   })
 }
@@ -75,25 +80,41 @@ Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing 
 #' @export
 pcffibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing = NULL,
                      correction = c("translate", "none"), pairs = c("distinct", "all"), h = NULL, tiles = NULL, ...,
-                     lambda = NULL) {
+                     lambda = NULL, weights = NULL) {
   check_dots(...)
   one_warning({
     X <- check_fibres(X)
-    settings <- correlation_settings(X, r, angle, spacing, correction, pairs, h = h)
+    settings <- correlation_settings(X, r, angle, spacing, correction, pairs, weights = weights, h = h)
     kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
   })
 }
 
 # The checked arguments, as the binding's options_from() takes them.
 kfunction_settings <- function(X, r = NULL, angle = NULL, spacing = NULL, correction = "translate",
-                               pairs = "distinct", ...) {
+                               pairs = "distinct", ..., weights = NULL) {
   r <- check_increasing(r %||% default_distances(neighbour_distance(X$window, length(X$id))), "r")
   if (r[length(r)] == 0) abort("`r` must have a positive distance.")
   list(
     r = r, angle = check_angles(angle, X$oriented), oriented = X$oriented,
     spacing = if (!is.null(spacing)) check_positive(spacing), correction = check_correction(correction),
-    pairs = check_choice(pairs, c("distinct", "all"))
+    pairs = check_choice(pairs, c("distinct", "all")), weights = if (!is.null(weights)) fibre_weights(X, weights)
   )
+}
+
+# The weights over their mean along the visible length.
+fibre_weights <- function(X, weights) {
+  values <- fibre_values(X, weights, "weights")
+  if (!is.numeric(values)) abort("`weights` must be numeric, not ", describe(values), ".")
+  bad <- which(!is.finite(values) | values < 0)
+  if (length(bad) > 0) abort("`weights` is negative or missing for ", first_few(X$id[bad], "fibre"), ". Mend it.")
+  mean <- stats::weighted.mean(values, fibre_lengths(X))
+  if (!isTRUE(mean > 0)) abort("`weights` is zero for every fibre in the window.")
+  structure(values / mean, name = if (is.character(weights)) paste0('"', weights, '"') else "given")
+}
+
+# What the binding's with_problem() takes.
+kfunction_task <- function(X, density, settings, ...) {
+  list(window = core_window(X$window), density = core_density(density, X), settings = settings, ...)
 }
 
 correlation_settings <- function(X, ..., h = NULL) {
@@ -122,24 +143,32 @@ kfunction <- function(X, density, settings, tiles = NULL) {
   if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
   callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
   result <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
-  if (!all(is.finite(result$est))) abort("`density` is so small on the fibres that K overflows. Check its units.")
   needless <- c(
     if (settings$pairs == "all") c("joins", "dissolved"), if (settings$angle[1] > 1.57) "rounding"
   )
   check_specimen(X, "pairs", skip = needless, density = density)
+  grid <- kfunction_grid(X, result, settings, "of fibres", paste("Density:", describe_density(density)))
+  if (is.null(settings[["h"]])) grid$source <- list(X = X, density = density, settings = settings)
+  grid
+}
+
+# The core's `result` as an fvgrid, whose title ends with `of`.
+kfunction_grid <- function(X, result, settings, of, notes) {
+  if (!all(is.finite(result$est))) abort("`density` is so small on the fibres that K overflows. Check its units.")
   is_k <- is.null(settings[["h"]])
   spacings <- paste(short(unique(range(result$spacings)), 3), collapse = " to ")
   notes <- c(
-    paste("Density:", describe_density(density)),
+    notes,
+    if (!is.null(settings[["weights"]])) paste("Weights:", attr(settings$weights, "name")),
     paste0(
       "Pairs: ", settings$pairs, "; correction: ", settings$correction, "; spacing: ", spacings,
       if (!is_k) paste("; h:", short(settings$h))
     ),
-    if (!is.null(tiles)) paste("Tiles:", paste(settings$tiles, collapse = " x "))
+    if (!is.null(settings[["tiles"]])) paste("Tiles:", paste(settings$tiles, collapse = " x "))
   )
   new_fvgrid(
     settings$r, settings$angle, result$est, result$theo, "angle", "Angle (radians)", if (is_k) "K" else "g",
-    if (is_k) "K-function of fibres" else "Pair correlation of fibres", unitname(X), notes,
-    power = if (is_k) ncol(X$vertices) else 0, correction = settings$correction
+    paste(if (is_k) "K-function" else "Pair correlation", of), unitname(X), notes,
+    power = if (is_k) ncol(X$vertices) else 0, correction = settings$correction, size = length(X$id)
   )
 }

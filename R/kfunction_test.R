@@ -13,10 +13,11 @@ with_test_spacing <- function(X, args, model) {
 # The local null model has the data's trends and boundary, so the estimate need allow for neither. It then counts
 # plain lengths and angles, which is also what the print speaks of.
 with_local_defaults <- function(X, args, model) {
-  if (is_local(model)) {
+  check_named_mark(args, "weights")
+  if (keeps_trends(model)) {
     X <- check_fibres(X)
     if (is.null(args[["r"]])) {
-      args$r <- local_distances(model)
+      args$r <- local_distances(X, model)
       # Finer steps add no power.
       args$spacing <- args[["spacing"]] %||% args$r[1]
     }
@@ -40,7 +41,8 @@ test_angles <- function(X) {
 kfunction_in_core <- function(settings) {
   function(X, args) {
     density <- as_density(density_argument(args) %||% fit_density(X))
-    if (density$trend$kind %in% core_trends && is.null(density[["local"]]) && !inherits(density, "grain_density")) {
+    known <- density$trend$kind %in% core_trends && is.null(density[["local"]]) && !inherits(density, "grain_density")
+    if (known && is.null(args[["weights"]])) {
       weighting <- if (is.null(density$form)) list(density = core_density(density, X)) else list(density = list())
       c(do.call(settings, c(list(X), args)), weighting, list(form = density$form))
     }

@@ -38,6 +38,10 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
   nsim <- check_count(nsim, min = ceiling(1 / tails[1] - 1 - 1e-9))
   parm <- check_length_parm(parm %||% c("mean", "intensity", "quantile"))
   if (check_flag(simultaneous) && !is.numeric(parm)) abort("`simultaneous` needs lengths as `parm`. Give some.")
+  if (!is.null(object$between)) {
+    if (!is.null(block)) abort("A pooled estimate has no `block`: its specimens are the units. Leave it out.")
+    return(pooled_length_limits(object, parm, probs, tails, simultaneous))
+  }
   if (!can_resample(object)) {
     abort("The estimate rests on fewer than 5 fibres, too few to resample. Use more data, or another `method`.")
   }

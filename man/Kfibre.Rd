@@ -15,7 +15,8 @@ Kfibre(
   pairs = c("distinct", "all"),
   tiles = NULL,
   ...,
-  lambda = NULL
+  lambda = NULL,
+  weights = NULL
 )
 
 pcffibre(
@@ -29,7 +30,8 @@ pcffibre(
   h = NULL,
   tiles = NULL,
   ...,
-  lambda = NULL
+  lambda = NULL,
+  weights = NULL
 )
 }
 \arguments{
@@ -58,10 +60,15 @@ reach its tiles or their margins. The result is the same to \eqn{10^{-5}}; see \
 
 \item{...}{Not used.}
 
+\item{weights}{The name of a numeric mark, or a number for each fibre, by which its length counts. With the area of
+the cross-section, K is that of the fibres' volume. The weights are divided by their mean, so \code{density} is still
+that of length, and the null value is unchanged.}
+
 \item{h}{The kernel's half-width. By default a tenth of the largest distance.}
 }
 \value{
-An \link{fvgrid}, which prints the defaults that were chosen.
+An \link{fvgrid}, which prints the defaults that were chosen. That of \code{Kfibre()} keeps the pattern as \code{source}, for
+\code{\link[=confint.fvgrid]{confint.fvgrid()}}; set that to \code{NULL} to store a smaller object.
 }
 \description{
 \eqn{K(r, a)} measures how much fibre lies within distance \eqn{r} of a typical point on another
@@ -114,4 +121,5 @@ with geometric features.
 }
 \seealso{
 \code{\link[=plot.fvgrid]{plot.fvgrid()}} for how to read the result, and \code{\link[=envelope_test]{envelope_test()}} for whether it could be chance.
+\code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=Kfibre_points]{Kfibre_points()}} and \code{\link[=Kfibre_local]{Kfibre_local()}} compare types, points and places.
 }

@@ -27,7 +27,7 @@ mends it. Mend the first finding, and look again: one fault often causes or hide
 \section{The checks}{
 \tabular{llll}{
    \code{check} \tab It finds \tab \code{size} \tab The usual remedy \cr
-   \code{degrees} \tab longitude and latitude with no system or unit \tab the stretch from east to west \tab \code{\link[=st_transform.fibres]{st_transform.fibres()}} \cr
+   \code{degrees} \tab longitude and latitude with no system or unit \tab the east-west stretch \tab \code{\link[=st_transform.fibres]{st_transform.fibres()}} \cr
    \code{projection} \tab a map that distorts lengths by over 1\% \tab the largest distortion \tab \code{\link[=st_transform.fibres]{st_transform.fibres()}} \cr
    \code{dissolved} \tab many separate traces held as one fibre, or one group \tab the share of pairs lost \tab \code{\link[=split_fibres]{split_fibres()}} \cr
    \code{duplicates} \tab fibres recorded twice \tab their share \tab \code{\link[=unique.fibres]{unique.fibres()}} \cr

@@ -44,14 +44,34 @@ distance, such as \code{expression(sqrt(. / pi))}.}
 \value{
 An \code{envelope_test}, whose \code{p.value} is the share of all curves that are at least as extreme as the
 data's. \code{as.data.frame()} has a row for each cell, with \code{obs}, \code{theo}, the band's \code{lo}, \code{median} and \code{hi}, and
-\code{outside}: 1 above the band, -1 below it, and otherwise 0.
+\code{outside}: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the \code{scale},
+and for \code{\link[=Kfibre]{Kfibre()}} the two curves as the data frames \code{amount} and \code{angle} (in radians), each with the attribute
+\code{p.value}.
 }
 \description{
 Could the pattern be chance? The test computes a summary function for the data and for \code{nsim}
 simulations of a model, and asks whether the data's is among the most extreme. It looks at all distances
 and angles at once, so there is one p-value, and no multiple testing to allow for.
 }
-\details{
+\section{The default test of fibres}{
+
+It asks whether fibres are placed independently \emph{below a scale}, which \code{\link[=null_model]{null_model()}} chooses from the data.
+A dense core, a flow or the walls of a mould vary over longer distances, and do not count. The print names the
+scale, and says separately whether the density or the directions vary above it. To look for wider clusters, give
+\code{model = null_model(X, scale = )}.
+
+Two curves are read from \code{\link[=Kfibre]{Kfibre()}}: the \emph{amount} of other fibre within a distance of a fibre, and the mean \emph{angle}
+between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
+alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
+deviations. Repulsion and crossing are rare in specimens, so they must stand out a little more, unless \code{alternative}
+asks for them. Each curve has a p-value that already allows for the other, and the smaller is the test's.
+
+Unless \code{r} is given, it has six distances from a sixteenth to a third of the scale, and \code{spacing} is the first of
+them. Unless \code{angle} is given, it has six angles, which lie closer together where the fibres are well aligned.
+}
+
+\section{Other functions and models}{
+
 In each cell of the grid the curves are ranked from both ends. A curve is more extreme if it has a more
 extreme rank, or has it in more cells: the extreme rank length ordering. The band is the range of the
 curves that the test would not reject. Data that leave it anywhere are significant, and
@@ -62,22 +82,27 @@ Every pattern is treated as the data were. A density is fitted again for each, b
 differs between patterns, the ratio of the estimate to it is ranked. A simulation on which \code{fun} fails,
 such as an empty one, is drawn again, and the print counts these. Where \code{fun} returns several estimates, every
 simulation is judged by the one that it recommends for the data.
+}
 
-A rejection says that the model is wrong, not why. A trend that \code{density} does not capture looks like
-clustering, and so does one trace that was digitised as several. With a model fitted to the data the level
-is approximate. Use at least 99 simulations, and 999 for a report; \code{nsim} times the number of cells may be
-at most \eqn{10^8}. A coarse grid and \code{spacing} cost no validity and save much time, so for
-\code{\link[=Kfibre]{Kfibre()}} and \code{\link[=pcffibre]{pcffibre()}} the default \code{spacing} here is a twentieth of the largest \code{r}, or up to a tenth on a
-large pattern.
+\section{Reading a result}{
+
+A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
+alignment: \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds such faults. With a model fitted to the data the level is approximate, and
+\code{vignette("validation")} measures it.
+
+Use at least 99 simulations, and 999 for a report; \code{nsim} times the number of cells may be at most \eqn{10^8}. A
+coarse grid and \code{spacing} cost no validity and save much time, so with a given \code{r} the default \code{spacing} of
+\code{\link[=Kfibre]{Kfibre()}} and \code{\link[=pcffibre]{pcffibre()}} is a twentieth of the largest, or up to a tenth on a large pattern.
 
 Simulations use all threads, or the workers of a \code{\link[future:plan]{future::plan()}}, with the same result. See
 \code{vignette("large-jobs")}.
 }
+
 \examples{
 # Simulated segments whose neighbours tend to be parallel.
 aligned <- segment_model(3, 1, field = gaussian_field(2, "direction"))
 X <- simulate(aligned, seed = 1, window = square(10))[[1]]
-test <- envelope_test(X, nsim = 99, r = 1:8 / 4, angle = c(1, 3, 5) * pi / 10, spacing = 0.2)
+test <- envelope_test(X, nsim = 99)
 test
 plot(test)
 }

@@ -22,7 +22,7 @@ as.fv(x, ...)
 }
 \value{
 \code{as.data.frame()} has the columns \code{r}, the second argument, \code{est} and \code{theo}, with \code{r} running
-fastest. \code{as.fv()} returns an \code{fv}.
+fastest, and \code{lo} and \code{hi} if there is a confidence band. \code{as.fv()} returns an \code{fv}.
 }
 \description{
 \code{\link[=Kfibre]{Kfibre()}} and its relatives return an \code{fvgrid}: an estimate and its value under the null model,
@@ -41,5 +41,5 @@ tail(as.data.frame(K))
 plot(as.fv(K, angle = pi / 10))
 }
 \seealso{
-\code{\link[=plot.fvgrid]{plot.fvgrid()}}
+\code{\link[=plot.fvgrid]{plot.fvgrid()}}, \code{\link[=confint.fvgrid]{confint.fvgrid()}}, \code{\link[=pool.fvgrid]{pool.fvgrid()}}
 }

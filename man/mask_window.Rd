@@ -26,7 +26,7 @@ Wherever a function takes a \code{window}, a mask volume or the name of its file
 \details{
 The window is exactly the union of the voxels. Its surface is a staircase, which a fibre may cross several times, and
 the corrections allow for that, so a mask of a ball gives the ball's answers. The edge correction of \code{\link[=Kfibre]{Kfibre()}} is
-tabulated, to about 0.2\% for a compact specimen.
+tabulated, to within 0.4\% for a compact specimen.
 
 Fibres that were cut by the specimen's real surface end up to a voxel away from the staircase. \code{\link[=erosion]{erosion()}} by any
 distance takes off that layer.

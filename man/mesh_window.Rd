@@ -24,7 +24,7 @@ The mesh must be closed, and must not pass through itself. It may have several p
 the corners of its faces does not matter, loose triangles are joined, and so are seams that are open by less than a
 millionth of its size.
 
-The volume and the clipping are exact. The edge correction of \code{\link[=Kfibre]{Kfibre()}} is tabulated, to about 0.2\% for a compact
+The volume and the clipping are exact. The edge correction of \code{\link[=Kfibre]{Kfibre()}} is tabulated, to within 0.4\% for a compact
 specimen.
 }
 \examples{

@@ -18,16 +18,16 @@ plot3d.fibres(x, colour = NULL, col = NULL, lwd = 2, add = FALSE, ...)
 
 \item{lwd}{The width of the lines, in pixels.}
 
-\item{...}{For \code{view_fibres()}, arguments of \code{\link[rgl:rglwidget]{rgl::rglwidget()}} such as \code{width} and \code{height}. For \code{plot3d()}, material
-properties such as \code{alpha}.}
+\item{...}{For \code{view_fibres()}, arguments of \code{\link[rgl:rglwidget]{rgl::rglwidget()}} such as \code{width} and \code{height}. For \code{plot3d()},
+material properties such as \code{alpha}.}
 
 \item{x, X}{A pattern of fibres.}
 
 \item{add}{Whether to add to the present scene.}
 }
 \value{
-\code{view_fibres()} returns an HTML widget, which \code{htmlwidgets::saveWidget()} can store. \code{plot3d()} returns the ids
-of rgl's objects, invisibly.
+\code{view_fibres()} returns an HTML widget, which \code{htmlwidgets::saveWidget()} can store. \code{plot3d()} returns
+the ids of rgl's objects, invisibly.
 }
 \description{
 \code{view_fibres()} shows the visible fibres in their window, in a view that you can turn with the mouse. At the console

@@ -1,28 +1,22 @@
 # The default test and its local null model, on patterns made in plain R.
 
-sticks <- function(at, angle = runif(nrow(at), 0, pi), side = 10) {
-  half <- cbind(cos(angle), sin(angle)) / 2
-  as_fibres(setNames(data.frame(at - half, at + half), c("x0", "y0", "x1", "y1")), square(side))
-}
-places <- function(n, from = -0.5, to = 10.5) matrix(runif(2 * n, from, to), n)
 centres <- function(X) (X$vertices[c(TRUE, FALSE), ] + X$vertices[c(FALSE, TRUE), ]) / 2
-printed <- function(x) paste(trimws(capture.output(print(x))), collapse = " ")
 
 specimens <- list(
   core = function() {
-    at <- places(900)
-    sticks(at[runif(900) < (1 + 3 * exp(-rowSums((at - 5)^2) / 12)) / 4, ])
+    at <- random_places(900)
+    sticks_at(at[runif(900) < (1 + 3 * exp(-rowSums((at - 5)^2) / 12)) / 4, ])
   },
   flow = function() {
-    at <- places(350)
-    sticks(at, at[, 1] * pi / 20 + rnorm(350, 0, 0.35))
+    at <- random_places(350)
+    sticks_at(at, at[, 1] * pi / 20 + rnorm(350, 0, 0.35))
   },
   mould = function() {
-    X <- sticks(places(400, 0, 10))
+    X <- sticks_at(random_places(400, 0, 10))
     X[abs(fibre_lengths(X) - 1) < 1e-9]
   }
 )
-clustered <- withr::with_seed(1, sticks(places(110)[rep(1:110, 3), ] + rnorm(660, 0, 0.12)))
+clustered <- withr::with_seed(1, sticks_at(random_places(110)[rep(1:110, 3), ] + rnorm(660, 0, 0.12)))
 
 test_that("independent fibres in a dense core, a flow or a mould have uniform p-values", {
   withr::local_options(fibrestat.checks = FALSE)
@@ -62,13 +56,13 @@ test_that("the print names the scale, the kind of dependence, its distances and 
   expect_lt(max(test$amount$r), test$scale[1] / 2)
 
   withr::local_seed(3)
-  at <- places(350)
+  at <- random_places(350)
   patch <- as.integer(interaction(floor(at[, 1] / 1.3), floor(at[, 2] / 1.3)))
-  aligned <- envelope_test(sticks(at, runif(max(patch), 0, pi)[patch]), nsim = 99)
+  aligned <- envelope_test(sticks_at(at, runif(max(patch), 0, pi)[patch]), nsim = 99)
   expect_match(printed(aligned), "Neighbours align \\(p = 0.01\\).*mean angle is [0-9.]+ degrees, against")
 
   lattice <- as.matrix(expand.grid(0:14, 0:14)) * 0.7 + runif(450, 0, 0.2)
-  expect_match(printed(envelope_test(sticks(lattice), nsim = 99)), "Fibres repel")
+  expect_match(printed(envelope_test(sticks_at(lattice), nsim = 99)), "Fibres repel")
 })
 
 test_that("the print says what varies above the scale", {
@@ -123,7 +117,7 @@ test_that("rods keep their distance, also in the null model, which then explains
 
 test_that("a thin slab is tested at distances that hold pairs", {
   withr::local_seed(6)
-  at <- cbind(places(110)[rep(1:110, 3), ] + rnorm(660, 0, 0.12), runif(330, 0, 0.1))
+  at <- cbind(random_places(110)[rep(1:110, 3), ] + rnorm(660, 0, 0.12), runif(330, 0, 0.1))
   half <- cbind(uniform_directions(2)(330), 0) / 2
   slab <- as_fibres(setNames(data.frame(at - half, at + half), names(segment_table(1, 1, 3))), c(0, 10, 0, 10, 0, 0.1))
   test <- envelope_test(slab, nsim = 39)

@@ -6,7 +6,7 @@ use crate::run::{respond, run, run_with_host, Host};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{clip, Window};
 use fibrestat_core::kfunction::{
-    k_function, pair_correlation, Band, BandSums, Delegate, Options, Problem, Tile,
+    k_function, pair_correlation, Band, BandSums, Delegate, Estimate, Options, Problem, Tile,
 };
 use fibrestat_core::pairs::Cells;
 use fibrestat_core::Result;
@@ -20,7 +20,13 @@ pub fn options_from(settings: &Robj) -> Result<Options> {
         spacing: settings.optional_number("spacing")?,
         translate: settings.text("correction")? == "translate",
         all_pairs: settings.text("pairs")? == "all",
+        weights: field(settings, "weights")?.as_real_vector().unwrap_or_default(),
     })
+}
+
+pub fn estimate_to(estimate: &Estimate) -> Robj {
+    let Estimate { est, theo, spacings } = estimate;
+    list!(est = cells_to(est), theo = cells_to(theo), spacings = spacings.clone()).into()
 }
 
 /// The K-function, or the pair correlation if the settings have `h`. `callbacks` holds the density's
@@ -49,12 +55,7 @@ fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, callbacks:
                 None => k_function(&problem, &options, delegate),
             }
         })?;
-        Ok(list!(
-            est = cells_to(&estimate.est),
-            theo = cells_to(&estimate.theo),
-            spacings = estimate.spacings
-        )
-        .into())
+        Ok(estimate_to(&estimate))
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &density, &settings, &callbacks, &job)))
 }

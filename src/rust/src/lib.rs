@@ -16,6 +16,7 @@ macro_rules! by_dimension {
     };
 }
 
+mod compare;
 mod convert;
 mod currents;
 mod describe;
@@ -37,6 +38,7 @@ mod window;
 
 extendr_module! {
     mod fibrestat;
+    use compare;
     use currents;
     use describe;
     use network;

@@ -129,7 +129,7 @@ fn rs_pole_null(task: Robj, indices: &[f64], job: Robj) -> Robj {
     respond(|| by_dimension!(task.count("dim")?, body(&task, indices, &job)))
 }
 
-fn side_from(alternative: &str) -> Alternative {
+pub fn side_from(alternative: &str) -> Alternative {
     match alternative {
         "less" => Alternative::Less,
         "greater" => Alternative::Greater,

@@ -31,12 +31,18 @@ impl<const D: usize> GivenDensity<D> {
 
     /// The density for a worker. The host's context must be a list that has `evaluate`.
     pub fn on<'a>(self, host: &'a Host) -> Box<dyn Density<D> + 'a> {
-        Box::new(Hosted { host, given: self })
+        self.calling("evaluate", host)
+    }
+
+    /// The same, where the context has the function under another name.
+    pub fn calling<'a>(self, name: &'static str, host: &'a Host) -> Box<dyn Density<D> + 'a> {
+        Box::new(Hosted { host, name, given: self })
     }
 }
 
 struct Hosted<'a, const D: usize> {
     host: &'a Host,
+    name: &'static str,
     given: GivenDensity<D>,
 }
 
@@ -53,7 +59,7 @@ impl<const D: usize> Density<D> for Hosted<'_, D> {
             let (positions, tangents): (Vec<Point<D>>, Vec<Point<D>>) =
                 batch.iter().map(|s| (s.position, s.tangent)).unzip();
             let answer =
-                self.host.call("evaluate", move || pairlist!(points_to(&positions), points_to(&tangents)))?;
+                self.host.call(self.name, move || pairlist!(points_to(&positions), points_to(&tangents)))?;
             values.extend(Some(answer).filter(|answer| answer.len() == batch.len()).ok_or_else(damaged)?);
         }
         Ok(values)

@@ -1,10 +1,13 @@
 //! What chance would give: null models, replicates of an estimate, and the global rank test.
 
 mod bootstrap;
+mod discoveries;
 mod experiment;
 pub mod goodness;
+mod groups;
 mod item;
 pub mod local;
+mod margins;
 mod neighbours;
 mod poles;
 mod ranks;
@@ -15,8 +18,11 @@ mod trends;
 mod turned;
 
 pub use bootstrap::Bootstrap;
+pub use discoveries::discoveries;
 pub use experiment::{Experiment, Weighting};
+pub use groups::{GroupTest, Pooled, Specimens};
 pub use item::fibre_axes;
+pub use margins::bootstrap_margins;
 pub use neighbours::{neighbour_test, typical_angle, Curve, NeighbourTest};
 pub use poles::NullFits;
 pub use ranks::{extreme_rank_test, Alternative, RankTest};

@@ -34,7 +34,7 @@ impl<const D: usize> Problem<'_, D> {
     /// Counts the pairs of a band.
     pub fn band_sums(&self, band: &Band, options: &Options) -> Result<BandSums> {
         let samples = sample(self.pieces, band.spacing, self.placement(band.scattered), self.job)?;
-        let weights = self.weights(&samples)?;
+        let weights = self.weights(&samples, options)?;
         let cells = self.pair_sums(&samples, &weights, band, options)?;
         Ok(BandSums { cells, moments: moments(&samples, &weights) })
     }
@@ -49,8 +49,8 @@ impl<const D: usize> Problem<'_, D> {
         }
     }
 
-    /// Each sample's length over the density there.
-    pub(super) fn weights(&self, samples: &[Sample<D>]) -> Result<Vec<f64>> {
+    /// Each sample's length over the density there, times its fibre's weight.
+    pub(super) fn weights(&self, samples: &[Sample<D>], options: &Options) -> Result<Vec<f64>> {
         let mut weights = self.density.trend_at(samples)?;
         let histogram = self.density.histogram();
         let weigh = |(weights, samples): (&mut [f64], &[Sample<D>])| {
@@ -65,6 +65,7 @@ impl<const D: usize> Problem<'_, D> {
                 if !(*weight > 0.0 && weight.is_finite()) {
                     return Some(not_positive(density, sample.position, sample.fibre));
                 }
+                *weight *= options.weight(sample.fibre);
             }
             None
         };

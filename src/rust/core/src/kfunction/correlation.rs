@@ -15,6 +15,15 @@ pub fn pair_correlation<const D: usize>(
     h: f64,
     delegate: Option<Delegate>,
 ) -> Result<Estimate> {
+    smoothed(options, h, |rings, longest_step| estimate(problem, rings, longest_step, delegate))
+}
+
+/// The same for any K-function, which `estimate` gives for some options and a longest step.
+pub(super) fn smoothed(
+    options: &Options,
+    h: f64,
+    estimate: impl Fn(&Options, f64) -> Result<Estimate>,
+) -> Result<Estimate> {
     let ring = h / RINGS;
     let span = |r: f64| [((r - h) / ring + 1e-6).floor().max(0.0), ((r + h) / ring - 1e-6).ceil()];
     let mut edges: Vec<f64> = Vec::new();
@@ -24,7 +33,7 @@ pub fn pair_correlation<const D: usize>(
         edges.extend((0..(last - first + 1.0) as usize).map(|k| first + k as f64));
     }
     let rings = Options { r: edges.iter().map(|k| k * ring).collect(), ..options.clone() };
-    let k = estimate(problem, &rings, (0.5 * h).max(rings.reach() / 40.0), delegate)?;
+    let k = estimate(&rings, (0.5 * h).max(rings.reach() / 40.0))?;
     let mass_below = |t: f64| 0.25 * (3.0 * t.clamp(-1.0, 1.0) - t.clamp(-1.0, 1.0).powi(3));
     let smooth = |(row, a): (usize, usize)| {
         let (r, est, theo) = (options.r[row], k.est.column(a), k.theo.column(a));

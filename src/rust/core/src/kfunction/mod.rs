@@ -3,9 +3,14 @@
 //! geometric features", equation 15).
 
 mod angles;
+mod around;
 mod band;
+mod blocks;
 mod correlation;
+mod cross;
+mod each;
 mod kernel;
+mod marks;
 mod null;
 mod own;
 mod plan;
@@ -13,17 +18,20 @@ mod plan;
 mod tests;
 mod tile;
 
+pub use around::k_around_points;
 pub use band::{Band, BandSums};
+pub use blocks::{block_residuals, Residuals};
 pub use correlation::pair_correlation;
+pub use cross::cross_function;
+pub use each::{k_of_each_fibre, EachFibre};
+pub use marks::mark_correlation;
 pub use tile::Tile;
 
-use crate::geometry::vector::ball_volume;
 use crate::geometry::{Fibres, Overlap, Window};
 use crate::laws::{check_visible, Density};
 use crate::pairs::Cells;
 use crate::{Error, Job, Result};
 use angles::Angles;
-use ndarray::aview1;
 
 /// The most cells in a grid of distances by angles.
 pub const MAX_CELLS: usize = 2_000_000;
@@ -43,6 +51,8 @@ pub struct Options {
     pub translate: bool,
     /// Whether pairs of points on one fibre, or in one group, count too.
     pub all_pairs: bool,
+    /// What a unit of each fibre's length counts for, with a mean of 1. Empty if all count alike.
+    pub weights: Vec<f64>,
 }
 
 /// A function on the grid of [`Options`].
@@ -57,6 +67,7 @@ pub struct Estimate {
 }
 
 /// A pattern with all that is needed to count its pairs.
+#[derive(Clone, Copy)]
 pub struct Problem<'a, const D: usize> {
     /// The visible pieces, from [`crate::geometry::clip`].
     pub pieces: &'a Fibres<D>,
@@ -87,27 +98,34 @@ fn estimate<const D: usize>(
     delegate: Option<Delegate>,
 ) -> Result<Estimate> {
     check_visible(problem.pieces)?;
-    if options.r.len() * options.angles.len() > MAX_CELLS {
-        return Err(Error::limit(
-            "The grid of `r` by `angle` has more than 2 million cells. Use fewer values.",
-        ));
-    }
+    options.check_size()?;
     let overlap = problem.overlap(options)?;
     let angles = Angles::new(&options.angles, options.oriented);
     let count =
         |band: &Band| delegate.map_or_else(|| problem.band_sums(band, options), |count| count(band, options));
     let (distinct, spacings) = plan::count_in_bands(problem, options, longest_step, &count)?;
     let own = options.all_pairs.then(|| own::own_pairs(problem, options, &angles, &overlap)).transpose()?;
-    let null = null::Null::new(problem, options, &angles)?;
-    let mut est = distinct * aview1(&null.calibration);
+    let mut estimate = null::Null::new(problem, options, &angles)?.estimate::<D>(distinct, options, spacings);
     if let Some(own) = own {
-        est += &own;
+        estimate.est += &own;
     }
-    let theo = Cells::from_shape_fn(est.dim(), |(k, a)| ball_volume::<D>(options.r[k]) * null.measure[a]);
-    Ok(Estimate { est, theo, spacings })
+    Ok(estimate)
 }
 
 impl Options {
+    fn check_size(&self) -> Result<()> {
+        match self.r.len() * self.angles.len() > MAX_CELLS {
+            true => Err(Error::limit(
+                "The grid of `r` by `angle` has more than 2 million cells. Use fewer values.",
+            )),
+            false => Ok(()),
+        }
+    }
+
+    fn weight(&self, fibre: u32) -> f64 {
+        self.weights.get(fibre as usize).copied().unwrap_or(1.0)
+    }
+
     fn reach(&self) -> f64 {
         self.r[self.r.len() - 1]
     }
@@ -127,6 +145,11 @@ impl<const D: usize> Problem<'_, D> {
         } else {
             self.pieces.group_of(fibre as usize) as u32
         }
+    }
+
+    /// The step that gives about so many `pairs` within a distance.
+    fn spacing_for(&self, pairs: f64, r: f64) -> f64 {
+        marks::spacing_for::<D>(pairs, r, self.pieces.total_length(), self.window.volume())
     }
 
     fn overlap(&self, options: &Options) -> Result<Overlap<D>> {

@@ -7,13 +7,16 @@
 //! of that measure, so scaling K by the ratio of the two removes the bias.
 
 use super::angles::Angles;
-use super::{Options, Problem};
+use super::{Estimate, Options, Problem};
 use crate::geometry::sample;
-use crate::geometry::vector::{distance, sub, unit, Point};
+use crate::geometry::vector::{ball_volume, distance, sub, unit, Point};
 use crate::job::{add_sums, reduce_in_order};
+use crate::laws::Histogram;
+use crate::pairs::Cells;
 use crate::random::scramble;
 use crate::simd::{dispatch, Kernel, Lanes, MOST_LANES};
 use crate::{Job, Result};
+use ndarray::aview1;
 use std::f64::consts::PI;
 
 /// Up to this many directions all pairs are summed. Beyond, each meets `PARTNERS` others at least.
@@ -34,9 +37,7 @@ impl Null {
         if let Some(measure) = problem.density.pair_shares(&options.angles) {
             return Ok(Self { measure, calibration: vec![1.0; angles.count] });
         }
-        let sense = if options.oriented { 1.0 } else { 2.0 };
-        let uniform = |a: &f64| sense * if D == 2 { a / PI } else { (0.5 * a).sin().powi(2) };
-        let mut measure: Vec<f64> = options.angles.iter().map(uniform).collect();
+        let mut measure = uniform_measure::<D>(options);
         let Some(histogram) = problem.density.histogram() else {
             return Ok(Self { measure, calibration: vec![1.0; angles.count] });
         };
@@ -50,16 +51,76 @@ impl Null {
                 .zip(pairs)
                 .for_each(|(measure, pairs)| *measure = measure.min(pairs + diagonal));
         }
-        let mut atoms = directions(problem)?;
-        let length: f64 = atoms.iter().map(|atom| atom.1).sum();
-        for atom in &mut atoms {
-            atom.1 /= length * histogram.at(atom.0);
-            atom.2 = problem.object(atom.2, options);
-        }
-        let shares = pair_sums(&atoms, angles, problem.job)?;
-        let ratio = |(measure, share): (&f64, f64)| if share > 0.0 { measure / share } else { 1.0 };
-        Ok(Self { calibration: measure.iter().zip(shares).map(ratio).collect(), measure })
+        let mut atoms = flattened(problem, options, histogram)?;
+        atoms.iter_mut().for_each(|atom| atom.2 = problem.object(atom.2, options));
+        Ok(Self::calibrated(measure, pair_sums(&atoms, angles, problem.job)?))
     }
+
+    /// For pairs with one fibre of each of two types.
+    pub fn between<const D: usize>(
+        types: &[Problem<D>; 2],
+        options: &Options,
+        angles: &Angles,
+    ) -> Result<Self> {
+        let mut measure = uniform_measure::<D>(options);
+        let [Some(first), Some(second)] = types.map(|own| own.density.histogram()) else {
+            let nodes = types.iter().find_map(|own| own.density.histogram()).map(|own| own.support(800));
+            let supported = nodes.map_or(1.0, |nodes| nodes.iter().map(|node| node.1).sum());
+            measure.iter_mut().for_each(|measure| *measure *= supported);
+            return Ok(Self { measure, calibration: vec![1.0; angles.count] });
+        };
+        let across = |each: [Vec<Atom<D>>; 2]| -> Result<Vec<f64>> {
+            let labelled =
+                each.iter().zip(0..).flat_map(|(atoms, kind)| atoms.iter().map(move |a| (a.0, a.1, kind)));
+            let sums = pair_sums(&labelled.collect::<Vec<_>>(), angles, types[0].job)?;
+            Ok(sums.into_iter().map(|sum| 0.5 * sum).collect())
+        };
+        if first.values().contains(&0.0) || second.values().contains(&0.0) {
+            measure = across(
+                [first, second].map(|own| own.support(800).into_iter().map(|(u, w)| (u, w, 0)).collect()),
+            )?;
+        }
+        let shares = across([flattened(&types[0], options, first)?, flattened(&types[1], options, second)?])?;
+        // Two sets may have no pair of directions at a small angle.
+        measure
+            .iter_mut()
+            .zip(&shares)
+            .filter(|(_, &share)| share == 0.0)
+            .for_each(|(measure, _)| *measure = 0.0);
+        Ok(Self::calibrated(measure, shares))
+    }
+
+    fn calibrated(measure: Vec<f64>, shares: Vec<f64>) -> Self {
+        let ratio =
+            |(measure, share): (&f64, f64)| if share > 0.0 && *measure > 0.0 { measure / share } else { 1.0 };
+        Self { calibration: measure.iter().zip(shares).map(ratio).collect(), measure }
+    }
+
+    /// The K-function with some `sums` over pairs.
+    pub fn estimate<const D: usize>(&self, sums: Cells, options: &Options, spacings: Vec<f64>) -> Estimate {
+        let theo =
+            Cells::from_shape_fn(sums.dim(), |(k, a)| ball_volume::<D>(options.r[k]) * self.measure[a]);
+        Estimate { est: sums * aview1(&self.calibration), theo, spacings }
+    }
+}
+
+fn uniform_measure<const D: usize>(options: &Options) -> Vec<f64> {
+    let sense = if options.oriented { 1.0 } else { 2.0 };
+    options.angles.iter().map(|a| sense * if D == 2 { a / PI } else { (0.5 * a).sin().powi(2) }).collect()
+}
+
+/// The fibres' directions, each with its share of the length over the histogram's value.
+fn flattened<const D: usize>(
+    problem: &Problem<D>,
+    options: &Options,
+    histogram: &Histogram<D>,
+) -> Result<Vec<Atom<D>>> {
+    let mut atoms = directions(problem)?;
+    let length: f64 = atoms.iter().map(|atom| atom.1).sum();
+    for atom in &mut atoms {
+        atom.1 = atom.1 / (length * histogram.at(atom.0)) * options.weight(atom.2);
+    }
+    Ok(atoms)
 }
 
 /// The edges, weighted by length; or samples of them, where they are many times the pieces.

@@ -34,7 +34,7 @@ pub fn own_pairs<const D: usize>(
 ) -> Result<Cells> {
     let modest = (problem.pieces.total_length() / 4000.0).max(options.reach() / 400.0);
     let spacing = options.spacing.unwrap_or((options.least_promised() / 6.0).min(modest));
-    let steps = Steps::new(problem, spacing)?;
+    let steps = Steps::new(problem, options, spacing)?;
     let counter =
         Counter { steps: &steps, r: &options.r, bins: Bins::new(&options.r), angles, overlap, spacing };
     let (n, tasks) = (steps.middles.len(), (steps.middles.len() / 512).clamp(1, 256));
@@ -63,7 +63,7 @@ pub fn own_pairs<const D: usize>(
 }
 
 impl<const D: usize> Steps<D> {
-    fn new(problem: &Problem<D>, spacing: f64) -> Result<Self> {
+    fn new(problem: &Problem<D>, options: &Options, spacing: f64) -> Result<Self> {
         let (mut parts, mut runs, mut count) = (Fibres::default(), Vec::new(), 0);
         for (fibre, path) in problem.pieces.parts() {
             // Splitting at the vertices keeps corners exact, and costs little unless edges are short.
@@ -76,7 +76,7 @@ impl<const D: usize> Steps<D> {
         }
         let weighted = |scattered: bool| {
             let samples = sample(&parts, spacing, problem.placement(scattered), problem.job)?;
-            problem.weights(&samples).map(|weights| (samples, weights))
+            problem.weights(&samples, options).map(|weights| (samples, weights))
         };
         let (middles, weights) = weighted(false)?;
         let mut chain = vec![0.0];

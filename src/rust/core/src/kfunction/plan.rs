@@ -20,7 +20,7 @@ const BAND_RATIO: f64 = 2.2;
 const DEVIATIONS: f64 = 3.5;
 /// Two scattered samples leave a pair on the wrong side of a distance as often as if it were uniformly
 /// blurred over this share of a step (0.16 for random directions, 0.23 for collinear ones).
-const BLUR: f64 = 0.23;
+pub(super) const BLUR: f64 = 0.23;
 /// Where K is nearly zero no spacing keeps a relative error, so refinement below rmax/40 stops at
 /// this many samples or pairs in a band.
 const SPARE_SAMPLES: f64 = 1e5;

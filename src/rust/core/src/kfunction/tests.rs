@@ -17,6 +17,7 @@ fn options(r: &[f64], angles: &[f64], spacing: Option<f64>) -> Options {
         spacing,
         translate: true,
         all_pairs: false,
+        weights: Vec::new(),
     }
 }
 

@@ -66,7 +66,7 @@ impl<const D: usize> Problem<'_, D> {
         let reach = options.r[band.rows.end - 1];
         let mut samples = sample(self.pieces, band.spacing, self.placement(band.scattered), self.job)?;
         samples.retain(|sample| tile.with_margins(reach, 0).holds(sample));
-        let weights = self.weights(&samples)?;
+        let weights = self.weights(&samples, options)?;
         let within = |region: Tile<D>| -> (Vec<Sample<D>>, Vec<f64>) {
             samples
                 .iter()
@@ -101,8 +101,15 @@ mod tests {
         let whole = &clip(&random_walks(&mut stream(16, 0), 300, 10.0, 3, 1.0), window, job).unwrap().fibres;
         let density = &Fit { trend: Trend::constant(1.0), histogram: None };
         let (r, angles) = (vec![1.0, 2.0, 3.0], vec![0.7, 1.5]);
-        let options =
-            Options { r, angles, oriented: false, spacing: None, translate: true, all_pairs: false };
+        let options = Options {
+            r,
+            angles,
+            oriented: false,
+            spacing: None,
+            translate: true,
+            all_pairs: false,
+            weights: Vec::new(),
+        };
         let band = Band { rows: 1..3, spacing: 0.5, scattered: true };
         let wanted = Problem { pieces: whole, window, density, job }.band_sums(&band, &options).unwrap();
         let (mut found, mut samples) = (crate::pairs::Cells::zeros((2, 2)), 0.0);

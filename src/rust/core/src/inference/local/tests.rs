@@ -12,7 +12,12 @@ fn model<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, diameters: &[f6
     scaled_model(fibres, window, None, diameters)
 }
 
-fn scaled_model<const D: usize>(fibres: &Fibres<D>, window: &Window<D>, scale: Option<Point<D>>, diameters: &[f64]) -> (Plan<D>, Local<D>) {
+fn scaled_model<const D: usize>(
+    fibres: &Fibres<D>,
+    window: &Window<D>,
+    scale: Option<Point<D>>,
+    diameters: &[f64],
+) -> (Plan<D>, Local<D>) {
     let trends = Trends { tables: vec![Table::constant(1.0)], layers: Vec::new() };
     let movers = Movers::new(fibres.clone(), trends, false, 1e-5).unwrap();
     let contact = |item: &crate::inference::item::Item<D>| {

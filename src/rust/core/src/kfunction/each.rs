@@ -1,0 +1,168 @@
+//! Each fibre's own share of the K-function.
+
+use super::angles::{Angles, Gauge};
+use super::null::Null;
+use super::{Options, Problem};
+use crate::geometry::vector::ball_volume;
+use crate::geometry::{sample, Overlap, Placement, Sample};
+use crate::job::add_sums;
+use crate::laws::check_visible;
+use crate::pairs::{Grid, Row, RowKernel, Sweep, TILE};
+use crate::simd::{Lanes, MOST_LANES};
+use crate::Result;
+
+/// The channels of a sample's payload. The tangent fills the rest.
+const WEIGHT: usize = 0;
+const FIBRE: usize = 1;
+const OBJECT: usize = 2;
+const TANGENT: usize = 3;
+
+/// The variance that the default spacing leaves in a typical fibre's value, relative to its square.
+const VARIANCE: f64 = 2.5e-5;
+/// A small pattern is sampled more finely, up to this many pairs.
+const SPARE_PAIRS: f64 = 1e7;
+
+/// The K-function as seen from each fibre.
+#[derive(Debug, Clone, PartialEq)]
+pub struct EachFibre {
+    /// NaN for a fibre that does not show.
+    pub est: Vec<f64>,
+    /// The value for independent fibres.
+    pub theo: f64,
+    /// The step that was used.
+    pub spacing: f64,
+}
+
+/// At the one distance and the one angle of the options.
+pub fn k_of_each_fibre<const D: usize>(problem: &Problem<D>, options: &Options) -> Result<EachFibre> {
+    check_visible(problem.pieces)?;
+    let (r, volume, count) = (options.reach(), problem.window.volume(), problem.pieces.count());
+    let spacing = options.spacing.unwrap_or_else(|| {
+        let length = problem.pieces.total_length();
+        let (each, around) =
+            (length / problem.pieces.part_count() as f64, length / volume * ball_volume::<D>(r));
+        let accurate = (VARIANCE * r * each * around / (super::plan::BLUR * D as f64)).cbrt();
+        accurate.min(problem.spacing_for(SPARE_PAIRS, r)).clamp(r / 100.0, r / 3.0)
+    });
+    let samples = sample(problem.pieces, spacing, Placement::Midpoint, problem.job)?;
+    let (weights, angles) =
+        (problem.weights(&samples, options)?, Angles::new(&options.angles, options.oriented));
+    let sums = match D {
+        2 => sweep::<D, 5>(problem, options, &angles, &samples, &weights)?,
+        _ => sweep::<D, 6>(problem, options, &angles, &samples, &weights)?,
+    };
+    let mut own = vec![0.0; count];
+    samples.iter().zip(weights).for_each(|(sample, weight)| own[sample.fibre as usize] += weight / volume);
+    let null = Null::new(problem, options, &angles)?;
+    let est = sums.iter().zip(own).map(|(sum, own)| null.calibration[0] * sum / own).collect();
+    Ok(EachFibre { est, theo: ball_volume::<D>(r) * null.measure[0], spacing })
+}
+
+/// `P` is `D + 3`.
+fn sweep<const D: usize, const P: usize>(
+    problem: &Problem<D>,
+    options: &Options,
+    angles: &Angles,
+    samples: &[Sample<D>],
+    weights: &[f64],
+) -> Result<Vec<f64>> {
+    let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let grid = Grid::new(samples, |sample| sample.position, options.reach(), problem.job)?;
+    let item = |place: usize| {
+        let k = grid.order()[place] as usize;
+        let mut payload = [0.0; P];
+        payload[WEIGHT] = (weights[k] / unit) as f32;
+        payload[FIBRE] = f32::from_bits(samples[k].fibre);
+        payload[OBJECT] = f32::from_bits(problem.object(samples[k].fibre, options));
+        payload[TANGENT..].iter_mut().zip(samples[k].tangent).for_each(|(to, from)| *to = from as f32);
+        (samples[k].position, payload)
+    };
+    let kernel = ByFibre {
+        reach: (options.reach() * grid.per_unit() * (1.0 + 5e-7) + 2e-7).powi(2) as f32,
+        likeness: angles.thresholds.first().copied().unwrap_or(f32::MIN),
+        gauge: angles.gauge,
+        overlap: &problem.overlap(options)?,
+        cell: 1.0 / grid.per_unit(),
+        count: problem.pieces.count(),
+    };
+    let sums = Sweep::new(&grid, item, problem.job)?.run(&kernel, problem.job)?.0;
+    Ok(sums.into_iter().map(|sum| sum * unit * unit).collect())
+}
+
+/// Adds the weight of each pair to both of its fibres.
+struct ByFibre<'a, const D: usize> {
+    /// The square of the distance, in cells.
+    reach: f32,
+    /// The least likeness of two tangents.
+    likeness: f32,
+    gauge: Gauge,
+    overlap: &'a Overlap<D>,
+    cell: f64,
+    count: usize,
+}
+
+const ROOM: usize = TILE + MOST_LANES;
+
+/// The partners of one sample.
+struct Partners<const D: usize> {
+    offsets: [[f32; ROOM]; D],
+    weights: [f32; ROOM],
+    fibres: [f32; ROOM],
+    terms: [f64; ROOM],
+}
+
+impl<const D: usize, const P: usize> RowKernel<D, P> for ByFibre<'_, D> {
+    type State = (Vec<f64>, Box<Partners<D>>);
+
+    fn start(&self) -> Self::State {
+        let blank = [0.0; ROOM];
+        (
+            vec![0.0; self.count],
+            Box::new(Partners { offsets: [blank; D], weights: blank, fibres: blank, terms: [0.0; ROOM] }),
+        )
+    }
+
+    #[inline(always)]
+    fn row<S: Lanes>(&self, simd: S, (sums, partners): &mut Self::State, row: &Row<S, D, P>) {
+        let own = simd.splat_point(row.own);
+        let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
+        let [reach, least] = simd.splat_point([self.reach, self.likeness]);
+        let Partners { offsets, weights, fibres, terms } = &mut **partners;
+        let mut found = 0;
+        for vector in row.vectors() {
+            let (offset, mut tangent) = (row.offsets(vector), own_tangent);
+            for (k, part) in tangent.iter_mut().enumerate() {
+                *part = row.payload(TANGENT + k, vector);
+            }
+            let near = simd.less_than_or_equal_f32s(simd.dot(offset, offset), reach);
+            let alike = simd.less_than_or_equal_f32s(least, self.gauge.likeness(simd, own_tangent, tangent));
+            let distinct = simd.differ(own[OBJECT], row.payload(OBJECT, vector));
+            let (picks, count) = simd.picks(simd.and_m32s(simd.and_m32s(near, alike), distinct));
+            for k in 0..D {
+                simd.store(&mut offsets[k], found, simd.pack(picks, offset[k]));
+            }
+            simd.store(
+                weights,
+                found,
+                simd.pack(picks, simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector))),
+            );
+            simd.store(fibres, found, simd.pack(picks, row.payload(FIBRE, vector)));
+            found += count;
+        }
+        let found = found.min(TILE);
+        for pair in 0..found {
+            let offset = std::array::from_fn(|k| f64::from(offsets[k][pair]) * self.cell);
+            terms[pair] = f64::from(weights[pair]) / self.overlap.at(offset);
+        }
+        let mut total = 0.0;
+        for (fibre, term) in fibres.iter().zip(&terms[..found]) {
+            sums[fibre.to_bits() as usize] += term;
+            total += term;
+        }
+        sums[row.own[FIBRE].to_bits() as usize] += total;
+    }
+
+    fn merge(&self, total: &mut Self::State, part: Self::State) {
+        add_sums(&mut total.0, part.0);
+    }
+}
