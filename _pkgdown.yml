@@ -7,24 +7,35 @@ reference:
   - title: Overview
     contents: [fibrestat-package, fibrestat-autoplot]
   - title: Patterns and files
-    contents: [as_fibres, read_fibres, write_fibres, fibres-methods, fibres-convert, fibre_lengths, split_fibres, plot.fibres]
+    contents: [as_fibres, read_fibres, write_fibres, fibres-methods, fibres-subset, fibres-combine, fibres-move,
+      fibres-convert, fibre_lengths, split_fibres, plot.fibres, view_fibres]
+  - title: Windows
+    contents: [ball_window, mask_window, mesh_window, hull_window, trim_window, solid-windows, erosion.solid_window]
+  - title: Checking and mending
+    contents: [diagnose_fibres, join_fibres, group_fibres, unique.fibres, simplify_fibres, st_transform.fibres]
+  - title: Describing
+    contents: [fibre_directions, orientation_tensor, density.fibres, distmap.fibres, scanline, fibre_network,
+      plot.fibre_network]
   - title: Clustering and alignment
     contents: [Kfibre, fit_density, predict.fibre_density, fvgrid, plot.fvgrid]
   - title: Tests
     contents: [envelope_test, plot.envelope_test, envelope.fibres, null_model, shuffle_model]
+  - title: Comparing
+    contents: [Kfibre_cross, Kfibre_points, Kfibre_local, mark_correlation, group_test, pool.fvgrid, confint.fvgrid]
   - title: Lengths
-    contents: [length_cdf, length_cdf-methods, confint.length_cdf, plot.length_cdf, fit_lengths, length_fit-methods]
+    contents: [length_cdf, length_cdf-methods, confint.length_cdf, plot.length_cdf, fit_lengths, length_fit-methods,
+      confint.length_fit, goodness_test, length_sets]
   - title: Shapes and grains
     contents: [currents_dist, Kcurrents, as_surfaces, read_surfaces, surfaces-methods, as_grains, grains-methods,
       fit_density.grains, Kgrain]
   - title: Points
     contents: [Kpoints, Fpole, pole_order, plot.pole_order, pole_test]
   - title: Models
-    contents: [point-models, segment_model, line_model, length_law, direction_law, simulate.core_model, model_K]
+    contents: [point-models, segment_model, rod_model, line_model, length_law, direction_law, simulate.core_model, model_K]
   - title: Images and volumes
     contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, plot.fibre_volume, trace_fibres]
 
 articles:
   - title: Guides
     navbar: ~
-    contents: [fibrestat, concrete, lengths, shapes, poles, images, large-jobs, validation]
+    contents: [fibrestat, concrete, lengths, comparing, shapes, poles, images, large-jobs, validation]

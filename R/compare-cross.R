@@ -9,6 +9,9 @@
 #' With fitted histograms, only the directions that each type takes count: two sets that never run within some angle of
 #' each other have a null value of zero there. Pairs within one group from [group_fibres()] are left out.
 #'
+#' The default `spacing` has the accuracy of [Kfibre()], except on large patterns, where the error may be 1.4 times as
+#' large.
+#'
 #' @section Tests:
 #' There are two questions, with different answers.
 #'
@@ -66,9 +69,10 @@ two_types <- function(X, i, j, by) {
   levels <- c(given[[1]] %||% others[1], given[[2]] %||% others[1 + is.null(given[[1]])])
   if (anyNA(levels)) abort("The fibres have fewer than two types. Give another mark as `by`.")
   if (levels[1] == levels[2]) abort("`i` and `j` are the same type. For one type, use Kfibre() on those fibres alone.")
-  shows <- fibre_lengths(X) > 0
-  members <- lapply(levels, function(level) which(types == level))
-  counts <- vapply(members, function(rows) sum(shows[rows]), 0)
+  members <- lapply(match(levels, levels(types)), function(level) which(as.integer(types) == level))
+  shown <- function(rows) sum(fibre_lengths(select_fibres(X, rows)) > 0)
+  # The first few nearly always settle it.
+  counts <- vapply(members, function(rows) if (shown(utils::head(rows, 50)) > 1) 2 else shown(rows), 0)
   if (any(counts < 2)) {
     abort(
       'The type "', levels[which.min(counts)], '" has ', counted(min(counts), "fibre"), " in the window, and it takes ",
@@ -91,11 +95,15 @@ type_mark <- function(X, levels) {
   if (length(marks) == 0) {
     abort('`X` has no marks to tell the types by. Set them with marks(X) <- , or use `by = "set"` for direction sets.')
   }
-  fit <- vapply(marks, function(mark) 2 * sum(levels %in% as.character(unique(mark))) + !is.numeric(mark), 0)
+  fit <- vapply(marks, function(mark) 2 * sum(has_levels(mark, levels)) + !is.numeric(mark), 0)
   if (max(fit) == 0 && length(levels) == 0 && length(unique(marks[[1]])) > 10) {
     abort("No mark of `X` is a type. Name one as `by`, or make types from a number with cut().")
   }
   names(marks)[which.max(fit)]
+}
+
+has_levels <- function(mark, levels) {
+  if (is.numeric(mark)) suppressWarnings(as.numeric(levels)) %in% mark else levels %in% unique(mark)
 }
 
 # A density for each of two `patterns`. In a test, fits are made again for every simulation.

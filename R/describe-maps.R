@@ -94,7 +94,8 @@ map_grid <- function(window, ..., eps = NULL) {
     if (!is.null(dimyx) && !is.null(eps)) abort("Give either `eps` or `dimyx`, not both.")
     size <- if (!is.null(dimyx)) check_sides(dimyx, 2, "dimyx") else ceiling(sides / (eps %||% sides))
     check_memory(size, 120, "Give a larger `eps`.")
-    mask <- spatstat.geom::as.mask(window, eps = eps, ...)
+    usual <- window$type == "rectangle" && is.null(eps) && ...length() == 0
+    mask <- if (usual) usual_pixels(window) else spatstat.geom::as.mask(window, eps = eps, ...)
     centres <- list(x = mask$xcol, y = mask$yrow)
     step <- c(mask$xstep, mask$ystep)
   } else {
@@ -108,8 +109,18 @@ map_grid <- function(window, ..., eps = NULL) {
   for (k in seq_along(size)) places[, k] <- rep.int(centres[[k]], rep.int(prod(size[seq_len(k - 1)]), size[k]))
   list(
     breaks = Map(function(at, step) c(at[1] - step / 2, at + step / 2), centres, step), step = step, size = size,
-    centres = places, inside = if (planar) c(t(mask$m)) else in_window(places, window), unit = unitname(window),
-    mask = if (planar) mask
+    centres = places, inside = if (!planar) in_window(places, window) else if (usual) TRUE else c(t(mask$m)),
+    unit = unitname(window), mask = if (planar) mask
+  )
+}
+
+# The pixels that as.mask() gives a rectangle, without its checks, which take a fifth of the time of a map.
+usual_pixels <- function(window) {
+  size <- rep_len(spatstat.geom::spatstat.options("npixel"), 2)
+  step <- c(diff(window$xrange), diff(window$yrange)) / size
+  list(
+    xcol = window$xrange[1] + (seq_len(size[1]) - 0.5) * step[1], xstep = step[1], xrange = window$xrange,
+    yrow = window$yrange[1] + (seq_len(size[2]) - 0.5) * step[2], ystep = step[2], yrange = window$yrange
   )
 }
 

@@ -1,18 +1,26 @@
 #' fibrestat: statistics of fibres, segments and their point patterns
 #'
 #' A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Start
-#' with `vignette("fibrestat")`. Angles are in radians, and lengths in the window's units.
+#' with `vignette("fibrestat")`. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
+#' the window's units.
 #'
 #' @section From a question to a function:
 #' | Question | Function |
 #' |---|---|
 #' | How do I get my data in? | [read_fibres()], [as_fibres()] |
 #' | I have a CT volume or a picture | [read_volume()], [read_image()], [trace_fibres()] |
-#' | What does the pattern look like? | [plot.fibres()], [rose_of_directions()], [fibre_lengths()] |
+#' | My specimen is a core, a ball or a mask | [cylinder_window()], [ball_window()], [mask_window()], [hull_window()] |
+#' | Can I believe my data? | [diagnose_fibres()], [join_fibres()], [group_fibres()] |
+#' | What does the pattern look like? | [plot.fibres()], [view_fibres()], [density.fibres()], [fibre_lengths()] |
+#' | Which way do the fibres point? | [fibre_directions()], [direction_sets()], [orientation_tensor()] |
+#' | How are they connected and spaced? | [fibre_network()], [scanline()], [distmap.fibres()] |
 #' | Is there a gradient, or a preferred direction? | [fit_density()] |
 #' | Do fibres cluster or align, and at what distances? | [Kfibre()], [pcffibre()] |
 #' | Could it be chance? Does my model fit? | [envelope_test()], [null_model()], [envelope.fibres()] |
-#' | How long are the fibres, given that the window cuts them? | [length_cdf()], [fit_lengths()] |
+#' | Do two types attract? Do points lie near fibres? | [Kfibre_cross()], [Kfibre_points()], [mark_correlation()] |
+#' | Where are the fibres crowded? | [Kfibre_local()] |
+#' | Do groups of specimens differ? | [group_test()], [pool.fvgrid()], [confint.fvgrid()] |
+#' | How long are the fibres, given that the window cuts them? | [length_cdf()], [fit_lengths()], [goodness_test()] |
 #' | Which curves or surfaces have similar shapes? | [currents_dist()], [as_surfaces()] |
 #' | Are neighbours alike in shape? | [Kcurrents()] |
 #' | Do grains with similar features cluster? | [as_grains()], [Kgrain()] |
@@ -20,7 +28,7 @@
 #' | I need K or the pair correlation of many points, fast | [Kpoints()], [pcfpoints()] |
 #' | How much crack length is in this image, and how is it arranged? | [length_density()], [pcfimage()] |
 #' | Are the cracks in this image a STIT tessellation, or lines? | [image_test()] |
-#' | How do I simulate a pattern? | [segment_model()], [line_model()], [stit_model()], [poisson_model()] |
+#' | How do I simulate a pattern? | [segment_model()], [rod_model()], [line_model()], [poisson_model()] |
 #' | What should a model's K be? | [model_K()] |
 #' | How do I get fibres out again? | [write_fibres()], [fibres-convert] |
 #'
@@ -40,6 +48,7 @@
 #' * `fibrestat.simd`: the widest vector instructions to use: `"best"` (the default), `"avx512"`, `"avx2"`,
 #'   `"neon"` or `"scalar"`.
 #' * `fibrestat.memory`: the most memory, in GB, that one step may take. By default, what the system has free.
+#' * `fibrestat.checks`: whether readers and estimators warn of faults in the data; see [diagnose_fibres()].
 #' * `fibrestat.max_file_bytes`: the largest file that [read_fibres()] takes.
 #' * `fibrestat.chunks`: into how many jobs work is cut under a [future::plan()]; see `vignette("large-jobs")`.
 #'

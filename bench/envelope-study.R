@@ -61,11 +61,13 @@ rejections <- function(scenarios, patterns) {
   one <- function(make, compared) {
     X <- make()
     single_trend <- function() {
-      envelope_test(X, nsim = 99, model = null_model(X, "relocate"), r = 1:5 / 4, angle = c(1, 3, 5) * pi / 10)$p.value
+      model <- null_model(X, "relocate")
+      envelope_test(X, nsim = 99, model = model, r = 1:5 / 4, angle = c(1, 3, 5) * pi / 10, spacing = 0.25)$p.value
     }
     suppressWarnings(c(nfibres(X), envelope_test(X, nsim = 99)$p.value, if (compared) single_trend() else NA))
   }
   rows <- lapply(seq_along(scenarios), function(k) {
+    message(names(scenarios)[k])
     set.seed(k)
     found <- vapply(seq_len(ceiling(effort * patterns)), function(i) one(scenarios[[k]], i <= 100), numeric(3))
     data.frame(

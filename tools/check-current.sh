@@ -8,7 +8,7 @@ if [ ! -f "$stack/complete" ]; then
   echo "Installing R 4.5, spatstat and future with micromamba into $stack."
   rm -rf "$stack"
   micromamba create --quiet --yes --prefix "$stack" --channel conda-forge r-base=4.5 'r-spatstat>=3.3' r-cli r-future \
-    r-ggplot2 r-jsonlite r-pkgload r-png r-readxl r-sf r-survival r-testthat r-tiff r-withr
+    r-ggplot2 r-jpeg r-jsonlite r-pkgload r-png r-readxl r-sf r-survival r-testthat r-tiff r-withr
   touch "$stack/complete"
 fi
 

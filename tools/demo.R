@@ -2,7 +2,7 @@
 
 suppressPackageStartupMessages(library(fibrestat))
 set.seed(1)
-X <- as_fibres(copper$Lines)
+X <- join_fibres(copper$Lines)
 K <- Kfibre(X)
 test <- envelope_test(X, nsim = 199)
 for (result in list(summary(X), K, test)) {

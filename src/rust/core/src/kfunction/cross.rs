@@ -68,9 +68,13 @@ fn band_sums<const D: usize>(types: &[Problem<D>; 2], band: &Band, options: &Opt
 }
 
 /// The moments of one type whose sum would be as noisy. A pair counts once here, where it counts twice in K.
+///
+/// Many samples are taken to be half as noisy as they are. They then get the spacing of K of both types together, and
+/// so take no longer, at 1.4 times its error.
 fn as_one_type(each: [[f64; 4]; 2]) -> [f64; 4] {
     let weights = each.map(|[_, total, squares, _]| squares / total);
-    let weight = (0.5 * weights[0] * weights[1]).sqrt();
+    let share = if each[0][0] + each[1][0] > 5e4 { 0.25 } else { 0.5 };
+    let weight = (share * weights[0] * weights[1]).sqrt();
     let total = 2.0 * weight * (each[0][1] / weights[0]).min(each[1][1] / weights[1]);
     let step = (each[0][3] + each[1][3]) / (each[0][1] + each[1][1]);
     [each[0][0] + each[1][0], total, total * weight, total * step]
