@@ -168,7 +168,7 @@ cross_null <- function(X, args) {
   second <- interacts(2)
   both <- second && interacts(1)
   moved <- if (second && !both) 1 else 2
-  model <- null_model(X, moving = seq_along(X$id) %in% types$members[[moved]])
+  model <- null_beside_others(X, moving = seq_along(X$id) %in% types$members[[moved]])
   model$title <- paste0('type "', types$levels[3 - moved], '" stays, and the other ', model$title)
   if (both) model$caution <- interaction_caution("The fibres of each type")
   model

@@ -14,6 +14,9 @@
 #' [length_cdf()], the shares at 24 lengths are compared; of [orientation_tensor()], its distinct elements, so the
 #' specimens must lie alike on the axes.
 #'
+#' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much smaller
+#' specimens than another, that can pass for a difference: give a known `density`, or crop them to one size.
+#'
 #' @param patterns A list of patterns, one for each specimen, such as a column of a hyperframe.
 #' @param group The group of each specimen. Every group needs at least two.
 #' @param fun A summary of a pattern: any that gives an `fv` or [fvgrid], [length_cdf()], [orientation_tensor()],

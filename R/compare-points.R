@@ -102,7 +102,7 @@ points_for_test <- function(X, args, model) {
 
 # `lambda` is the points' own, and says nothing of where fibres go.
 points_null <- function(X, args) {
-  model <- null_model(X, density = args[["density"]])
+  model <- null_beside_others(X, density = args[["density"]])
   model$title <- paste("the points stay, and", model$title)
   if (interact(check_fibres(X))) model$caution <- interaction_caution("The fibres")
   model

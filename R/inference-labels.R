@@ -43,6 +43,10 @@ check_named_mark <- function(args, name) {
   }
 }
 
+# The local model of fibres that move past others which stay. Those keep any bend of a common trend, which the model
+# would take for attraction, so its blocks are smaller than usual.
+null_beside_others <- function(X, ...) null_model(X, ..., scale = signif(0.65 * null_model(X, ...)$plan$scale, 2))
+
 # Whether fibres depend on each other, by a quick test that draws none of the caller's random numbers.
 interact <- function(X) {
   quietly <- function(expr) suppressMessages(suppressWarnings(without_checks(expr)))

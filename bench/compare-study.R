@@ -35,8 +35,8 @@ nulls <- list(
   },
   "Kfibre_local, any flag" = function() min(as.data.frame(Kfibre_local(draw(2), nsim = 39))$q, na.rm = TRUE),
   "group_test, Kfibre" = function() grouped(specimens(clusters(2), rep(6:11, 2)), two_groups, r = 1:5 / 4, spacing = 0.2),
-  "the same, one group of larger specimens" = function() {
-    grouped(specimens(2, rep(c(6, 10), each = 6)), two_groups, r = 1:5 / 4, spacing = 0.2)
+  "the same, unequal sizes, known density" = function() {
+    grouped(specimens(2, rep(c(6, 10), each = 6)), two_groups, density = 2, r = 1:5 / 4, spacing = 0.2)
   },
   "group_test, length_cdf" = function() {
     grouped(simulate(segment_model(2, length_law("exp", rate = 1)), 12, window = square(7)), two_groups, length_cdf)
