@@ -60,6 +60,7 @@ bench: install
 	Rscript bench/report.R speed
 
 studies: install
+	sh tools/setup.sh bench
 	for script in bench/*-study*.R; do Rscript $$script || exit 1; done
 	Rscript bench/report.R study
 

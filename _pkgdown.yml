@@ -33,7 +33,8 @@ reference:
   - title: Models
     contents: [point-models, segment_model, rod_model, line_model, length_law, direction_law, simulate.core_model, model_K]
   - title: Images and volumes
-    contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, plot.fibre_volume, trace_fibres]
+    contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, open_volume, scan-files,
+      plot.fibre_volume, trace_fibres]
 
 articles:
   - title: Guides

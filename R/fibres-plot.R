@@ -14,6 +14,8 @@
 #' @param type `"pattern"`, `"rose"`, or in 3D `"stereonet"`.
 #' @param colour What to colour the fibres by: a value for each, or the name of a mark, or `"set"`, `"length"`,
 #'   `"azimuth"` or another name that [subset.fibres()] knows.
+#' @param over For the result of [trace_fibres()]: the picture, volume or scan to draw it over, in place of any other
+#'   plot. Each fibre has one of six colours, and magenta dots mark what stands out but was not traced.
 #' @param outside Whether to draw, in grey, what lies outside the window.
 #' @param view For 3D, the azimuth and the elevation of the viewer, in radians.
 #' @param sectors The number of sectors in the full circle of the rose. It must be even.
@@ -36,8 +38,12 @@
 #' stereonet(read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat")))
 #' @export
 plot.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside = TRUE, view = c(-1.1, 0.4),
-                        sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length") {
-  shown <- chart(x, type, colour, outside, view, sectors, plane, col = col, lwd = lwd, lty = lty, weight = weight)
+                        sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length",
+                        over = NULL) {
+  shown <- chart(
+    x, type, colour, outside, view, sectors, plane,
+    col = col, lwd = lwd, lty = lty, weight = weight, over = over
+  )
   draw_pattern(shown, ...)
   invisible(x)
 }
@@ -57,8 +63,12 @@ autoplot.fibres <- function(object, ...) autoplot_chart(object, ...)
 
 #' @export
 chart.fibres <- function(x, type = c("pattern", "rose"), colour = NULL, outside = TRUE, view = c(-1.1, 0.4),
-                         sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length") {
+                         sectors = 36, plane = "xy", ..., col = NULL, lwd = NULL, lty = 1, weight = "length",
+                         over = NULL) {
   check_version(x)
+  if (!is.null(over)) {
+    return(overlay_chart(x, over))
+  }
   type <- check_choice(
     if (identical(type, c("pattern", "rose"))) "pattern" else type, c("pattern", "rose", "stereonet")
   )

@@ -1,102 +1,155 @@
-# PNG and TIFF files, through the png and tiff packages.
+# From the name of a picture or a scan to what it holds.
 
-check_readable <- function(file) {
-  if (!is.character(file) || length(file) != 1 || is.na(file)) {
-    abort("`file` must be the name of one file, not ", describe(file), ".")
-  }
-  if (!file.exists(file) || dir.exists(file)) abort("There is no file '", file, "'. Check the path.", kind = "file")
-  path.expand(file)
-}
+#' Files of pictures and scans
+#'
+#' What [read_image()], [read_volume()] and [open_volume()] read, and how. A file is known by its contents,
+#' and raw voxels by the ending `.raw`, `.vol`, `.bin`, `.img` or `.dat`.
+#'
+#' | Format | What is read | The size of a voxel |
+#' |---|---|---|
+#' | TIFF, BigTIFF | Integers of 1 to 16, 32 or 64 bits; floats of 16, 32 or 64; strips or tiles | None |
+#' | ImageJ's TIFF | Also hyperstacks, and stacks over 4 GB | Resolution and `spacing`, in `unit`, `yunit`, `zunit` |
+#' | OME-TIFF | Also sets of several files. Of several images, the first | `PhysicalSizeX`, `Y` and `Z` |
+#' | PNG, JPEG | With the png and jpeg packages | None |
+#' | NIfTI 1 and 2, Analyze | `.nii`, or `.hdr` with `.img`, also gzipped. `scl_slope` is applied | `pixdim` |
+#' | NRRD | `.nrrd`, or `.nhdr` with its data files; raw or gzip | `space directions` or `spacings` |
+#' | MRC | `.mrc`, `.rec` or `.map`, in the modes 0, 1, 2, 6, 12 and 16 | The cell, in angstroms |
+#' | MetaImage | `.mha`, or `.mhd` with its data files | `ElementSpacing` |
+#' | Raw voxels | See `raw` in [read_volume()] | None |
+#'
+#' A TIFF that is compressed otherwise than by LZW, deflate or PackBits, or whose colours are not grey, RGB or
+#' a palette, needs the tiff package. The resolution of a plain TIFF, PNG or JPEG is ignored, because it is
+#' mostly that of a printer. Convert other formats, such as DICOM, CZI, LIF or ND2, to OME-TIFF with Fiji.
+#'
+#' # Axes
+#'
+#' In a volume the columns are x, the rows y and the slices z, each in the order of the file, as ImageJ numbers
+#' them. A rotation or mirroring that the header states is not applied, and a message says so. The origin is
+#' kept if there is none, and a MetaImage's `Offset` always. A picture lies as a viewer shows it, with its lower
+#' left corner at the origin: the orientation that a camera recorded is applied.
+#'
+#' # Channels, frames and colours
+#'
+#' A file with several channels or time frames needs `channel` or `frame`. They are never taken for slices,
+#' unless you say so. Of red, green and blue the darkest is used if the background is bright, and the brightest
+#' if it is dark, so fibres of any colour show; or choose one with `channel`.
+#'
+#' A volume keeps the stored numbers, whatever its colour table. A picture gets the colours of its palette,
+#' unless that only shades measured values: in ImageJ's files, or if it runs smoothly from colour to colour.
+#' NaN, infinite and transparent values are outside the specimen.
+#'
+#' # Folders of slices
+#'
+#' The TIFF, PNG or JPEG files of a folder are sorted by the numbers in their names, so `s2.tif` comes before
+#' `s10.tif`. Numbers after `c` or `ch`, and after `t`, as in `cell_z07_ch1.tif`, are channels and frames.
+#'
+#' If the numbers of the slices have gaps, there is a warning, and the missing slices are `NA`, so that the
+#' others keep their places. If more than a quarter would be missing, the slices are put side by side instead.
+#' Files that you name one by one are taken as they are.
+#'
+#' @name scan-files
+NULL
 
-# Runs another package's reader. Its warnings are about tags and profiles that do not matter here.
-decode <- function(file, expr) {
-  tryCatch(suppressWarnings(expr), error = function(error) {
-    abort("Could not read '", file, "': ", conditionMessage(error), ". The file may be damaged.", kind = "file")
+# `shown` is TRUE for a picture, which is wanted as a viewer shows it, and FALSE for the values of a volume.
+file_stack <- function(file, shown, raw = NULL) {
+  file <- check_file(file, "file")
+  about_file(file, "read", {
+    path <- normalizePath(file)
+    header <- if (is.null(raw)) header_beside(path)
+    start <- if (is.null(raw)) unpacked_start(header %||% path, 1024)
+    switch(if (is.null(raw)) scan_format(header %||% path, start) else "raw",
+      tiff = tiff_stack(path, shown),
+      png = png_stack(path, shown),
+      jpeg = jpeg_stack(path),
+      nifti = nifti_stack(header %||% path, start),
+      mrc = mrc_stack(path, start),
+      nrrd = nrrd_stack(header %||% path),
+      metaimage = metaimage_stack(header %||% path),
+      raw = raw_stack(path, raw %||% list())
+    )
   })
 }
 
-# What a file holds, without its pixels: `size` is the width and the height.
-picture_header <- function(file) {
-  file <- check_readable(file)
-  start <- as.integer(decode(file, readBin(file, "raw", 26)))
-  if (length(start) == 26 && identical(start[1:4], c(137L, 80L, 78L, 71L))) {
-    need_package("png", "to read PNG files")
-    size <- colSums(matrix(start[17:24], 4) * 256^(3:0))
-    return(list(file = file, format = "png", size = size, pages = 1, bits = start[25], kind = "uint"))
+raw_endings <- c("raw", "vol", "bin", "img", "dat", "zraw")
+
+# The header that describes a file of bare voxels, or NULL.
+header_beside <- function(file) {
+  stem <- sub("[.][a-z]+([.]gz)?$", "", file, ignore.case = TRUE)
+  headers <- paste0(stem, c(".mhd", ".nhdr", if (file_ending(file) == "img") c(".hdr", ".hdr.gz")))
+  if (file_ending(file) %in% raw_endings && any(file.exists(headers))) headers[file.exists(headers)][1]
+}
+
+is_gzipped <- function(file) starts_with_bytes(first_bytes(file, 3), 0x1f, 0x8b, 8)
+
+unpacked_start <- function(file, count) {
+  if (!is_gzipped(file)) {
+    return(first_bytes(file, count))
   }
-  if (identical(start[1:2], c(255L, 216L))) {
-    need_package("jpeg", "to read JPEG files")
-    size <- dim(decode(file, jpeg::readJPEG(file, native = TRUE)))[2:1]
-    return(list(file = file, format = "jpeg", size = size, pages = 1, bits = 8, kind = "uint"))
-  }
-  if (length(start) < 8 || start[1] != start[2] || !start[1] %in% c(73, 77)) {
-    abort("'", file, "' is neither a PNG nor a TIFF file. Convert it to one of those.", kind = "file")
-  }
-  need_package("tiff", "to read TIFF files")
-  tags <- decode(file, tiff::readTIFF(file, all = TRUE, payload = FALSE))
-  odd <- which(tags$width != tags$width[1] | tags$length != tags$length[1])
-  if (length(odd) > 0) {
-    abort("The pages of '", file, "' differ in size: see ", first_few(odd, "page"), ". Remove those.", kind = "file")
-  }
-  list(
-    file = file, format = "tiff", size = c(tags$width[1], tags$length[1]), pages = nrow(tags),
-    bits = tags$bits.per.sample[1] %||% 1, kind = tags$sample.format[1] %||% "uint", tags = as.list(tags[1, ])
+  connection <- gzfile(file, "rb")
+  on.exit(close(connection))
+  decoding(readBin(connection, "raw", count))
+}
+
+scan_format <- function(file, start) {
+  text <- ascii_text(start)
+  begins <- function(...) starts_with_bytes(start, ...)
+  found <- c(
+    tiff = grepl("^(II[*+]\001|MM\001[*+])", text), png = begins(0x89, 0x50, 0x4e, 0x47), jpeg = begins(255, 216, 255),
+    nrrd = startsWith(text, "NRRD000"), raw = file_ending(file) %in% raw_endings,
+    metaimage = file_ending(file) %in% c("mhd", "mha") || grepl("^(ObjectType|NDims) *=", text),
+    mrc = substr(text, 209, 211) == "MAP", nifti = !is.null(nifti_version(start)),
+    mrc = file_ending(file) %in% c("mrc", "mrcs", "rec", "map", "st", "ali")
   )
+  if (startsWith(text, "version https://git-lfs")) abort("it is only a pointer of Git LFS. Run `git lfs pull`.")
+  if (!any(found)) {
+    abort(
+      "it is neither a PNG nor a TIFF file, nor JPEG, NIfTI, NRRD, MRC or MetaImage. Convert it to OME-TIFF, as ",
+      "Fiji can. If it holds bare voxels, describe them with `raw` in read_volume()."
+    )
+  }
+  format <- names(which(found))[1]
+  if (!format %in% c("nifti", "mrc", "raw") && is_gzipped(file)) abort("it is gzipped. Unpack it first.")
+  format
 }
 
-# Some pages, each a grey matrix from the top row down. Integers are scaled so that their largest is 1.
-picture_pages <- function(header, pages) {
-  file <- header$file
-  if (header$format == "png") {
-    return(list(to_grey(decode(file, png::readPNG(file)))))
+# One picture: its `grey` values, a matrix whose first row is the lowest, and the `pixel` and `unit` that the file
+# states. The pixel is in `unitname`, if that is given.
+read_picture <- function(file, channel = NULL, frame = NULL, unitname = NULL) {
+  stack <- file_stack(file, shown = TRUE)
+  slices <- function(count) {
+    if (count > 1) abort("`file` has ", count, " slices. Read a stack with read_volume().", kind = "file")
   }
-  if (header$format == "jpeg") {
-    return(list(to_grey(decode(file, jpeg::readJPEG(file)))))
+  slices(nrow(stack$offset))
+  source <- choose_planes(stack, channel, frame)
+  slices(source$size[3])
+  check_memory(stack$size, 32 + 16 * length(source$sample), "Cut the picture into parts, which pcfimage() can pool.")
+  channels <- read_channels(source, lapply(source$size, seq_len), "double")
+  if (is.null(source$palette)) {
+    channels <- lapply(channels, `/`, source$top)
+  } else {
+    channels <- lapply(1:3, function(k) source$palette[channels[[1]] + 1, k])
   }
-  if (header$bits == 64 || (header$bits == 32 && header$kind != "float")) {
-    abort("'", file, "' has samples of ", header$bits, " bits. Save it with 8 or 16, or as floats.", kind = "file")
+  if (length(channels) > 1) {
+    channels <- list(mix_channels(channels, choose_mix(channels, if (length(channels) > 2) 3 else 1, 1), 1))
   }
-  converted <- header$bits < 8
-  # Unless it converts, the tiff package returns the stored values, whichever end of them is white.
-  inverted <- !converted && identical(header$tags$color.space, "white is zero")
-  lapply(decode(file, tiff::readTIFF(file, all = as.integer(pages), convert = converted)), function(page) {
-    if (is.null(page)) abort("'", file, "' ends early. The file may be damaged.", kind = "file")
-    if (header$kind == "int") page <- page - (page > 0.5) * 2^header$bits / (2^header$bits - 1)
-    to_grey(if (inverted) 1 - page else page)
-  })
+  stated <- stated_geometry(source, 2, unitname)
+  turn <- source$orientation %||% 1
+  if (turn %in% 2:8) inform("The picture is turned or mirrored as its file says, as a viewer would show it.")
+  grey <- upright(matrix(channels[[1]], source$size[2], byrow = TRUE), turn)
+  pixel <- if (turn %in% 5:8) rev(stated$voxel) else stated$voxel
+  list(grey = grey[rev(seq_len(nrow(grey))), , drop = FALSE], pixel = pixel, unit = stated$unit)
 }
 
-to_grey <- function(picture) {
-  if (is.matrix(picture)) {
-    return(picture)
-  }
-  channels <- lapply(seq_len(dim(picture)[3]), function(k) matrix(picture[, , k], nrow(picture)))
-  opacity <- if (length(channels) %in% c(2, 4)) channels[[length(channels)]]
-  colours <- channels[if (length(channels) >= 3) 1:3 else 1]
-  brightness <- Reduce(`+`, colours) / length(colours)
-  grey <- do.call(if (stats::median(brightness) > 0.5) pmin else pmax, colours)
-  if (all(grey == grey[1])) grey <- Reduce(`+`, Map(`*`, colours, c(0.2, 0.7, 0.1)[seq_along(colours)]))
-  if (is.null(opacity) || all(opacity == opacity[1])) {
-    return(grey)
-  }
-  shown <- grey[opacity > 0.5]
-  if (mean(opacity) < 0.2 || all(shown == shown[1])) 1 - opacity else replace(grey, opacity <= 0.5, NA)
+# Stored rows as they are to be seen, by the Orientation tag of TIFF and Exif.
+upright <- function(rows, orientation) {
+  if (orientation %in% c(2, 3, 7, 8)) rows <- rows[, rev(seq_len(ncol(rows))), drop = FALSE]
+  if (orientation %in% c(3, 4, 6, 7)) rows <- rows[rev(seq_len(nrow(rows))), , drop = FALSE]
+  if (orientation %in% 5:8) t(rows) else rows
 }
 
-# The value of a "name=value" line that ImageJ wrote into a TIFF's description, or NULL.
-imagej_field <- function(header, name) {
-  lines <- strsplit(header$tags$description %||% "", "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  found <- grep(paste0("^", name, "="), lines, value = TRUE, useBytes = TRUE)
-  if (length(found) == 1 && startsWith(lines[1], "ImageJ")) sub("^[a-z]*=", "", found, useBytes = TRUE)
+# Whether a table of colours, from 0 to 1, only shades measured values: it is long, smooth and not just grey.
+is_colour_scale <- function(palette) {
+  nrow(palette) > 16 && max(abs(diff(palette))) < 0.15 && !is_grey_palette(palette)
 }
 
-# One picture: its `grey` values, a matrix with the lowest row first, and the `pixel` and `unit` that the file states.
-read_picture <- function(file, channel = NULL, frame = NULL) {
-  header <- picture_header(file)
-  if (header$pages > 1) {
-    abort("`file` has ", header$pages, " pages. Read a stack with read_volume().", kind = "file")
-  }
-  check_memory(header$size, 40, "Cut the picture into parts, which pcfimage() can pool.")
-  grey <- picture_pages(header, 1)[[1]]
-  list(grey = grey[rev(seq_len(nrow(grey))), , drop = FALSE])
-}
+is_grey_palette <- function(palette) all(palette == palette[, 1])

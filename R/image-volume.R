@@ -64,11 +64,11 @@ voxel_edges <- function(volume, axis) {
 #'
 #' Shows one slice, or the brightest or darkest value through several. The centre lines of `fibres` are
 #' drawn where they pass within a radius of those slices, each fibre in one of six colours. So a change
-#' of colour along a streak is a break in the tracing, and a streak with no line is a missed fibre.
+#' of colour along a streak is a break in the tracing. Magenta dots mark what stands out but was not traced.
 #'
-#' For an image in 2D, use `plot(Z)` and then `plot(X, add = TRUE)`.
+#' `plot(fibres, over = x)` chooses the slices for you, and also takes a picture.
 #'
-#' @param x A volume.
+#' @param x A volume, or a scan from [open_volume()].
 #' @param fibres A pattern in 3D, usually from [trace_fibres()].
 #' @param slice The number of a slice, or a range of them such as `20:40`. By default the middle one.
 #' @param axis The axis across the slices.
@@ -125,20 +125,4 @@ project_slices <- function(values, across, slices) {
     high <- pmax(high, slice)
   }
   if (isTRUE(mean((low - background)^2) > mean((high - background)^2))) low else high
-}
-
-slab_layers <- function(X, across, slab) {
-  X <- as_fibres(X)
-  if (ncol(X$vertices) != 3) abort("`fibres` must be in 3D, like the volume.")
-  diameters <- mark_table(X)[["diameter"]]
-  ranges <- window_ranges(X$window)
-  ranges[, across] <- slab + c(-0.5, 0.5) * if (length(diameters) > 0) stats::median(diameters) else 0
-  X$window <- box_window(ranges)
-  edges <- fibre_edges(clip_fibres(X)$geometry)
-  colours <- chart_colours(6)
-  lapply(seq_along(colours), function(k) {
-    own <- edges$owner %% length(colours) == k - 1
-    along <- lapply(setdiff(1:3, across), function(j) c(rbind(edges$from[own, j], edges$to[own, j], NA_real_)))
-    if (any(own)) chart_layer("line", along[[1]], along[[2]], colour = colours[k])
-  })
 }

@@ -4,10 +4,9 @@
 #' `as_line_image()` does the same for a matrix, an `im` or a mask. The result is a logical spatstat
 #' image, for [length_density()], [pcfimage()], [image_test()] and [trace_fibres()].
 #'
-#' In an image of two values, the rarer one is taken for the lines. A grey image is split midway between
-#' the background and the lines, and a message gives that threshold. If no threshold stands three standard
-#' deviations clear of the background's noise, the image is smoothed up to three times, and then refused.
-#' One threshold serves the whole image, so even out uneven lighting first.
+#' In an image of two values, the rarer one is taken for the lines. In a grey image they are found by their shape, as
+#' [trace_fibres()] describes, and a message says how. Captions, scale bars and air around the specimen are then left
+#' out of the window. The result keeps the grey values, from which [trace_fibres()] works.
 #'
 #' A logical `im` and a mask are taken at their word: `TRUE` is a line. `NA` is outside the window.
 #'
@@ -15,13 +14,17 @@
 #' dark, so lines of any colour show. Transparent pixels are outside the window, unless the lines are all
 #' that is opaque.
 #'
-#' @param file A PNG or TIFF file of 1, 8 or 16 bits, grey or colour.
+#' @param file A picture, such as a PNG, JPEG or TIFF file: see [scan-files].
 #' @param x A logical or numeric matrix, an `im`, or a mask (an `owin`). As in [spatstat.geom::im()], the
 #'   first row of a matrix is the lowest.
-#' @param pixel The side of a pixel, or its width and height. By default 1, or what an `im` or a mask has.
+#' @param pixel The side of a pixel, or its width and height. By default what the file, the `im` or the
+#'   mask has, and otherwise 1.
 #' @param window A window, if only a part of the image was observed.
 #' @param foreground `"bright"` or `"dark"`: whether the lines have the higher or the lower values.
-#' @param threshold The grey value between lines and background. Those of a file run from 0 to 1.
+#' @param threshold A grey value that splits lines from background everywhere. Those of a file run from 0 to 1, unless
+#'   it holds floating-point numbers.
+#' @param width About how wide the fibres are, if the default finds something else.
+#' @param channel,frame Which channel and which time frame to read, as in [read_volume()].
 #' @param unitname The name of the unit of length.
 #' @return An `im` that is `TRUE` on the lines, `FALSE` between them and `NA` outside the window. A
 #'   file's lower left corner is the origin.
@@ -36,30 +39,67 @@
 #'   length_density(Z)
 #' }
 #' @export
-read_image <- function(file, pixel = NULL, window = NULL, foreground = NULL, threshold = NULL, unitname = NULL) {
-  header <- picture_header(file)
-  if (header$pages > 1) {
-    abort("`file` has ", header$pages, " pages. Read a stack with read_volume().", kind = "file")
-  }
-  check_memory(header$size, 40, "Cut the picture into parts, which pcfimage() can pool.")
-  grey <- picture_pages(header, 1)[[1]]
-  as_line_image(grey[rev(seq_len(nrow(grey))), , drop = FALSE], pixel, window, foreground, threshold, unitname)
+read_image <- function(file, pixel = NULL, window = NULL, foreground = NULL, threshold = NULL, unitname = NULL,
+                       width = NULL, channel = NULL, frame = NULL) {
+  picture <- read_picture(file, channel, frame, unitname)
+  unitname <- unitname %||% if (is.null(pixel)) picture$unit
+  as_line_image(picture$grey, pixel %||% picture$pixel, window, foreground, threshold, unitname, width)
 }
 
 #' @rdname read_image
 #' @export
-as_line_image <- function(x, pixel = NULL, window = NULL, foreground = NULL, threshold = NULL, unitname = NULL) {
+as_line_image <- function(x, pixel = NULL, window = NULL, foreground = NULL, threshold = NULL, unitname = NULL,
+                          width = NULL) {
   Z <- as_picture(x, pixel, window, unitname)
-  if (is.logical(Z$v) && !is.matrix(x) && is.null(foreground) && is.null(threshold)) {
+  wishes <- segmentation_wishes(threshold, foreground, width)
+  if (is.logical(Z$v) && !is.matrix(x) && all(lengths(wishes) == 0)) {
     return(Z)
   }
-  input <- grey_input(Z$v, foreground, threshold)
-  found <- core(rs_image_threshold(input$values, pixel_lattice(Z), input$choices, new_job("Thresholding")))
-  if (!found$split$binary && is.null(threshold)) inform(describe_split(found$split), ".")
-  found$lines[input$choices$outside] <- NA
-  Z$v <- matrix(found$lines, nrow(Z$v))
+  check_memory(dim(Z$v), picture_bytes, "Cut the picture into parts, which pcfimage() can pool.")
+  found <- picture_segmentation(Z, wishes, taken_at_word = FALSE)
+  lines <- core(rs_image_foreground(shaded(found$cells, found$recipe), found$recipe, new_job("Finding the lines")))
+  lines[is.na(found$cells$values)] <- NA
+  told <- c(
+    if (!found$recipe$method %in% c("mask", "threshold", "none")) paste0(describe_recipe(found$recipe, unitname(Z)), "."),
+    describe_left_out(found$captions, found$air)
+  )
+  if (length(told) > 0) inform(paste(told, collapse = "\n"))
+  if (found$recipe$method == "none" && diff(range(found$cells$values, na.rm = TRUE)) > 0) {
+    warn("Nothing in the image has the shape of a line, so it is blank. Try `width`, `foreground` or `threshold`.")
+  }
+  Z$v <- matrix(lines, nrow(Z$v), byrow = TRUE)
   Z$type <- "logical"
+  grey <- list(values = t(found$cells$values), recipe = found$recipe, side = found$cells$side, lines = Z$v)
+  attr(Z, "grey") <- if (found$recipe$method != "mask") grey
   Z
+}
+
+# The bytes that finding and tracing the lines take for each pixel.
+picture_bytes <- 60
+
+# The grey values behind a line image, with the `recipe` that found its lines; NULL if it has none, or if its pixels
+# have been changed since.
+kept_grey <- function(Z) {
+  grey <- attr(Z, "grey")
+  if (is.logical(Z$v) && identical(dim(grey$lines), dim(Z$v)) && all(Z$v == grey$lines, na.rm = TRUE)) {
+    if (anyNA(Z$v)) grey$values[is.na(Z$v)] <- NA
+    grey
+  }
+}
+
+# As segment_picture(), from the grey values if they were kept. With `taken_at_word`, TRUE is a line.
+picture_segmentation <- function(Z, wishes, taken_at_word) {
+  grey <- kept_grey(Z)
+  cells <- picture_cells(Z, grey$values %||% Z$v)
+  if (!is.null(grey) && all(lengths(wishes) == 0)) {
+    grey$recipe[c("width", "widest")] <- lapply(grey$recipe[c("width", "widest")], `*`, min(cells$side) / min(grey$side))
+    return(list(cells = cells, recipe = grey$recipe))
+  }
+  if (is.null(grey) && is.logical(Z$v) && taken_at_word) wishes$foreground <- wishes$foreground %||% "bright"
+  if (is.logical(Z$v) && is.null(grey)) {
+    return(list(cells = cells, recipe = choose_recipe(cells, function(kept) values_at(cells, kept), wishes)))
+  }
+  segment_picture(cells, wishes)
 }
 
 # Any 2D input as a logical or numeric im, with NA outside the window.
@@ -78,7 +118,8 @@ as_picture <- function(x, pixel = NULL, window = NULL, unitname = NULL) {
   }
   if (is.matrix(Z) || !is.null(pixel)) {
     sides <- check_sides(pixel %||% 1, 2, "pixel") * rev(dim(values))
-    Z <- pixel_image(values, box_window(rbind(0, sides), if (!is.matrix(Z)) unitname(Z)))
+    frame <- box_window(rbind(0, sides), if (!is.matrix(Z)) unitname(Z))
+    Z <- structure(pixel_image(values, frame), grey = attr(Z, "grey"))
   }
   if (!is.null(unitname)) unitname(Z) <- unitname
   if (!is.null(window)) Z$v[!pixels_inside(Z, as_window(window))] <- NA
@@ -110,30 +151,6 @@ check_sides <- function(x, dim, name) {
 
 # The lattice of an im's values, in which y runs fastest.
 pixel_lattice <- function(Z) list(size = dim(Z$v), side = c(Z$ystep, Z$xstep))
-
-# Values without gaps, and the choices that the core's segmentation takes.
-grey_input <- function(values, foreground, threshold) {
-  if (is.logical(values)) storage.mode(values) <- "integer"
-  outside <- if (!is.raw(values) && anyNA(values)) which(is.na(values))
-  if (length(outside) == length(values)) abort("The image is blank: all its values are missing.")
-  if (length(outside) > 0) values[outside] <- values[-outside][1]
-  if (is.double(values) && !is.finite(sum(values))) {
-    abort("The image has infinite values, in ", first_few(which(is.infinite(values)), "cell"), ". Replace them.")
-  }
-  choices <- list(
-    foreground = if (!is.null(foreground)) check_choice(foreground, c("bright", "dark")),
-    threshold = if (!is.null(threshold)) check_number(threshold), outside = outside
-  )
-  list(values = values, choices = choices)
-}
-
-describe_split <- function(split) {
-  paste0(
-    "Fibres are the ", split$foreground, " values",
-    if (!split$binary) paste0(", ", if (split$foreground == "dark") "below " else "above ", short(split$threshold, 3)),
-    if (split$smoothings > 0) paste0(" after ", counted(split$smoothings, "round"), " of smoothing")
-  )
-}
 
 # The first argument of an estimator, as a list of line images that each have lines and background.
 check_line_images <- function(Z, ...) {

@@ -32,15 +32,37 @@ scores <- rbind(
   score("slices twice as thick", voxel = c(0.09, 0.09, 0.18)),
   score("3% by volume", share = 0.03)
 )
-met <- scores[1, "recovered (%)"] >= 95 && scores[1, "largest error of K (%)"] <= 5
 record(
   "study-image-trace", "From a scan to the K-function",
   paste(
     "Simulated blocks with fibres of 12.5 x 0.3 mm at 1% by volume, 30% of them bent, on voxels of 0.09 mm with noise",
     "of 10% of the contrast. The first is 72 x 45 x 45 mm, and the others 36 x 27 x 27 mm with one thing changed. A",
     "fibre is recovered if it and one traced fibre have four fifths of their lengths nearest to each other. Every true",
-    "fibre that shows counts, however short its stub. K is compared at 1 to 6 mm and three angles. The target for the",
-    "first block, 95% recovered and K within 5%, is", paste0(verdict(met), ".")
+    "fibre that shows counts, however short its stub. K is compared at 1 to 6 mm and three angles."
   ),
   scores
+)
+
+V <- digitise_fibres(concrete_block(c(36, 27, 27)), 0.09, width = 0.3, noise = 0.1)
+file <- tempfile(fileext = ".raw")
+writeBin(c(V$values), file)
+scan <- open_volume(file, 0.09, unitname = "mm", raw = list(size = dim(V$values), type = "uint8"))
+whole <- suppressMessages(trace_fibres(V))
+in_blocks <- function(block, workers) {
+  future::plan(if (workers > 1) future::tweak(future::multisession, workers = workers) else future::sequential)
+  on.exit(future::plan(future::sequential))
+  X <- suppressMessages(trace_fibres(scan, block = block))
+  data.frame(
+    "Side of a block" = block, Workers = workers, Fibres = nfibres(X),
+    "Matched (%)" = 100 * mean(!is.na(match_fibres(whole, X))), "Length ratio" = intensity(X) / intensity(whole),
+    check.names = FALSE
+  )
+}
+record(
+  "study-image-trace-blocks", "Tracing in blocks, against tracing the whole",
+  paste(
+    "Such a block of 400 x 300 x 300 voxels, traced from disk. Traced whole it has", nfibres(whole), "fibres, which are",
+    "matched as above."
+  ),
+  rbind(in_blocks(200, 1), in_blocks(200, 2), in_blocks(100, 2))
 )

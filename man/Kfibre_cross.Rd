@@ -70,6 +70,9 @@ The estimate is that of \code{\link[=Kfibre]{Kfibre()}}, over the pairs with one
 density. Exchanging \code{i} and \code{j} changes nothing. For independent types its null value is that of \code{\link[=Kfibre]{Kfibre()}} too.
 With fitted histograms, only the directions that each type takes count: two sets that never run within some angle of
 each other have a null value of zero there. Pairs within one group from \code{\link[=group_fibres]{group_fibres()}} are left out.
+
+The default \code{spacing} has the accuracy of \code{\link[=Kfibre]{Kfibre()}}, except on large patterns, where the error may be 1.4 times as
+large.
 }
 \section{Tests}{
 

@@ -2,10 +2,10 @@
 % Please edit documentation in R/chart-ggplot.R, R/compare-groups-methods.R,
 %   R/compare-local.R, R/describe-scanline.R, R/describe-tensor-plot.R,
 %   R/fibres-plot.R, R/fv.R, R/fvgrid-plot.R, R/grains-methods.R,
-%   R/image-volume.R, R/inference-plot.R, R/laws-density-methods.R,
-%   R/lengths-fit-plot.R, R/lengths-plot.R, R/lengths-sets.R, R/network-plot.R,
-%   R/points-f.R, R/points-plot.R, R/points-test.R, R/surfaces-methods.R,
-%   R/window-methods.R
+%   R/image-scan.R, R/image-volume.R, R/inference-plot.R,
+%   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-plot.R,
+%   R/lengths-sets.R, R/network-plot.R, R/points-f.R, R/points-plot.R,
+%   R/points-test.R, R/surfaces-methods.R, R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
 \alias{autoplot.group_test}
@@ -16,6 +16,7 @@
 \alias{autoplot.fv}
 \alias{autoplot.fvgrid}
 \alias{autoplot.grains}
+\alias{autoplot.fibre_scan}
 \alias{autoplot.fibre_volume}
 \alias{autoplot.envelope_test}
 \alias{autoplot.fibre_density}
@@ -45,6 +46,8 @@ autoplot.fv(object, ...)
 autoplot.fvgrid(object, ...)
 
 autoplot.grains(object, ...)
+
+autoplot.fibre_scan(object, ...)
 
 autoplot.fibre_volume(object, ...)
 

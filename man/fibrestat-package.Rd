@@ -7,18 +7,26 @@
 \title{fibrestat: statistics of fibres, segments and their point patterns}
 \description{
 A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Start
-with \code{vignette("fibrestat")}. Angles are in radians, and lengths in the window's units.
+with \code{vignette("fibrestat")}. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
+the window's units.
 }
 \section{From a question to a function}{
 \tabular{ll}{
    Question \tab Function \cr
    How do I get my data in? \tab \code{\link[=read_fibres]{read_fibres()}}, \code{\link[=as_fibres]{as_fibres()}} \cr
-   I have a CT volume or a picture \tab \code{\link[=read_volume]{read_volume()}}, \code{\link[=read_image]{read_image()}}, \code{\link[=trace_fibres]{trace_fibres()}} \cr
-   What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=rose_of_directions]{rose_of_directions()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
+   I have a CT volume or a picture \tab \code{\link[=trace_fibres]{trace_fibres()}}, \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}} \cr
+   My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=ball_window]{ball_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=hull_window]{hull_window()}} \cr
+   Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}}, \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}} \cr
+   What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=view_fibres]{view_fibres()}}, \code{\link[=density.fibres]{density.fibres()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
+   Which way do the fibres point? \tab \code{\link[=fibre_directions]{fibre_directions()}}, \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
+   How are they connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr
    Is there a gradient, or a preferred direction? \tab \code{\link[=fit_density]{fit_density()}} \cr
    Do fibres cluster or align, and at what distances? \tab \code{\link[=Kfibre]{Kfibre()}}, \code{\link[=pcffibre]{pcffibre()}} \cr
    Could it be chance? Does my model fit? \tab \code{\link[=envelope_test]{envelope_test()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr
-   How long are the fibres, given that the window cuts them? \tab \code{\link[=length_cdf]{length_cdf()}}, \code{\link[=fit_lengths]{fit_lengths()}} \cr
+   Do two types attract? Do points lie near fibres? \tab \code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=Kfibre_points]{Kfibre_points()}}, \code{\link[=mark_correlation]{mark_correlation()}} \cr
+   Where are the fibres crowded? \tab \code{\link[=Kfibre_local]{Kfibre_local()}} \cr
+   Do groups of specimens differ? \tab \code{\link[=group_test]{group_test()}}, \code{\link[=pool.fvgrid]{pool.fvgrid()}}, \code{\link[=confint.fvgrid]{confint.fvgrid()}} \cr
+   How long are the fibres, given that the window cuts them? \tab \code{\link[=length_cdf]{length_cdf()}}, \code{\link[=fit_lengths]{fit_lengths()}}, \code{\link[=goodness_test]{goodness_test()}} \cr
    Which curves or surfaces have similar shapes? \tab \code{\link[=currents_dist]{currents_dist()}}, \code{\link[=as_surfaces]{as_surfaces()}} \cr
    Are neighbours alike in shape? \tab \code{\link[=Kcurrents]{Kcurrents()}} \cr
    Do grains with similar features cluster? \tab \code{\link[=as_grains]{as_grains()}}, \code{\link[=Kgrain]{Kgrain()}} \cr
@@ -26,7 +34,7 @@ with \code{vignette("fibrestat")}. Angles are in radians, and lengths in the win
    I need K or the pair correlation of many points, fast \tab \code{\link[=Kpoints]{Kpoints()}}, \code{\link[=pcfpoints]{pcfpoints()}} \cr
    How much crack length is in this image, and how is it arranged? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}} \cr
    Are the cracks in this image a STIT tessellation, or lines? \tab \code{\link[=image_test]{image_test()}} \cr
-   How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=stit_model]{stit_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
+   How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
    What should a model's K be? \tab \code{\link[=model_K]{model_K()}} \cr
    How do I get fibres out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert} \cr
 }
@@ -54,6 +62,7 @@ interactive sessions.
 \item \code{fibrestat.simd}: the widest vector instructions to use: \code{"best"} (the default), \code{"avx512"}, \code{"avx2"},
 \code{"neon"} or \code{"scalar"}.
 \item \code{fibrestat.memory}: the most memory, in GB, that one step may take. By default, what the system has free.
+\item \code{fibrestat.checks}: whether readers and estimators warn of faults in the data; see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
 \item \code{fibrestat.max_file_bytes}: the largest file that \code{\link[=read_fibres]{read_fibres()}} takes.
 \item \code{fibrestat.chunks}: into how many jobs work is cut under a \code{\link[future:plan]{future::plan()}}; see \code{vignette("large-jobs")}.
 }

@@ -7,7 +7,7 @@
 \method{plot}{fibre_volume}(x, fibres = NULL, slice = NULL, axis = c("z", "y", "x"), ...)
 }
 \arguments{
-\item{x}{A volume.}
+\item{x}{A volume, or a scan from \code{\link[=open_volume]{open_volume()}}.}
 
 \item{fibres}{A pattern in 3D, usually from \code{\link[=trace_fibres]{trace_fibres()}}.}
 
@@ -23,10 +23,10 @@
 \description{
 Shows one slice, or the brightest or darkest value through several. The centre lines of \code{fibres} are
 drawn where they pass within a radius of those slices, each fibre in one of six colours. So a change
-of colour along a streak is a break in the tracing, and a streak with no line is a missed fibre.
+of colour along a streak is a break in the tracing. Magenta dots mark what stands out but was not traced.
 }
 \details{
-For an image in 2D, use \code{plot(Z)} and then \code{plot(X, add = TRUE)}.
+\code{plot(fibres, over = x)} chooses the slices for you, and also takes a picture.
 }
 \examples{
 rods <- data.frame(x0 = c(1, 1), y0 = c(1, 5), z0 = 1, x1 = c(7, 7), y1 = c(5, 2), z1 = 1.2)

@@ -18,7 +18,8 @@
   col = NULL,
   lwd = NULL,
   lty = 1,
-  weight = "length"
+  weight = "length",
+  over = NULL
 )
 
 rose_of_directions(
@@ -58,6 +59,9 @@ arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 
 \item{weight}{Whether directions count by \code{"length"}, each stretch with its own tangent, or by \code{"number"}, each fibre
 once with its chord.}
+
+\item{over}{For the result of \code{\link[=trace_fibres]{trace_fibres()}}: the picture, volume or scan to draw it over, in place of any other
+plot. Each fibre has one of six colours, and magenta dots mark what stands out but was not traced.}
 }
 \value{
 \code{plot()} and \code{stereonet()} return the pattern, and \code{rose_of_directions()} a data frame of each sector's

@@ -11,7 +11,10 @@ read_image(
   window = NULL,
   foreground = NULL,
   threshold = NULL,
-  unitname = NULL
+  unitname = NULL,
+  width = NULL,
+  channel = NULL,
+  frame = NULL
 )
 
 as_line_image(
@@ -20,21 +23,28 @@ as_line_image(
   window = NULL,
   foreground = NULL,
   threshold = NULL,
-  unitname = NULL
+  unitname = NULL,
+  width = NULL
 )
 }
 \arguments{
-\item{file}{A PNG or TIFF file of 1, 8 or 16 bits, grey or colour.}
+\item{file}{A picture, such as a PNG, JPEG or TIFF file: see \link{scan-files}.}
 
-\item{pixel}{The side of a pixel, or its width and height. By default 1, or what an \code{im} or a mask has.}
+\item{pixel}{The side of a pixel, or its width and height. By default what the file, the \code{im} or the
+mask has, and otherwise 1.}
 
 \item{window}{A window, if only a part of the image was observed.}
 
 \item{foreground}{\code{"bright"} or \code{"dark"}: whether the lines have the higher or the lower values.}
 
-\item{threshold}{The grey value between lines and background. Those of a file run from 0 to 1.}
+\item{threshold}{A grey value that splits lines from background everywhere. Those of a file run from 0 to 1, unless
+it holds floating-point numbers.}
 
 \item{unitname}{The name of the unit of length.}
+
+\item{width}{About how wide the fibres are, if the default finds something else.}
+
+\item{channel, frame}{Which channel and which time frame to read, as in \code{\link[=read_volume]{read_volume()}}.}
 
 \item{x}{A logical or numeric matrix, an \code{im}, or a mask (an \code{owin}). As in \code{\link[spatstat.geom:im]{spatstat.geom::im()}}, the
 first row of a matrix is the lowest.}
@@ -49,10 +59,9 @@ file's lower left corner is the origin.
 image, for \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}}, \code{\link[=image_test]{image_test()}} and \code{\link[=trace_fibres]{trace_fibres()}}.
 }
 \details{
-In an image of two values, the rarer one is taken for the lines. A grey image is split midway between
-the background and the lines, and a message gives that threshold. If no threshold stands three standard
-deviations clear of the background's noise, the image is smoothed up to three times, and then refused.
-One threshold serves the whole image, so even out uneven lighting first.
+In an image of two values, the rarer one is taken for the lines. In a grey image they are found by their shape, as
+\code{\link[=trace_fibres]{trace_fibres()}} describes, and a message says how. Captions, scale bars and air around the specimen are then left
+out of the window. The result keeps the grey values, from which \code{\link[=trace_fibres]{trace_fibres()}} works.
 
 A logical \code{im} and a mask are taken at their word: \code{TRUE} is a line. \code{NA} is outside the window.
 

@@ -5,21 +5,39 @@
 \alias{as_volume}
 \title{Read a volume}
 \usage{
-read_volume(file, voxel = NULL, region = NULL, unitname = NULL)
+read_volume(
+  file,
+  voxel = NULL,
+  region = NULL,
+  unitname = NULL,
+  channel = NULL,
+  frame = NULL,
+  raw = NULL
+)
 
 as_volume(x, voxel = NULL, unitname = NULL)
 }
 \arguments{
-\item{file}{A multi-page TIFF; a folder of TIFF or PNG slices, or the names of such slices in their
-order; or a MetaImage header (\code{.mhd} with its \code{.raw} or \code{.zraw}, or \code{.mha}).}
+\item{file}{A TIFF, NIfTI, NRRD, MRC, MetaImage or raw file; a folder of TIFF, PNG or JPEG slices, or the
+names of such slices in their order; or a scan from \code{\link[=open_volume]{open_volume()}}.}
 
-\item{voxel}{The side of a voxel, or its three sides along x, y and z. By default what a MetaImage or
-an ImageJ TIFF says, and otherwise 1.}
+\item{voxel}{The side of a voxel, or its three sides along x, y and z. By default what the file says, and
+otherwise 1.}
 
 \item{region}{To read only a part: the first and last voxel along each axis, as
 \code{c(x1, x2, y1, y2, z1, z2)}. The part keeps its coordinates.}
 
-\item{unitname}{The name of the unit of length.}
+\item{unitname}{The name of the unit of length. The size of a voxel that a file gives in another unit is
+converted.}
+
+\item{channel, frame}{Which channel and which time frame to read, if the file has several: a number from 1,
+or the name of a channel, such as \code{"green"}. For a volume whose file calls its slices channels or frames,
+give \code{"z"}.}
+
+\item{raw}{For a file without a header, a list of its \code{size}, the numbers of voxels along x, y and z; their
+\code{type}, such as \code{"uint8"}, \code{"int16"} or \code{"float32"}; \code{endian}, \code{"little"} or \code{"big"}; and the bytes to \code{skip}
+at its start. What is left out is taken from a name such as \code{core_900x900x500_uint16.raw}, from the length
+of the file and from its values, and a message says what was found.}
 
 \item{x}{An array of raw, logical or numeric values, indexed by x, y and z.}
 }
@@ -29,17 +47,16 @@ voxels fill. It has methods for \code{print}, \code{as.array}, \code{as.data.fra
 }
 \description{
 \code{read_volume()} reads a CT or microscope scan for \code{\link[=trace_fibres]{trace_fibres()}}. \code{as_volume()} makes the same object
-from an array.
+from an array. For a scan that is larger than memory, see \code{\link[=open_volume]{open_volume()}}.
 }
 \details{
 The columns of a slice are x, its rows y and the slices z, each in the order of the file, as ImageJ
-numbers them. The files of a folder are sorted by the numbers in their names, so \code{s2.tif} comes before
-\code{s10.tif}. A MetaImage's \code{Offset} is kept, and its \code{TransformMatrix} is not applied.
+numbers them. \link{scan-files} tells what is read of each format.
 
-Eight-bit data take one byte a voxel, other integers four, and floating-point data eight. Tracing needs
-about four more. A volume that would not fit is refused before it is read. The limit is
+Eight-bit data take one byte a voxel, 16-bit data four, and all others eight. Tracing needs several
+more. A volume that would not fit is refused before it is read. The limit is
 \code{options(fibrestat.memory)} in GB, and by default the memory that Linux reports as available, or 16 GB
-on other systems. No volume can have more than \eqn{2^{31} - 1} voxels.
+on other systems. No volume in memory can have more than \eqn{2^{31} - 1} voxels.
 }
 \examples{
 if (requireNamespace("tiff", quietly = TRUE)) {
@@ -50,4 +67,9 @@ if (requireNamespace("tiff", quietly = TRUE)) {
   print(V)
   trace_fibres(V)
 }
+
+# Bare voxels of 16 bits
+file <- tempfile(fileext = ".raw")
+writeBin(1:6000, file, size = 2)
+read_volume(file, voxel = 0.02, raw = list(size = c(30, 20, 10), type = "uint16"))
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/image-trace.R
 \name{trace_fibres}
 \alias{trace_fibres}
-\title{Trace the fibres in a volume or an image}
+\title{Trace the fibres in a scan or a picture}
 \usage{
 trace_fibres(
   volume,
@@ -11,62 +11,98 @@ trace_fibres(
   min_length = NULL,
   angle = NULL,
   gap = NULL,
-  ends = NULL
+  ends = NULL,
+  width = NULL,
+  window = NULL,
+  block = NULL
 )
 }
 \arguments{
-\item{volume}{A volume from \code{\link[=read_volume]{read_volume()}}, a 3D array, or an image in 2D: a grey or logical \code{im}, a
-mask or a matrix.}
+\item{volume}{A volume from \code{\link[=read_volume]{read_volume()}}, a scan on disk from \code{\link[=open_volume]{open_volume()}}, or a 3D array; an image from
+\code{\link[=read_image]{read_image()}}, a grey or logical \code{im}, a mask or a matrix; or the name of a file that one of those functions reads.}
 
-\item{threshold}{The grey value between fibres and background. By default it is found.}
+\item{threshold}{A grey value that splits fibres from background everywhere. By default none is used.}
 
 \item{foreground}{\code{"bright"} or \code{"dark"}: whether the lines have the higher or the lower values.}
 
 \item{min_length}{Shorter fibres are dropped, or if they are cut, those of less than half this. By
-default three typical diameters, and at least five voxels. Anything less than twice as long as thick
-is dropped too.}
+default three typical diameters, or 1.75 where sections are drawn out along z, and at least five voxels. Anything
+less than twice as long as thick is dropped too.}
 
-\item{angle}{The sharpest kink at which two stretches are joined. By default \eqn{\pi/6} in 3D and
-\eqn{\pi/4} in 2D.}
+\item{angle}{The sharpest kink at which two stretches are joined. By default \eqn{\pi/6} in 3D, and \eqn{\pi/4} in 2D
+and where sections are drawn out along z.}
 
 \item{gap}{The longest stretch of background across which they are joined. By default two voxels.}
 
 \item{ends}{For \code{"flat"} ends, as of cut wire, the centre line runs to the tip: the default in 3D. For
 \code{"round"} ends, as of a pen's stroke, it stops a radius short: the default in 2D.}
+
+\item{width}{About how wide the fibres are, if the default finds something else.}
+
+\item{window}{The specimen, if it is known: any window that lies within the data.}
+
+\item{block}{For a scan on disk: the side of the blocks in voxels, or their three sides. By default they take about
+1 GB each.}
 }
 \value{
-A pattern of fibres in the window of the data, with the marks \code{diameter} and \code{censored}, the
-number of ends that the window cuts. Those ends lie exactly on its boundary. The element \code{tracing}
-records the \code{threshold}, \code{foreground}, \code{smoothings}, \code{min_length}, \code{angle} and \code{gap} that were used;
-the number of \code{specks}, which are connected parts of the foreground without a fibre; and the shares
-of the foreground that are in specks (\code{speck_share}) and in fibres (\code{explained}).
+A pattern of fibres with the marks \code{diameter} and \code{censored}, the number of ends that the window cuts. Those
+ends lie exactly on its boundary. The element \code{tracing} records the \code{method}, \code{foreground}, \code{width}, \code{threshold},
+\code{smoothings}, \code{min_length}, \code{angle} and \code{gap} that were used, and these measures of fit:
+\itemize{
+\item \code{explained}: the share of all that stands out, even faintly, that lies in the fibres. It is low if fibres were
+missed, or if much else stands out. \code{missed} holds places of the rest.
+\item \code{supported}: the share of the centre lines on which the original values show a ridge. It is low if the lines run
+through noise or through solids.
+\item \code{specks}, the number of connected parts without a fibre, and their share of what stands out, \code{speck_share}.
+}
 }
 \description{
-Finds a smooth centre line and a diameter for each fibre, and separates fibres that touch or cross.
+Finds a smooth centre line and a diameter for each fibre, and separates fibres that touch or cross. Read the message,
+and always look at the result: \code{plot(X, over = volume)} draws it over the data, with what was missed.
 }
-\details{
-The grey values are split as \code{\link[=read_image]{read_image()}} describes. From many seeds, a filter follows the centre of
-the cross-section, with three degrees of stiffness. Where another fibre touches, it heeds only the part
-of the outline that borders on background, and so goes straight on. The tracks that cover most are
-kept, the stiffer first; those that continue one another are joined; and each is smoothed as far as it
-stays on the fibre.
+\section{Finding the fibres}{
 
-The method assumes fibres with a roughly round cross-section, in 3D at least two voxels thick, that
-are several times as long as thick and bend gently. Two fibres that meet end to end in a straight line
-become one, as do two that overlap along most of their length. A hook, or a corner sharper than
-\code{angle}, starts a new fibre. In a network, a line goes on through a crossing and stops at a T. The
-diameter is that at the threshold, so it moves with the threshold and with the blur of the scan.
-
-Read the message, and look at the result with \code{\link[=plot.fibre_volume]{plot.fibre_volume()}}. If much of the foreground is not
-explained, the threshold is wrong or the foreground is not made of fibres.
+Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. Ridge filters over a
+range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.\tabular{ll}{
+   Data \tab What is done \cr
+   Grey values \tab All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions. Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere \cr
+   A rough picture, such as a photograph of cracks \tab Lines are followed as ridges, and a clear stretch carries them across a faint one \cr
+   Two values \tab The rarer is the fibres \cr
+   A value for each fibre, on a background \tab Each label is traced by itself, and becomes the mark \code{label} \cr
+   Any, with a \code{threshold} \tab That one value splits all cells \cr
 }
+
+
+Flat fibres are smoothed until they are rounder. Sections that a confocal microscope has drawn out along z are
+measured, and traced as if they were round. Noise alone gives no fibres.
+}
+
+\section{The window}{
+
+\code{NA} and NaN are outside the specimen. So is air around it, if that differs clearly from the specimen, and in a
+picture anything that looks like a caption or a scale bar. Ends on the window's boundary count as cut.
+}
+
+\section{Following them}{
+
+From many seeds, a filter follows the centre of the cross-section, with three degrees of stiffness. Where another
+fibre touches, it heeds only the part of the outline that borders on background, and so goes straight on. The tracks
+that cover most are kept, the stiffer first; those that continue one another are joined; and each is smoothed as far
+as it stays on the fibre.
+
+The method assumes fibres that in 3D are at least two voxels thick, that are several times as long as thick, and that
+bend gently. Two fibres that meet end to end in a straight line become one, as do two that overlap along most of
+their length. A hook, or a corner sharper than \code{angle}, starts a new fibre. In a network, a line goes on through a
+crossing and stops at a T. The diameter is that at half the height, so it grows with the blur of the scan.
+}
+
 \examples{
 # Simulated: two rods that cross, one of which leaves the volume
 rods <- data.frame(x0 = c(1, 1), y0 = c(1, 5), z0 = 1, x1 = c(7, 9), y1 = c(5, 2), z1 = 1.2)
 V <- digitise_fibres(as_fibres(rods, c(0, 8, 0, 6, 0, 2)), pixel = 0.1, width = 0.35, noise = 0.1)
 X <- trace_fibres(V)
 cbind(length = fibre_lengths(X), marks(X))
-plot(V, X, slice = 8:14)
+plot(X, over = V)
 }
 \references{
 Svane, Stephensen and Waagepetersen (2021), section 7.1, describe the steps from a scan of

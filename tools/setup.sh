@@ -55,5 +55,6 @@ if [ "$1" = bench ] && ! build/peers/bin/python -c 'import Corrfunc, treecorr' 2
   echo "Installing Corrfunc and TreeCorr into build/peers."
   python3 -m venv build/peers
   build/peers/bin/pip install --quiet numpy setuptools wheel
-  build/peers/bin/pip install --quiet Corrfunc==2.5.3 TreeCorr==5.1.4 fractopo==0.9.2 scikit-image
+  build/peers/bin/pip install --quiet Corrfunc==2.5.3 TreeCorr==5.1.4 fractopo==0.9.2 scikit-image tifffile \
+    imagecodecs nibabel pynrrd mrcfile pillow
 fi

@@ -80,10 +80,9 @@ test_that("a ring is traced once", {
   expect_equal(sum(fibre_lengths(X)), 70 * pi, tolerance = 0.05)
 })
 
-test_that("blank and featureless volumes are refused, and one without fibres is reported", {
+test_that("blank volumes are refused, and one without fibres is reported", {
   expect_error(trace_fibres(array(3, c(9, 9, 9))), "blank")
-  expect_error(trace_fibres(array(withr::with_seed(1, rnorm(27000)), c(30, 30, 30))), "no clear threshold")
-  expect_error(trace_fibres("scan.tif"), "read_volume")
+  expect_error(trace_fibres("scan.tif"), "no such file")
   expect_warning(X <- traced(replace(array(0, c(9, 9, 9)), 100, 1)), "no fibres")
   expect_equal(nfibres(X), 0)
 })

@@ -103,7 +103,7 @@ test_that("files of every depth, colour and polarity give the same upright image
 test_that("a noisy grey image is split between its two levels, with a message", {
   withr::local_seed(6)
   m <- random_lines(150, 5)
-  expect_message(Z <- as_line_image(200 - 100 * m + rnorm(150^2, 0, 8)), "dark values, below 1[45]")
+  expect_message(Z <- as_line_image(200 - 100 * m + rnorm(150^2, 0, 8)), "dark values, about .* wide")
   expect_identical(c(Z$v), c(m))
 })
 
@@ -111,8 +111,7 @@ test_that("blank, unclear, damaged and oversized images are refused in words", {
   withr::local_seed(7)
   expect_error(length_density(matrix(0, 9, 9)), "blank")
   expect_error(pcfimage(list(im(diag(9) == 1), im(matrix(FALSE, 9, 9)))), "blank \\(image 2\\)")
-  expect_error(as_line_image(matrix(runif(1e4), 100)), "no clear threshold")
-  expect_error(as_line_image(matrix(rnorm(1e4), 100)), "no clear threshold")
+  expect_warning(expect_false(any(as_line_image(matrix(runif(1e4), 100))$v)), "Nothing in the image has the shape")
   expect_error(as_line_image(diag(9), threshold = 2), "outside the range")
   expect_error(as_line_image(diag(c(1, Inf))), "infinite")
   expect_error(as_line_image(diag(9), window = square(c(20, 30))), "No pixel")

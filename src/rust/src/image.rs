@@ -2,20 +2,19 @@
 //!
 //! A `lattice` is a list of the `size` and the `side` of the cells, with the fastest axis first.
 
-use crate::convert::{fibres_from, fibres_to, field, window_from, Fields};
+use crate::convert::{fibres_from, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::image::{
-    digitise, inflate, measure_lines, pair_correlation, published_length_density, scan, segment, trace,
-    Bitmap, Grey, Grid, Pixel, Polarity, Rule, Settings, Split,
+    digitise, measure_lines, pair_correlation, published_length_density, scan, Bitmap, Grid, Pixel, Rule,
 };
 use fibrestat_core::{Error, Result};
 
-fn damaged() -> Error {
+pub fn damaged() -> Error {
     Error::input("The image is damaged: its values are of the wrong type or number. Build it again.")
 }
 
-fn grid_from<const D: usize>(lattice: &Robj) -> Result<Grid<D>> {
+pub fn grid_from<const D: usize>(lattice: &Robj) -> Result<Grid<D>> {
     Ok(Grid { size: lattice.point::<D>("size")?.map(|n| n as usize), side: lattice.point("side")? })
 }
 
@@ -28,46 +27,6 @@ fn bitmap_from(values: &Robj, lattice: &Robj) -> Result<Bitmap> {
         _ => Pixel::Empty,
     };
     Ok(Bitmap { grid, pixels: values.iter().map(pixel).collect() })
-}
-
-/// Grey values with bright fibres. `choices` has the `threshold`, the `foreground`, and the cells `outside`.
-fn segmented<const D: usize>(
-    values: &Robj,
-    lattice: &Robj,
-    choices: &Robj,
-    job: &Robj,
-) -> Result<(Grey<D>, Split)> {
-    let grid = grid_from::<D>(lattice)?;
-    let mut grey = match (values.as_raw_slice(), values.as_integer_slice(), values.as_real_slice()) {
-        (Some(bytes), _, _) => run(job, |job| Grey::new(grid, bytes, job)),
-        (_, Some(integers), _) => run(job, |job| Grey::new(grid, integers, job)),
-        (_, _, Some(reals)) => run(job, |job| Grey::new(grid, reals, job)),
-        _ => Err(damaged()),
-    }?;
-    let threshold = choices.optional_number("threshold")?;
-    let polarity = field(choices, "foreground")?.as_str().map(|side| match side {
-        "dark" => Polarity::Dark,
-        _ => Polarity::Bright,
-    });
-    let outside: Vec<usize> = choices.numbers("outside")?.into_iter().map(|k| k as usize - 1).collect();
-    let split = run(job, |job| segment(&mut grey, threshold, polarity, &outside, job))?;
-    Ok((grey, split))
-}
-
-fn split_to<const D: usize>(grey: &Grey<D>, split: &Split) -> Robj {
-    let foreground = if split.polarity == Polarity::Dark { "dark" } else { "bright" };
-    let (threshold, smoothings) = (grey.value_of(split.level), split.smoothings as i32);
-    list!(threshold = threshold, foreground = foreground, smoothings = smoothings, binary = split.binary)
-        .into()
-}
-
-#[extendr]
-fn rs_image_threshold(values: Robj, lattice: Robj, choices: Robj, job: Robj) -> Robj {
-    respond(|| {
-        let (grey, split) = segmented::<2>(&values, &lattice, &choices, &job)?;
-        let lines: Vec<bool> = grey.levels.iter().map(|&level| f64::from(level) > split.level).collect();
-        Ok(list!(lines = lines, split = split_to(&grey, &split)).into())
-    })
 }
 
 #[extendr]
@@ -125,57 +84,11 @@ fn rs_image_scan(x: Robj, lattice: Robj, pen: Robj, job: Robj) -> Robj {
     })
 }
 
-#[extendr]
-fn rs_image_inflate(packed: Robj, skip: f64, bytes: f64, job: Robj) -> Robj {
-    respond(|| {
-        let packed = packed.as_raw_slice().and_then(|all| all.get(skip as usize..)).ok_or_else(damaged)?;
-        Ok(Raw::from_bytes(&run(&job, |job| inflate(packed, bytes as usize, job))?).into())
-    })
-}
-
-#[extendr]
-fn rs_image_trace(values: Robj, lattice: Robj, window: Robj, choices: Robj, job: Robj) -> Robj {
-    fn body<const D: usize>(
-        values: &Robj,
-        lattice: &Robj,
-        window: &Robj,
-        choices: &Robj,
-        job: &Robj,
-    ) -> Result<Robj> {
-        let settings = Settings {
-            min_length: choices.optional_number("min_length")?,
-            angle: choices.number("angle")?,
-            gap: choices.number("gap")?,
-            round_ends: choices.text("ends")? == "round",
-        };
-        let (corner, window) = (lattice.point::<D>("corner")?, window_from::<D>(window)?);
-        let (grey, split) = segmented::<D>(values, lattice, choices, job)?;
-        let found = run(job, |job| trace(&grey, &split, corner, &window, &settings, job))?;
-        Ok(list!(
-            geometry = fibres_to(&found.fibres),
-            diameter = found.diameters,
-            censored = found.censored.into_iter().map(i32::from).collect::<Vec<_>>(),
-            split = split_to(&grey, &split),
-            min_length = found.min_length,
-            specks = found.specks as f64,
-            speck_share = found.speck_share,
-            explained = found.explained
-        )
-        .into())
-    }
-    respond(|| {
-        by_dimension!(lattice.numbers("size")?.len(), body(&values, &lattice, &window, &choices, &job))
-    })
-}
-
 extendr_module! {
     mod image;
-    fn rs_image_threshold;
     fn rs_image_lines;
     fn rs_image_published;
     fn rs_image_rings;
     fn rs_image_digitise;
     fn rs_image_scan;
-    fn rs_image_inflate;
-    fn rs_image_trace;
 }

@@ -33,6 +33,8 @@ mod models;
 mod network;
 mod points;
 mod run;
+mod scans;
+mod tracing;
 mod unwind;
 mod window;
 
@@ -54,6 +56,8 @@ extendr_module! {
     use models;
     use points;
     use run;
+    use scans;
+    use tracing;
     use unwind;
     use window;
 }

@@ -11,6 +11,7 @@ pub mod gzip;
 pub mod mesh;
 pub mod neurolucida;
 pub mod obj;
+pub mod raster;
 pub mod roi;
 mod scalar;
 mod scanner;

@@ -74,7 +74,7 @@ impl Scalar {
         Ok(rows)
     }
 
-    fn fill(self, values: &mut [f64], bytes: &[u8], big_endian: bool) {
+    pub(super) fn fill(self, values: &mut [f64], bytes: &[u8], big_endian: bool) {
         macro_rules! convert {
             ($type:ty, $widen:expr) => {
                 for (value, word) in values.iter_mut().zip(bytes.chunks_exact(size_of::<$type>())) {

@@ -1,6 +1,7 @@
 //! Lattices of pixels or voxels.
 
-use crate::geometry::vector::{bounds, distance_to_segment, Point};
+use crate::geometry::vector::{advance, bounds, dot, scale, sub, Point};
+use crate::random::scramble;
 use std::array::from_fn;
 
 /// A box of cells with a corner at the origin. The first axis runs fastest in memory.
@@ -16,6 +17,74 @@ impl<const D: usize> Grid<D> {
     /// The number of cells.
     pub fn count(&self) -> usize {
         self.size.iter().product()
+    }
+
+    /// The geometric mean of a cell's sides.
+    pub fn mean_side(&self) -> f64 {
+        (self.side.iter().map(|side| side.ln()).sum::<f64>() / D as f64).exp()
+    }
+
+    /// The shortest side of a cell.
+    pub fn least_side(&self) -> f64 {
+        self.side.into_iter().fold(f64::MAX, f64::min)
+    }
+
+    /// The sides over the shortest one. They are rounded, so that a change of units changes no decision.
+    pub fn proportions(&self) -> Point<D> {
+        self.side.map(|side| (side / self.least_side() * 1e6).round() / 1e6)
+    }
+
+    /// The distance in memory between neighbours along each axis.
+    pub fn strides(&self) -> [usize; D] {
+        from_fn(|k| self.size[..k].iter().product())
+    }
+
+    /// `count` cells without pattern, or all if there are no more.
+    pub fn scattered(&self, count: usize) -> impl Iterator<Item = [usize; D]> {
+        let (grid, run) = (*self, (self.count() as f64 / count as f64).max(1.0));
+        let pick = move |k: usize| (k as f64 * run) as usize + scramble(k as u64) as usize % run as usize;
+        (0..count.min(grid.count())).map(move |k| grid.cell(pick(k).min(grid.count() - 1)))
+    }
+
+    /// Interpolates between the values at the centres. Beyond a face, the face's own values go on.
+    #[inline]
+    pub fn interpolate<T: Copy + Into<f64>>(&self, values: &[T], p: Point<D>) -> f64 {
+        let (mut base, mut stride, mut shares, mut steps) = (0, 1, [0.0; D], [0; D]);
+        for k in 0..D {
+            let last = self.size[k] - 1;
+            let x = (p[k] / self.side[k] - 0.5).clamp(0.0, last as f64);
+            let cell = x as u32;
+            (shares[k], steps[k]) = (x - f64::from(cell), if (cell as usize) < last { stride } else { 0 });
+            base += cell as usize * stride;
+            stride *= last + 1;
+        }
+        let mix = |a: f64, b: f64, k: usize| a + shares[k] * (b - a);
+        let edge = |i: usize| mix(values[i].into(), values[i + steps[0]].into(), 0);
+        let face = |i: usize| mix(edge(i), edge(i + steps[1]), 1);
+        if D == 2 {
+            face(base)
+        } else {
+            mix(face(base), face(base + steps[D - 1]), D - 1)
+        }
+    }
+
+    /// Visits the index of a cell and of those that share a corner with it.
+    #[inline]
+    pub fn visit_around(&self, cell: [usize; D], mut visit: impl FnMut(usize)) {
+        let (lo, mut hi): (_, [usize; D]) =
+            (cell.map(|k| k.saturating_sub(1)), from_fn(|k| (cell[k] + 1).min(self.size[k] - 1)));
+        let run = std::mem::replace(&mut hi[0], lo[0]) - lo[0];
+        self.visit_box(lo, hi, |start| (self.index(start)..=self.index(start) + run).for_each(&mut visit));
+    }
+
+    /// The cells connected to `first`. `take` says whether a cell belongs, and must say so only once.
+    pub fn flood(&self, first: usize, mut take: impl FnMut(usize) -> bool) -> Vec<usize> {
+        let (mut part, mut done) = (Vec::from_iter(take(first).then_some(first)), 0);
+        while let Some(&i) = part.get(done) {
+            self.visit_around(self.cell(i), |next| part.extend(take(next).then_some(next)));
+            done += 1;
+        }
+        part
     }
 
     /// The position of a cell in memory.
@@ -67,10 +136,19 @@ impl<const D: usize> Grid<D> {
     /// Visits the index and distance of each cell whose centre is within `reach` of a short segment.
     pub fn visit_near(&self, a: Point<D>, b: Point<D>, reach: f64, mut visit: impl FnMut(usize, f64)) {
         let [lo, hi] = bounds([a, b]);
-        self.visit_box(self.cell_at(lo.map(|x| x - reach)), self.cell_at(hi.map(|x| x + reach)), |cell| {
-            let distance = distance_to_segment(self.centre(cell), a, b);
-            if distance <= reach {
-                visit(self.index(cell), distance);
+        let first = self.cell_at(from_fn(|k| lo[k] - reach + 0.499 * self.side[k]));
+        let mut last = self.cell_at(from_fn(|k| hi[k] + reach - 0.499 * self.side[k]));
+        let along = sub(b, a);
+        let per_length = scale(along, 1.0 / dot(along, along).max(f64::MIN_POSITIVE));
+        let run = std::mem::replace(&mut last[0], first[0]).saturating_sub(first[0]);
+        self.visit_box(first, last, |start| {
+            let (index, mut offset) = (self.index(start), sub(self.centre(start), a));
+            for k in 0..=run {
+                let aside = advance(offset, along, -dot(offset, per_length).clamp(0.0, 1.0));
+                if dot(aside, aside) <= reach * reach {
+                    visit(index + k, dot(aside, aside).sqrt());
+                }
+                offset[0] += self.side[0];
             }
         });
     }

@@ -1,9 +1,10 @@
 //! Choosing, among many tracks, a few that cover the foreground once.
 
-use super::field::{gauge, spokes, Field, Node};
+use super::field::{gauge, Field, Node};
 use super::follow::{half_sphere, settle, Follower, Track, STIFFNESSES};
 use super::strand::{tangent_at, Strand};
-use crate::geometry::vector::{advance, Point};
+use crate::geometry::vector::{advance, cross, resize, scale, Point};
+use crate::image::spokes::spokes;
 use crate::image::Grid;
 use crate::{Job, Result};
 use rayon::prelude::*;
@@ -52,6 +53,21 @@ impl<const D: usize> Cover<D> {
         self.change(&self.tube(strand, 0.3), by);
     }
 
+    /// Adds the tubes of many strands, with a margin that may depend on their radius.
+    pub fn paint_all(&mut self, strands: &[Strand<D>], margin: fn(f64) -> f64, job: &Job) -> Result<()> {
+        for batch in strands.chunks(256) {
+            let tubes: Vec<_> =
+                batch.par_iter().map(|strand| self.tube(strand, margin(strand.radius))).collect();
+            tubes.iter().for_each(|cells| self.change(cells, 1));
+            job.check()?;
+        }
+        Ok(())
+    }
+
+    pub fn clear(&mut self, cells: &[usize]) {
+        cells.iter().for_each(|&i| self.counts[i] = 0);
+    }
+
     pub fn count(&self, cell: usize) -> u8 {
         self.counts[cell]
     }
@@ -77,6 +93,27 @@ impl<const D: usize> Cover<D> {
             self.holds(p) || held.sum::<i32>() >= 0 || (D == 2 && across.clone().any(beside))
         };
         path.iter().enumerate().map(taken).collect()
+    }
+
+    /// Whether a strand in space mostly runs beside a tube with neither a dip nor a waist between them. The two
+    /// are then one flat fibre, and not two round ones that touch.
+    pub fn has_twin(&self, field: &Field<D>, strand: &Strand<D>) -> bool {
+        let limit = 3.0 * strand.radius + 2.0;
+        let twinned = |&k: &usize| {
+            let (p, tangent) = (strand.path[k], tangent_at(&strand.path, k));
+            spokes(tangent).any(|u| {
+                let steps = (1..=(2.0 * limit) as u32).map(|half| advance(p, u, 0.5 * f64::from(half)));
+                let (least, normal) =
+                    (0.85 * field.depth(p).max(0.0), resize(cross(resize(tangent), resize(u))));
+                let level: Vec<Point<D>> = steps.take_while(|&q| field.depth(q) > least).collect();
+                let Some(met) = level.iter().position(|&q| self.holds(q)) else { return false };
+                let thickness = |q| field.ray(q, normal, limit) + field.ray(q, scale(normal, -1.0), limit);
+                let own = thickness(p);
+                level.len() > met + 1 && level[..met + 2].iter().all(|&q| thickness(q) > 0.9 * own)
+            })
+        };
+        let tried = (0..strand.path.len()).step_by(strand.path.len().div_ceil(12));
+        D == 3 && 3 * tried.clone().filter(twinned).count() > 2 * tried.count()
     }
 
     /// The stretch of a track that adds most to the cover, and how much.

@@ -4,11 +4,9 @@ use super::cover::Cover;
 use super::field::{gauge, Field};
 use super::follow::{Follower, STIFFNESSES};
 use super::strand::Strand;
-use crate::geometry::vector::{advance, distance, Point};
-use crate::geometry::{Fibres, Window};
+use crate::geometry::vector::{advance, distance};
 use crate::{Job, Result};
 use rayon::prelude::*;
-use std::array::from_fn;
 
 /// The most steps that an end is followed into other fibres.
 const LONGEST_HIDDEN: usize = 12;
@@ -53,10 +51,7 @@ pub fn finish<const D: usize>(
         job.check()
     })?;
     let mut cover = Cover::new(field.grid);
-    for strand in strands.iter() {
-        cover.paint(strand, 1);
-        job.check()?;
-    }
+    cover.paint_all(strands, |_| 0.3, job)?;
     for strand in strands {
         cover.paint(strand, -1);
         let (length, count) = (strand.length(), strand.path.len());
@@ -74,31 +69,4 @@ pub fn finish<const D: usize>(
         job.check()?;
     }
     Ok(())
-}
-
-/// A strand in the window's coordinates. An end that all but reaches the boundary is carried across it.
-pub fn in_window<const D: usize>(
-    strand: &Strand<D>,
-    place: impl Fn(Point<D>) -> Point<D>,
-    window: &Window<D>,
-) -> Fibres<D> {
-    // Beyond a mask there is only background, so a cut fibre seems to end there with a cap.
-    let reach = if window.fills_frame() { 0.6 } else { 2.0 * strand.radius + 1.0 };
-    let [first, last] = [0, 1].map(|which| {
-        let (at, outward) = strand.end(which);
-        let beyond = place(advance(at, outward, reach));
-        (window.contains(place(at)) && !window.contains(beyond)).then_some(beyond)
-    });
-    let mut fibres = Fibres::default();
-    fibres.push(
-        &first.into_iter().chain(strand.path.iter().map(|&p| place(p))).chain(last).collect::<Vec<_>>(),
-    );
-    fibres
-}
-
-/// Removes the rounding from a point on a face of the window's frame.
-pub fn onto_faces<const D: usize>(p: Point<D>, window: &Window<D>) -> Point<D> {
-    let face =
-        |k: usize| [window.lo()[k], window.hi()[k]].into_iter().find(|x| (x - p[k]).abs() <= window.slack());
-    from_fn(|k| face(k).unwrap_or(p[k]))
 }

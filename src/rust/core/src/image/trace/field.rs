@@ -1,9 +1,9 @@
 //! The grey values as a continuous field, and cross-sections of a fibre in it.
 
-use crate::geometry::vector::{add, advance, cross, distance, norm, resize, scale, sub, unit, Point};
-use crate::image::Grid;
+use crate::geometry::vector::{advance, distance, norm, sub, Point};
+use crate::image::spokes::spokes;
+use crate::image::{Foreground, Grid};
 use std::array::from_fn;
-use std::f64::consts::FRAC_1_SQRT_2;
 
 /// Bright fibres on a grid whose cells have unit volume.
 pub struct Field<'a, const D: usize> {
@@ -31,33 +31,16 @@ pub fn gauge(radius: f64) -> f64 {
     radius.max(1.0)
 }
 
-/// Evenly spread unit vectors across a tangent, in opposite pairs: 2 in the plane, 8 in space.
-pub fn spokes<const D: usize>(tangent: Point<D>) -> impl Iterator<Item = Point<D>> + Clone {
-    let t: Point<3> = resize(tangent);
-    let pole = if t[2].abs() < 0.8 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] };
-    let a = unit(cross(t, pole)).unwrap_or(pole);
-    let b = cross(t, a);
-    let lines = [a, b, scale(add(a, b), FRAC_1_SQRT_2), scale(sub(a, b), FRAC_1_SQRT_2)];
-    lines.into_iter().take(if D == 2 { 1 } else { 4 }).flat_map(|u| [resize(u), resize(scale(u, -1.0))])
-}
+impl<'a, const D: usize> Field<'a, D> {
+    pub fn new(grid: Grid<D>, foreground: &'a Foreground<D>) -> Self {
+        let jitter = if D == 2 { 1.0 } else { 0.4 * f64::from(foreground.binary) };
+        Self { grid, levels: &foreground.levels, surface: foreground.surface(), jitter }
+    }
 
-impl<const D: usize> Field<'_, D> {
     /// The interpolated level less that of the surface. Beyond a face, the face's own values go on.
     #[inline]
     pub fn depth(&self, p: Point<D>) -> f64 {
-        let (mut base, mut stride, mut shares, mut steps) = (0, 1, [0.0; D], [0; D]);
-        for k in 0..D {
-            let last = self.grid.size[k] - 1;
-            let x = (p[k] / self.grid.side[k] - 0.5).clamp(0.0, last as f64);
-            let cell = x as u32;
-            (shares[k], steps[k]) = (x - f64::from(cell), if (cell as usize) < last { stride } else { 0 });
-            base += cell as usize * stride;
-            stride *= last + 1;
-        }
-        let mix = |a: f64, b: f64, k: usize| a + shares[k] * (b - a);
-        let edge = |i: usize| mix(f64::from(self.levels[i]), f64::from(self.levels[i + steps[0]]), 0);
-        let face = |i: usize| mix(edge(i), edge(i + steps[1]), 1);
-        (if D == 2 { face(base) } else { mix(face(base), face(base + steps[D - 1]), D - 1) }) - self.surface
+        self.grid.interpolate(self.levels, p) - self.surface
     }
 
     /// The distance from `from` to the surface along a unit vector, or `limit` if that is less.

@@ -1,7 +1,8 @@
 //! Following one fibre, with a Kalman filter of its position, direction and curvature.
 
-use super::field::{gauge, spokes, trust, Field, Node};
+use super::field::{gauge, trust, Field, Node};
 use crate::geometry::vector::{advance, dot, norm, scale, sub, unit, Point};
+use crate::image::spokes::spokes;
 use std::array::from_fn;
 use std::collections::HashMap;
 use std::f64::consts::PI;

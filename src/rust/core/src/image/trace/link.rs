@@ -9,6 +9,8 @@ use rayon::prelude::*;
 
 /// The longest bridge, in gauges.
 const REACH: f64 = 40.0;
+/// How far below the surface a faint stretch of a fibre may lie on average, as a share of the way to the background.
+const FAINT: f64 = 0.45;
 
 /// A position and an outward direction.
 type End<const D: usize> = (Point<D>, Point<D>);
@@ -44,7 +46,11 @@ fn misfit<const D: usize>(
     let empty = bridge(a, b, 0.5)
         .into_iter()
         .filter(|&p| field.foothold(p, heading, 0.4 + 0.4 * field.jitter).is_none());
-    let empty = 0.5 * empty.count() as f64;
+    let depths: Vec<f64> = empty.map(|p| field.depth(p) / field.surface).collect();
+    // A stretch that is faint, but clearly not background, counts for little.
+    let faint =
+        depths.iter().sum::<f64>() > -FAINT * depths.len() as f64 && depths.iter().all(|&depth| depth > -0.9);
+    let empty = if faint { 0.1 } else { 0.5 } * depths.len() as f64;
     (empty <= gap)
         .then(|| (kink / angle).powi(2) + aside * aside + (along.abs() + 4.0 * empty) / (REACH * step))
 }

@@ -1,0 +1,146 @@
+# Telling fibres from background, and the specimen from the air around it.
+#
+# cells     the `values`, with x running fastest; their `size`, `side` and `corner`; and for a block its `offset`
+# recipe    what the core chose: see rs_image_recipe(). With a `shading`, it is for the values less that
+# specimen  its `window`, and the `grain` by which that may miss the true wall; `air` if it was found against air
+
+segmentation_wishes <- function(threshold = NULL, foreground = NULL, width = NULL) {
+  list(
+    threshold = if (!is.null(threshold)) check_number(threshold),
+    foreground = if (!is.null(foreground)) check_choice(foreground, c("bright", "dark")),
+    width = if (!is.null(width)) check_positive(width)
+  )
+}
+
+picture_cells <- function(Z, values = Z$v) {
+  list(values = checked_values(t(values)), size = rev(dim(values)), side = c(Z$xstep, Z$ystep), corner = c(Z$xrange[1], Z$yrange[1]))
+}
+
+volume_cells <- function(V) {
+  list(values = checked_values(V$values), size = dim(V$values), side = V$voxel, corner = window_ranges(V$window)[1, ])
+}
+
+checked_values <- function(values) {
+  if (is.logical(values)) storage.mode(values) <- "integer"
+  if (!is.raw(values) && anyNA(values) && all(is.na(values))) abort("The image is blank: all its values are missing.")
+  if (is.double(values) && !is.finite(sum(values, na.rm = TRUE))) {
+    abort("The image has infinite values, in ", first_few(which(is.infinite(values)), "cell"), ". Replace them.")
+  }
+  values
+}
+
+# The values at some indices along each axis.
+values_at <- function(cells, kept) {
+  if (identical(lengths(kept), as.integer(cells$size))) cells$values else do.call(`[`, c(list(cells$values), kept, drop = FALSE))
+}
+
+# `read(kept)` gives the values at some indices along each axis, of a lattice with a `size` and a `side`.
+choose_recipe <- function(lattice, read, wishes, overview = read(overview_indices(lattice$size))) {
+  sample_of <- function(region) {
+    kept <- lapply(seq_along(lattice$size), function(k) region[2 * k - 1]:region[2 * k])
+    list(values = read(kept), size = lengths(kept), side = lattice$side, offset = vapply(kept, min, 0) - 1)
+  }
+  samples <- lapply(sample_regions(lattice$size, overview), sample_of)
+  recipe <- core(rs_image_recipe(samples, wishes, new_job("Looking for fibres")))
+  shading <- if (recipe$method %in% c("contrast", "ridges")) {
+    core(rs_image_shading(overview_cells(lattice, overview), recipe, as.double(lattice$size)))
+  }
+  if (is.null(shading)) {
+    return(recipe)
+  }
+  samples <- lapply(samples, c, list(shading = shading, whole = lattice$size))
+  flattened <- core(rs_image_recipe(samples, wishes, new_job("Looking for fibres")))
+  # Ridges are followed on any slope.
+  if (flattened$method == "contrast") c(flattened, list(shading = shading)) else recipe
+}
+
+overview_cells <- function(lattice, overview) {
+  list(values = overview, size = dim(overview), side = lattice$side * lattice$size / dim(overview))
+}
+
+# Cells as a recipe is to see them.
+shaded <- function(cells, recipe) c(cells, list(shading = recipe[["shading"]]))
+
+# Which cells of an `overview` of a lattice are in the specimen, or NULL if all are. `air` says whether some was found.
+inside_specimen <- function(lattice, overview, recipe) {
+  cells <- shaded(overview_cells(lattice, overview), recipe)
+  found <- if (recipe$method %in% c("contrast", "ridges")) {
+    core(rs_image_outline(cells, recipe, min(lattice$side), new_job("Finding the outline")))
+  }
+  inside <- (found %||% TRUE) & (if (is.raw(overview)) TRUE else !is.na(overview))
+  if (!all(inside)) structure(array(inside, dim(overview)), air = !is.null(found))
+}
+
+# The specimen in the box `frame` of a volume, unless the caller has given its `window`.
+find_specimen <- function(lattice, overview, recipe, frame, window) {
+  grain <- 0.6 * exp(mean(log(lattice$side)))
+  if (!is.null(window)) {
+    return(list(window = check_specimen_window(window, frame), grain = grain))
+  }
+  inside <- inside_specimen(lattice, overview, recipe)
+  if (is.null(inside)) {
+    return(list(window = frame, grain = grain))
+  }
+  sides <- lattice$side * lattice$size / dim(inside)
+  window <- mask_window(array(inside, dim(inside)), sides, window_ranges(frame)[1, ], unitname(frame))
+  list(window = window, grain = 0.6 * max(sides), air = attr(inside, "air"))
+}
+
+check_specimen_window <- function(window, frame) {
+  window <- as_window(window)
+  if (window_dim(window) != 3) abort("`window` must be in 3D, like the volume.")
+  beyond <- (window_ranges(window) - window_ranges(frame)) * c(-1, 1)
+  if (any(beyond > 1e-6 * window_diameter(frame))) {
+    abort("`window` reaches beyond the scan, which fills the ", describe_window(frame), ". Check `voxel`, or make it smaller.")
+  }
+  unitname(window) <- unitname(frame)
+  window
+}
+
+# A picture's `cells`, with NA on any caption and in any air around the specimen; the `recipe`; the `captions` as
+# limits along x and y; and whether there was `air`.
+segment_picture <- function(cells, wishes) {
+  captions <- core(rs_image_captions(cells, new_job("Looking for captions")))
+  for (k in seq_len(nrow(captions))) cells$values[captions[k, 1]:captions[k, 2], captions[k, 3]:captions[k, 4]] <- NA
+  recipe <- choose_recipe(cells, function(kept) values_at(cells, kept), wishes)
+  inside <- inside_specimen(cells, values_at(cells, overview_indices(cells$size)), recipe)
+  air <- isTRUE(attr(inside, "air"))
+  if (air) {
+    nearest <- Map(function(count, coarse) ceiling((seq_len(count) - 0.5) * coarse / count), cells$size, dim(inside))
+    cells$values[!inside[nearest[[1]], nearest[[2]]]] <- NA
+  }
+  limits <- t((t(captions) - c(1, 0, 1, 0)) * rep(cells$side, each = 2) + rep(cells$corner, each = 2))
+  list(cells = cells, recipe = recipe, captions = limits, air = air)
+}
+
+describe_recipe <- function(recipe, unit) {
+  side <- paste("the", recipe$foreground, "values")
+  wide <- if (is.finite(recipe$width)) paste0(", about ", in_units(signif(recipe$width, 2), unit), " wide")
+  paste0(
+    switch(recipe$method,
+      none = "Nothing in the image has the shape of a fibre",
+      labels = "Each value but the background's labels one fibre",
+      mask = paste("Fibres are", side),
+      threshold = paste0(
+        "Fibres are ", side, ", ", if (recipe$foreground == "dark") "below " else "above ", short(recipe$threshold, 3)
+      ),
+      contrast = paste0("Fibres are ", side, wide, ", cut at half their height above the local background"),
+      ridges = paste0("Fibres are ", side, wide, ", followed as ridges through a rough background")
+    ),
+    if (recipe$smoothings > 0) paste0(" after ", counted(recipe$smoothings, "round"), " of smoothing"),
+    if (recipe$stretch > 1) paste0(". Their sections are drawn out ", short(recipe$stretch, 2), " times along z")
+  )
+}
+
+# Sentences on what is left out of the window.
+describe_left_out <- function(captions, air) {
+  limits <- function(row) paste0("x ", short(row[1], 3), " to ", short(row[2], 3), ", y ", short(row[3], 3), " to ", short(row[4], 3))
+  c(
+    if (NROW(captions) > 0) {
+      paste0(
+        "Left out what looks like a caption or a scale bar, at ", paste(apply(captions, 1, limits), collapse = "; "), "."
+      )
+    },
+    if (isTRUE(air)) "The window is the specimen's outline against the air."
+  )
+}

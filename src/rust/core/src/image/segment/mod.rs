@@ -1,0 +1,30 @@
+//! Telling fibres from everything else, by their shape.
+//!
+//! [`choose`] runs ridge filters over samples, and returns a [`Recipe`]. [`Foreground::new`] applies one to a whole
+//! picture or scan, or to any block of it.
+
+mod background;
+mod caption;
+mod choose;
+mod crest;
+mod flat;
+mod foreground;
+mod grey;
+mod paths;
+mod raster;
+mod recipe;
+mod ridges;
+mod specimen;
+mod stats;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod threshold;
+mod tubes;
+
+pub use caption::captions;
+pub use choose::choose;
+pub use foreground::Foreground;
+pub(super) use foreground::BINARY_SLACK;
+pub use recipe::{Method, Polarity, Recipe, Wishes};
+pub use specimen::{outline, shading_of};
