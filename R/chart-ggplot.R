@@ -30,7 +30,9 @@ ggplot_chart <- function(chart, ...) {
     list(
       if (grepl("x", chart$log, fixed = TRUE)) ggplot2::scale_x_log10(),
       if (grepl("y", chart$log, fixed = TRUE)) ggplot2::scale_y_log10(),
-      if (!is.null(chart[["places"]])) ggplot2::scale_x_continuous(breaks = seq_along(chart$places), labels = chart$places)
+      if (!is.null(chart[["places"]])) ggplot2::scale_x_continuous(
+        breaks = seq_along(chart$places), labels = chart$places
+      )
     ) +
     frame(xlim = chart$xlim, ylim = chart$ylim, clip = if (chart$axes || chart$crop) "on" else "off") +
     ggplot2::labs(x = chart$xlab, y = chart$ylab, title = chart$main) +

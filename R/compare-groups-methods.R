@@ -36,14 +36,17 @@ print.group_test <- function(x, ...) {
   span <- function(rows) {
     one <- function(values, name) {
       values <- unique(values[rows])
-      if (is.character(values)) first_few(values, name, 6) else paste(name, paste(unique(short(range(values), 3)), collapse = " to "))
+      if (is.character(values)) {
+        return(first_few(values, name, 6))
+      }
+      paste(name, paste(unique(short(range(values), 3)), collapse = " to "))
     }
     paste(unlist(Map(one, cells, names(cells))), collapse = " and ")
   }
   clearest <- which.max(x$gaps)
   means <- vapply(group_means(x), function(own) own$mean[clearest], 0)
   found <- differing_cells(x)
-  pairs <- with(x$pairs, paste0(first, " and ", second, " (p = ", short(p, 3), ")"))
+  pairs <- paste0(x$pairs$first, " and ", x$pairs$second, " (p = ", short(x$pairs$p, 3), ")")
   lines <- c(
     paste("Studentised permutation test of groups:", x$summaries$name),
     paste("Specimens:", toString(paste(tabulate(x$group), levels(x$group)))),
@@ -116,7 +119,9 @@ chart.group_test <- function(x, at = NULL, ...) {
     if (!is.null(table[["chance"]])) reference_layer(range(place) + if (curves) 0 else c(-0.5, 0.5), 1, "Chance"),
     if (length(differ) > 0) chart_layer("point", differ, ylim[1], "Groups differ here", pch = 17)
   ))
-  ylab <- paste0(table$name, if (!is.null(table[["second"]])) paste(", at", table$argument, table$second_labels[column]))
+  ylab <- paste0(
+    table$name, if (!is.null(table[["second"]])) paste(", at", table$argument, table$second_labels[column])
+  )
   xlim <- if (!curves) c(0.5, count + 0.5)
   main <- paste0("Groups: p = ", short(x$p.value, 3))
   new_chart(layers, table$xlab, ylab, main, xlim = xlim, ylim = ylim, places = if (!curves) trimws(format(table$x)))

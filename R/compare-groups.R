@@ -14,8 +14,8 @@
 #' [length_cdf()], the shares at 24 lengths are compared; of [orientation_tensor()], its distinct elements, so the
 #' specimens must lie alike on the axes.
 #'
-#' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much smaller
-#' specimens than another, that can pass for a difference: give a known `density`, or crop them to one size.
+#' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much
+#' smaller specimens than another, that can pass for a difference: give a known `density`, or crop them to one size.
 #'
 #' @param patterns A list of patterns, one for each specimen, such as a column of a hyperframe.
 #' @param group The group of each specimen. Every group needs at least two.
@@ -54,7 +54,7 @@ group_test <- function(patterns, group, fun = Kfibre, nsim = 999, ..., weights =
   check_same_units(lapply(windows, unitname), labels)
   if (length(unique(vapply(windows, window_dim, 0L))) > 1) abort("`patterns` mixes 2D and 3D. Compare one kind.")
   counts <- vapply(patterns, specimen_size, 0)
-  sizes <- check_weights(weights %||% pmax(counts, 1), length(patterns))
+  sizes <- check_sizes(weights %||% pmax(counts, 1), length(patterns))
   one_warning(with_seed(seed, {
     first <- which.min(unlist(Map(neighbour_distance, lapply(windows, as_window), sizes)))
     table <- side_by_side(specimen_summaries(patterns, labels, fun, named_arguments(fun, list(...)), first), labels)
@@ -114,7 +114,9 @@ specimen_summaries <- function(patterns, labels, fun, args, first) {
       warn(labels[k], ": ", conditionMessage(condition))
       tryInvokeRestart("muffleWarning")
     }
-    withCallingHandlers(apply_summary(fun, patterns[[k]], own), fibrestat_warning = name_it, fibrestat_error_input = name_it)
+    withCallingHandlers(
+      apply_summary(fun, patterns[[k]], own), fibrestat_warning = name_it, fibrestat_error_input = name_it
+    )
   }
   template <- summarise(first)
   if (inherits(template, c("fv", "fvgrid"))) args <- fixed_arguments(fun, args, template)

@@ -146,7 +146,9 @@ describe_flags <- function(flags, table) {
     listed <- if (length(ids) > 0) paste0(" (", first_few(ids, "id"), ")")
     paste0(counted(length(ids), "fibre"), if (length(ids) == 1) " is " else " are ", word, " beyond chance", listed)
   }
-  found <- c(if (flags$alternative != "less") side(1, "crowded"), if (flags$alternative != "greater") side(-1, "isolated"))
+  found <- c(
+    if (flags$alternative != "less") side(1, "crowded"), if (flags$alternative != "greater") side(-1, "isolated")
+  )
   c(
     paste("Null model:", flags$null), flags$notes,
     paste0(

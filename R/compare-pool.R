@@ -31,7 +31,7 @@ pool.fvgrid <- function(..., weights = NULL) {
   summaries <- list(...)
   table <- pooled_table(summaries)
   sizes <- unlist(lapply(summaries, `[[`, "size"))
-  sizes <- check_weights(weights %||% if (length(sizes) == ...length()) sizes else rep(1, ...length()), ...length())
+  sizes <- check_sizes(weights %||% if (length(sizes) == ...length()) sizes else rep(1, ...length()), ...length())
   x <- table$template
   x$theo[] <- pooled_rows(table$theo, sizes)$mean
   for (k in if (x$style == "ratio") seq_along(sizes)) {
@@ -69,7 +69,7 @@ pool.orientation_tensor <- function(..., weights = NULL) {
     abort("The cells of different specimens cannot be pooled. Leave out `by`, or compare them with group_test().")
   }
   part <- function(name) vapply(tensors, function(x) c(x$whole[[name]]), c(tensors[[1]]$whole[[name]]))
-  sizes <- check_weights(weights %||% part("sizes")[1, ], length(tensors))
+  sizes <- check_sizes(weights %||% part("sizes")[1, ], length(tensors))
   pooled <- pooled_rows(part("mean"), sizes)
   x <- tensors[[1]]
   main <- eigen(matrix(pooled$mean, length(x$values)), symmetric = TRUE)
@@ -94,7 +94,7 @@ pool.length_cdf <- function(..., weights = NULL) {
     abort("The lengths were estimated by different methods. Give all specimens the same `method` and `ends`.")
   }
   volumes <- vapply(part("estimator"), `[[`, 0, "volume")
-  sizes <- check_weights(weights %||% (unlist(part("intensity")) * volumes), length(estimates))
+  sizes <- check_sizes(weights %||% (unlist(part("intensity")) * volumes), length(estimates))
   average <- function(name, sizes) stats::weighted.mean(unlist(part(name)), sizes)
   knots <- sort(unique(unlist(part("knots"))))
   curves <- vapply(estimates, function(x) c(0, x$values)[findInterval(knots, x$knots) + 1], knots)

@@ -102,7 +102,7 @@ check_same_units <- function(units, labels) {
   }
 }
 
-check_weights <- function(weights, count) {
+check_sizes <- function(weights, count) {
   if (!is.numeric(weights) || length(weights) != count || !all(is.finite(weights) & weights > 0)) {
     abort("`weights` must be a positive number for each of the ", counted(count, "specimen"), ".")
   }

@@ -106,7 +106,8 @@ stitch_blocks <- function(blocks, scan, plan) {
 # Its `shift` is the voxel of the scan's own source that comes before its first.
 unpacked_copy <- function(scan, copy) {
   source <- scan$source
-  if (prod(scan$size) < 2^22 || !(source$layout == "decoded" || isTRUE(source$whole_pages) || !is.null(source$packed))) {
+  in_one_piece <- source$layout == "decoded" || isTRUE(source$whole_pages) || !is.null(source$packed)
+  if (prod(scan$size) < 2^22 || !in_one_piece) {
     return(NULL)
   }
   # Without room for the copy, tracing is only slower. A damaged file will be refused when its block is read.

@@ -137,5 +137,7 @@ nrrd_axes <- function(field) {
     return(c(found, geometry, list(unit = quoted("spaceunits")[1])))
   }
   units <- per_axis(quoted("units"), "")[spatial]
-  c(found, list(voxel = per_axis(field$numbers("spacings"), NA)[spatial] * unit_ratio(units, units[1]), unit = units[1]))
+  c(
+    found, list(voxel = per_axis(field$numbers("spacings"), NA)[spatial] * unit_ratio(units, units[1]), unit = units[1])
+  )
 }

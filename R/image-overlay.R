@@ -9,7 +9,8 @@ overlay_chart <- function(X, over) {
   if (!inherits(over, "fibre_scan")) over <- as_volume(over)
   count <- (over[["size"]] %||% dim(over$values))[3]
   diameter <- stats::median(mark_table(X)[["diameter"]] %||% 0)
-  covered <- sum(fibre_lengths(X)) * max(diameter, over$voxel[1], na.rm = TRUE) / prod(diff(window_ranges(over$window))[1:2])
+  area <- prod(diff(window_ranges(over$window))[1:2])
+  covered <- sum(fibre_lengths(X)) * max(diameter, over$voxel[1], na.rm = TRUE) / area
   shown <- max(1, min(count, 100, round(count * 0.25 / covered)))
   chart(over, X, slice = unique((count - shown) %/% 2 + c(1, shown)))
 }
@@ -23,14 +24,20 @@ picture_chart <- function(X, Z) {
     edges(Z$xrange, nrow(values)), edges(Z$yrange, ncol(values)), values, "Grey value",
     limits = if (diff(limits) > 0) limits, colours = grDevices::grey(seq(0, 0.9, length.out = 64))
   )
-  layers <- c(list(tiles, missed_layer(X[["tracing"]][["missed"]])), strand_layers(fibre_edges(clip_fibres(X)$geometry), 1:2))
+  layers <- c(
+    list(tiles, missed_layer(X[["tracing"]][["missed"]])), strand_layers(fibre_edges(clip_fibres(X)$geometry), 1:2)
+  )
   labels <- vapply(c("x", "y"), with_unit, "", unitname(Z))
-  new_chart(layers, labels[[1]], labels[[2]], counted(nfibres(X), "fibre"), xlim = Z$xrange, ylim = Z$yrange, equal = TRUE)
+  new_chart(
+    layers, labels[[1]], labels[[2]], counted(nfibres(X), "fibre"), xlim = Z$xrange, ylim = Z$yrange, equal = TRUE
+  )
 }
 
 # The rows of `places` as small dots.
 missed_layer <- function(places) {
-  if (NROW(places) > 0) c(chart_layer("point", places[, 1], places[, 2], "Stands out, but not traced", "#FF00FF"), size = 0.3)
+  if (NROW(places) > 0) {
+    c(chart_layer("point", places[, 1], places[, 2], "Stands out, but not traced", "#FF00FF"), size = 0.3)
+  }
 }
 
 # Edges along two `axes`, each fibre in one of six colours.
@@ -38,7 +45,8 @@ strand_layers <- function(edges, axes) {
   colours <- c("#0072B2", "#D55E00", "#009E73", "#F0E442", "#E69F00", "#56B4E9")
   lapply(seq_along(colours), function(k) {
     own <- edges$owner %% length(colours) == k - 1
-    if (any(own)) segment_layer(edges$from[own, axes, drop = FALSE], edges$to[own, axes, drop = FALSE], colour = colours[k], lwd = 1.5)
+    ends <- lapply(edges[c("from", "to")], function(end) end[own, axes, drop = FALSE])
+    if (any(own)) segment_layer(ends$from, ends$to, colour = colours[k], lwd = 1.5)
   })
 }
 

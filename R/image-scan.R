@@ -71,8 +71,14 @@ volume_source <- function(file, channel, frame, raw) {
     abort("`file` must name a file, a folder or some slices, not ", describe(file), ".")
   }
   several <- length(file) > 1 || dir.exists(file)
-  if (!is.null(raw)) raw <- if (several) abort("`raw` describes one file, but `file` names several.") else check_raw(raw)
-  stack <- if (!several) file_stack(file, FALSE, raw) else if (length(file) > 1) slices_stack(file) else folder_stack(file)
+  if (!is.null(raw) && several) abort("`raw` describes one file, but `file` names several.")
+  stack <- if (!several) {
+    file_stack(file, FALSE, if (!is.null(raw)) check_raw(raw))
+  } else if (length(file) > 1) {
+    slices_stack(file)
+  } else {
+    folder_stack(file)
+  }
   source <- choose_planes(stack, channel, frame)
   if (source$size[3] < 2) abort("\"", file[1], "\" has only one slice. Read it with read_image().", kind = "file")
   if (length(source$sample) > 1) {

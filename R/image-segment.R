@@ -13,7 +13,10 @@ segmentation_wishes <- function(threshold = NULL, foreground = NULL, width = NUL
 }
 
 picture_cells <- function(Z, values = Z$v) {
-  list(values = checked_values(t(values)), size = rev(dim(values)), side = c(Z$xstep, Z$ystep), corner = c(Z$xrange[1], Z$yrange[1]))
+  list(
+    values = checked_values(t(values)), size = rev(dim(values)), side = c(Z$xstep, Z$ystep),
+    corner = c(Z$xrange[1], Z$yrange[1])
+  )
 }
 
 volume_cells <- function(V) {
@@ -31,7 +34,7 @@ checked_values <- function(values) {
 
 # The values at some indices along each axis.
 values_at <- function(cells, kept) {
-  if (identical(lengths(kept), as.integer(cells$size))) cells$values else do.call(`[`, c(list(cells$values), kept, drop = FALSE))
+  if (all(lengths(kept) == cells$size)) cells$values else do.call(`[`, c(list(cells$values), kept, drop = FALSE))
 }
 
 # `read(kept)` gives the values at some indices along each axis, of a lattice with a `size` and a `side`.
@@ -91,7 +94,10 @@ check_specimen_window <- function(window, frame) {
   if (window_dim(window) != 3) abort("`window` must be in 3D, like the volume.")
   beyond <- (window_ranges(window) - window_ranges(frame)) * c(-1, 1)
   if (any(beyond > 1e-6 * window_diameter(frame))) {
-    abort("`window` reaches beyond the scan, which fills the ", describe_window(frame), ". Check `voxel`, or make it smaller.")
+    abort(
+      "`window` reaches beyond the scan, which fills the ", describe_window(frame),
+      ". Check `voxel`, or make it smaller."
+    )
   }
   unitname(window) <- unitname(frame)
   window
@@ -134,12 +140,11 @@ describe_recipe <- function(recipe, unit) {
 
 # Sentences on what is left out of the window.
 describe_left_out <- function(captions, air) {
-  limits <- function(row) paste0("x ", short(row[1], 3), " to ", short(row[2], 3), ", y ", short(row[3], 3), " to ", short(row[4], 3))
+  limits <- function(row) toString(paste(c("x", "y"), short(row[c(1, 3)], 3), "to", short(row[c(2, 4)], 3)))
   c(
     if (NROW(captions) > 0) {
-      paste0(
-        "Left out what looks like a caption or a scale bar, at ", paste(apply(captions, 1, limits), collapse = "; "), "."
-      )
+      places <- paste(apply(captions, 1, limits), collapse = "; ")
+      paste0("Left out what looks like a caption or a scale bar, at ", places, ".")
     },
     if (isTRUE(air)) "The window is the specimen's outline against the air."
   )

@@ -7,13 +7,13 @@
 #' Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. Ridge filters over a
 #' range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.
 #'
-#' | Data | What is done |
-#' |---|---|
-#' | Grey values | All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions. Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere |
-#' | A rough picture, such as a photograph of cracks | Lines are followed as ridges, and a clear stretch carries them across a faint one |
-#' | Two values | The rarer is the fibres |
-#' | A value for each fibre, on a background | Each label is traced by itself, and becomes the mark `label` |
-#' | Any, with a `threshold` | That one value splits all cells |
+#' * *Grey values.* All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions.
+#'   Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere.
+#' * *A rough picture*, such as a photograph of cracks. Lines are followed as ridges, and a clear stretch carries them
+#'   across a faint one.
+#' * *Two values.* The rarer is the fibres.
+#' * *A value for each fibre*, on a background. Each label is traced by itself, and becomes the mark `label`.
+#' * With a `threshold`, that one value splits all cells.
 #'
 #' Flat fibres are smoothed until they are rounder. Sections that a confocal microscope has drawn out along z are
 #' measured, and traced as if they were round. Noise alone gives no fibres.
@@ -34,7 +34,7 @@
 #' crossing and stops at a T. The diameter is that at half the height, so it grows with the blur of the scan.
 #'
 #' @param volume A volume from [read_volume()], a scan on disk from [open_volume()], or a 3D array; an image from
-#'   [read_image()], a grey or logical `im`, a mask or a matrix; or the name of a file that one of those functions reads.
+#'   [read_image()], a grey or logical `im`, a mask or a matrix; or the name of a file that those functions read.
 #' @inheritParams read_image
 #' @param threshold A grey value that splits fibres from background everywhere. By default none is used.
 #' @param min_length Shorter fibres are dropped, or if they are cut, those of less than half this. By
@@ -171,12 +171,13 @@ report_tracing <- function(X, recipe, specimen) {
   report <- X$tracing
   percent <- function(share) paste0(round(100 * share, 1), "%")
   if (recipe$method != "none") {
+    judged <- nfibres(X) > 0 && !recipe$method %in% c("mask", "labels")
     lines <- c(
       paste0(describe_recipe(recipe, unitname(X)), "."), describe_left_out(specimen[["captions"]], specimen[["air"]]),
       paste0(
-        "Traced ", counted(nfibres(X), "fibre"), ", ", sum(X$marks$censored > 0), " of them cut by the boundary, which ",
-        "explain ", percent(report$explained), " of the foreground",
-        if (!report$binary && nfibres(X) > 0) paste0("; ", percent(report$supported), " of their length is on a ridge"), "."
+        "Traced ", counted(nfibres(X), "fibre"), ", ", sum(X$marks$censored > 0), " of them cut by the boundary, ",
+        "which explain ", percent(report$explained), " of the foreground",
+        if (judged) paste0("; ", percent(report$supported), " of their length is on a ridge"), "."
       ),
       paste0(
         "Dropped ", counted(report$specks, "speck"), " (", percent(report$speck_share), " of the foreground), with ",
@@ -186,7 +187,9 @@ report_tracing <- function(X, recipe, specimen) {
     inform(paste(lines, collapse = "\n"))
   }
   doubt <- if (nfibres(X) == 0) {
-    paste0("Found no fibres", if (recipe$method == "none") ": nothing in the image is long, thin and clear of the noise")
+    paste0(
+      "Found no fibres", if (recipe$method == "none") ": nothing in the image is long, thin and clear of the noise"
+    )
   } else if (report$explained < 0.5) {
     "The fibres explain less than half of the foreground"
   } else if (report$supported < 0.6) {

@@ -60,7 +60,9 @@ as_line_image <- function(x, pixel = NULL, window = NULL, foreground = NULL, thr
   lines <- core(rs_image_foreground(shaded(found$cells, found$recipe), found$recipe, new_job("Finding the lines")))
   lines[is.na(found$cells$values)] <- NA
   told <- c(
-    if (!found$recipe$method %in% c("mask", "threshold", "none")) paste0(describe_recipe(found$recipe, unitname(Z)), "."),
+    if (!found$recipe$method %in% c("mask", "threshold", "none")) paste0(
+      describe_recipe(found$recipe, unitname(Z)), "."
+    ),
     describe_left_out(found$captions, found$air)
   )
   if (length(told) > 0) inform(paste(told, collapse = "\n"))
@@ -92,7 +94,9 @@ picture_segmentation <- function(Z, wishes, taken_at_word) {
   grey <- kept_grey(Z)
   cells <- picture_cells(Z, grey$values %||% Z$v)
   if (!is.null(grey) && all(lengths(wishes) == 0)) {
-    grey$recipe[c("width", "widest")] <- lapply(grey$recipe[c("width", "widest")], `*`, min(cells$side) / min(grey$side))
+    grey$recipe[c("width", "widest")] <- lapply(
+      grey$recipe[c("width", "widest")], `*`, min(cells$side) / min(grey$side)
+    )
     return(list(cells = cells, recipe = grey$recipe))
   }
   if (is.null(grey) && is.logical(Z$v) && taken_at_word) wishes$foreground <- wishes$foreground %||% "bright"

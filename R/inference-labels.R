@@ -12,7 +12,7 @@ label_model <- function(X) {
 simulate.label_model <- function(object, nsim = 1, seed = NULL, window = NULL, ...) {
   check_dots(..., ignore = NULL)
   X <- check_version(object)$pattern
-  if (!is.null(window) && !identical(window, X$window) && !identical(core_window(as_window(window)), core_window(X$window))) {
+  if (!is.null(window) && !identical(core_window(as_window(window)), core_window(X$window))) {
     abort("A null model belongs to the window of its data. Leave out `window`, or use this pattern's null_model().")
   }
   shows <- which(fibre_lengths(X) > 0)

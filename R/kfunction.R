@@ -53,8 +53,8 @@
 #'   the cross-section, K is that of the fibres' volume. The weights are divided by their mean, so `density` is still
 #'   that of length, and the null value is unchanged.
 #' @param ... Not used.
-#' @return An [fvgrid], which prints the defaults that were chosen. That of `Kfibre()` keeps the pattern as `source`, for
-#'   [confint.fvgrid()]; set that to `NULL` to store a smaller object.
+#' @return An [fvgrid], which prints the defaults that were chosen. That of `Kfibre()` keeps the pattern as `source`,
+#'   for [confint.fvgrid()]; set that to `NULL` to store a smaller object.
 #' @seealso [plot.fvgrid()] for how to read the result, and [envelope_test()] for whether it could be chance.
 #'   [Kfibre_cross()], [Kfibre_points()] and [Kfibre_local()] compare types, points and places.
 #' @references Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures

@@ -99,7 +99,7 @@ summary.length_cdf <- function(object, ...) {
     npmle = paste(", with", if (length(object$estimator$entry) > 0) "known" else "estimated", "directions"),
     sre = paste(",", counted(object$estimator$steps, "step"))
   )
-  if (!is.null(object$between)) setting <- paste(c(setting, ", pooled over ", length(object$between$sizes), " specimens"), collapse = "")
+  if (!is.null(object$between)) setting <- paste0(setting, ", pooled over ", length(object$between$sizes), " specimens")
   kept <- c("counts", "tolerance", "mean", "intensity", "beyond", "endless", "longest", "diameter", "dim", "unit")
   derived <- list(
     method = paste0(length_method_name(object), setting), rule = rule, bound = mean_is_bound(object),

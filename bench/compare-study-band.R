@@ -23,7 +23,7 @@ coverage <- function(make) {
     lapply(list(confint(K, nsim = 499), confint(K, simultaneous = TRUE, nsim = 499)), as.data.frame)
   })
   truth <- rowMeans(vapply(bands, function(band) band[[1]]$est, numeric(6)))
-  covers <- function(kind) vapply(bands, function(band) with(band[[kind]], lo <= truth & truth <= hi), logical(6))
+  covers <- function(kind) vapply(bands, function(x) x[[kind]]$lo <= truth & truth <= x[[kind]]$hi, logical(6))
   100 * c(mean(covers(1)), range(rowMeans(covers(1))), mean(colSums(!covers(2)) == 0))
 }
 covered <- t(vapply(models, coverage, numeric(4)))

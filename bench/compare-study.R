@@ -34,14 +34,18 @@ nulls <- list(
     p_of(marked(X, rexp(length(X))), mark_correlation)
   },
   "Kfibre_local, any flag" = function() min(as.data.frame(Kfibre_local(draw(2), nsim = 39))$q, na.rm = TRUE),
-  "group_test, Kfibre" = function() grouped(specimens(clusters(2), rep(6:11, 2)), two_groups, r = 1:5 / 4, spacing = 0.2),
+  "group_test, Kfibre" = function() {
+    grouped(specimens(clusters(2), rep(6:11, 2)), two_groups, r = 1:5 / 4, spacing = 0.2)
+  },
   "the same, unequal sizes, known density" = function() {
     grouped(specimens(2, rep(c(6, 10), each = 6)), two_groups, density = 2, r = 1:5 / 4, spacing = 0.2)
   },
   "group_test, length_cdf" = function() {
     grouped(simulate(segment_model(2, length_law("exp", rate = 1)), 12, window = square(7)), two_groups, length_cdf)
   },
-  "group_test, orientation_tensor, 3 groups" = function() grouped(specimens(2, rep(6:9, 3)), rep(1:3, each = 4), orientation_tensor)
+  "group_test, orientation_tensor, 3 groups" = function() {
+    grouped(specimens(2, rep(6:9, 3)), rep(1:3, each = 4), orientation_tensor)
+  }
 )
 patterns <- ceiling(300 * effort)
 rejected <- vapply(nulls, function(p_value) {
@@ -51,7 +55,8 @@ rejected <- vapply(nulls, function(p_value) {
 record(
   "study-compare-level", "How often the comparisons reject a true null hypothesis",
   paste(
-    "The share of", patterns, "simulated data sets with p at most 0.05. It should be 5%, with a standard error of 1.3%.",
+    "The share of", patterns,
+    "simulated data sets with p at most 0.05. It should be 5%, with a standard error of 1.3%.",
     "Patterns have 100 to 350 segments, and groups 4 or 6 specimens."
   ),
   data.frame(Test = names(nulls), `Rejected (%)` = rejected, check.names = FALSE)

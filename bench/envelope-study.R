@@ -71,7 +71,8 @@ rejections <- function(scenarios, patterns) {
     set.seed(k)
     found <- vapply(seq_len(ceiling(effort * patterns)), function(i) one(scenarios[[k]], i <= 100), numeric(3))
     data.frame(
-      Pattern = names(scenarios)[k], Fibres = round(mean(found[1, ]), -1), `Default (%)` = 100 * mean(found[2, ] <= 0.05),
+      Pattern = names(scenarios)[k], Fibres = round(mean(found[1, ]), -1),
+      `Default (%)` = 100 * mean(found[2, ] <= 0.05),
       `One trend (%)` = 100 * mean(found[3, ] <= 0.05, na.rm = TRUE), check.names = FALSE
     )
   })

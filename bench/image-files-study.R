@@ -39,5 +39,7 @@ record(
   "Pictures and volumes written by tifffile, Pillow, nibabel, pynrrd and mrcfile, in each type of number, order of bytes
   and compression. A file agrees if the whole of it and a block of it have every value that its library reads, and the
   voxel and unit that it was given. Lossy JPEG may differ by 2% of white.",
-  data.frame(format = sort(unique(index$group)), files = c(table(index$group)), agree = tapply(agreed, index$group, sum))
+  data.frame(
+    format = sort(unique(index$group)), files = c(table(index$group)), agree = tapply(agreed, index$group, sum)
+  )
 )

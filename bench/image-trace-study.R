@@ -61,7 +61,8 @@ in_blocks <- function(block, workers) {
 record(
   "study-image-trace-blocks", "Tracing in blocks, against tracing the whole",
   paste(
-    "Such a block of 400 x 300 x 300 voxels, traced from disk. Traced whole it has", nfibres(whole), "fibres, which are",
+    "Such a block of 400 x 300 x 300 voxels, traced from disk. Traced whole it has", nfibres(whole),
+    "fibres, which are",
     "matched as above."
   ),
   rbind(in_blocks(200, 1), in_blocks(200, 2), in_blocks(100, 2))

@@ -67,8 +67,8 @@ that of length, and the null value is unchanged.}
 \item{h}{The kernel's half-width. By default a tenth of the largest distance.}
 }
 \value{
-An \link{fvgrid}, which prints the defaults that were chosen. That of \code{Kfibre()} keeps the pattern as \code{source}, for
-\code{\link[=confint.fvgrid]{confint.fvgrid()}}; set that to \code{NULL} to store a smaller object.
+An \link{fvgrid}, which prints the defaults that were chosen. That of \code{Kfibre()} keeps the pattern as \code{source},
+for \code{\link[=confint.fvgrid]{confint.fvgrid()}}; set that to \code{NULL} to store a smaller object.
 }
 \description{
 \eqn{K(r, a)} measures how much fibre lies within distance \eqn{r} of a typical point on another

@@ -19,7 +19,7 @@ trace_fibres(
 }
 \arguments{
 \item{volume}{A volume from \code{\link[=read_volume]{read_volume()}}, a scan on disk from \code{\link[=open_volume]{open_volume()}}, or a 3D array; an image from
-\code{\link[=read_image]{read_image()}}, a grey or logical \code{im}, a mask or a matrix; or the name of a file that one of those functions reads.}
+\code{\link[=read_image]{read_image()}}, a grey or logical \code{im}, a mask or a matrix; or the name of a file that those functions read.}
 
 \item{threshold}{A grey value that splits fibres from background everywhere. By default none is used.}
 
@@ -63,15 +63,16 @@ and always look at the result: \code{plot(X, over = volume)} draws it over the d
 \section{Finding the fibres}{
 
 Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. Ridge filters over a
-range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.\tabular{ll}{
-   Data \tab What is done \cr
-   Grey values \tab All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions. Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere \cr
-   A rough picture, such as a photograph of cracks \tab Lines are followed as ridges, and a clear stretch carries them across a faint one \cr
-   Two values \tab The rarer is the fibres \cr
-   A value for each fibre, on a background \tab Each label is traced by itself, and becomes the mark \code{label} \cr
-   Any, with a \code{threshold} \tab That one value splits all cells \cr
+range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.
+\itemize{
+\item \emph{Grey values.} All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions.
+Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere.
+\item \emph{A rough picture}, such as a photograph of cracks. Lines are followed as ridges, and a clear stretch carries them
+across a faint one.
+\item \emph{Two values.} The rarer is the fibres.
+\item \emph{A value for each fibre}, on a background. Each label is traced by itself, and becomes the mark \code{label}.
+\item With a \code{threshold}, that one value splits all cells.
 }
-
 
 Flat fibres are smoothed until they are rounder. Sections that a confocal microscope has drawn out along z are
 measured, and traced as if they were round. Noise alone gives no fibres.

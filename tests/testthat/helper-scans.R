@@ -37,10 +37,14 @@ quietly_traced <- function(...) suppressMessages(trace_fibres(...))
 share_matched <- function(X, Y, distance) {
   ends <- function(X) {
     owner <- vertex_owners(X)
-    list(X$vertices[!duplicated(owner), , drop = FALSE], X$vertices[!duplicated(owner, fromLast = TRUE), , drop = FALSE])
+    list(
+      X$vertices[!duplicated(owner), , drop = FALSE], X$vertices[!duplicated(owner, fromLast = TRUE), , drop = FALSE]
+    )
   }
   a <- ends(X)
   b <- ends(Y)
-  near <- function(i, j) Reduce(`+`, lapply(seq_len(ncol(a[[1]])), function(k) outer(a[[i]][, k], b[[j]][, k], `-`)^2)) < distance^2
+  near <- function(i, j) {
+    Reduce(`+`, lapply(seq_len(ncol(a[[1]])), function(k) outer(a[[i]][, k], b[[j]][, k], `-`)^2)) < distance^2
+  }
   mean(rowSums((near(1, 1) & near(2, 2)) | (near(1, 2) & near(2, 1))) > 0)
 }

@@ -1,7 +1,9 @@
 withr::local_options(fibrestat.checks = FALSE)
 r <- 1:4 / 4
 plain <- withr::with_seed(1, lapply(6:10, function(side) poisson_segments(2, side)))
-balled <- withr::with_seed(2, lapply(1:5, function(k) sticks_at(random_places(70)[rep(1:70, 3), ] + rnorm(420, 0, 0.15))))
+balled <- withr::with_seed(
+  2, lapply(1:5, function(k) sticks_at(random_places(70)[rep(1:70, 3), ] + rnorm(420, 0, 0.15)))
+)
 group <- rep(c("control", "treated"), each = 5)
 
 test_that("a pool is the mean weighted by size, with a band from the scatter", {
@@ -13,7 +15,9 @@ test_that("a pool is the mean weighted by size, with a band from the scatter", {
   equal <- as.data.frame(confint(pool(each, weights = rep(1, 5)), level = 0.9))
   expect_equal(unlist(equal[3, c("lo", "hi")], use.names = FALSE), c(t.test(values[3, ], conf.level = 0.9)$conf.int))
   expect_match(printed(K), "Pooled over 5 specimens.*95% confidence band.*between the specimens")
-  expect_equal(layer_of(chart(K, at = pi / 2), "95% band")$y, c(K$lo[, 2], rev(K$hi[, 2])) / c(K$theo[, 2], rev(K$theo[, 2])))
+  expect_equal(
+    layer_of(chart(K, at = pi / 2), "95% band")$y, c(K$lo[, 2], rev(K$hi[, 2])) / c(K$theo[, 2], rev(K$theo[, 2]))
+  )
   expect_plots(K)
 })
 

@@ -40,7 +40,9 @@ test_that("independent types have a relative cross K and pair correlation of 1, 
 test_that("the default spacing of the cross K keeps K's accuracy", {
   X <- typed(2)
   fine <- Kfibre_cross(X, "a", "b", list(1, 1), r, angle, spacing = 0.003)$est
-  expect_lt(max(abs(Kfibre_cross(X, "a", "b", list(1, 1), r, angle)$est - fine) / (0.005 * fine + 0.001 * fine[, 2])), 1)
+  expect_lt(
+    max(abs(Kfibre_cross(X, "a", "b", list(1, 1), r, angle)$est - fine) / (0.005 * fine + 0.001 * fine[, 2])), 1
+  )
 })
 
 test_that("types that attract are found by both tests, and the print says so in their names", {

@@ -33,7 +33,10 @@ tiff_bytes <- function(pages, bits, tags = list(), size = c(7, 5)) {
       type <- if (is.character(value)) 2 else if (code %in% c("282", "283")) 5 else 4
       data <- if (type == 2) c(charToRaw(enc2utf8(value)), raw(1)) else whole_bytes(value, 4)
       inline <- if (length(data) <= 4) c(data, raw(4))[1:4] else whole_bytes(length(file), 4)
-      entries <- c(entries, whole_bytes(c(code, type), 2), whole_bytes(length(data) / c(1, 4, 8)[match(type, c(2, 4, 5))], 4), inline)
+      entries <- c(
+        entries, whole_bytes(c(code, type), 2), whole_bytes(length(data) / c(1, 4, 8)[match(type, c(2, 4, 5))], 4),
+        inline
+      )
       file <- c(file, data, raw(length(data) %% 2))
     }
     file[link + 0:3] <- whole_bytes(length(file), 4)
@@ -63,7 +66,8 @@ nrrd_bytes <- c(
 mrc_bytes <- c(
   placed(
     1024,
-    `0` = whole_bytes(c(7, 5, 6, 1), 4), `28` = whole_bytes(c(7, 5, 6), 4), `40` = bytes(c(3.5, 1.25, 12, 90, 90, 90), 4),
+    `0` = whole_bytes(c(7, 5, 6, 1), 4), `28` = whole_bytes(c(7, 5, 6), 4),
+    `40` = bytes(c(3.5, 1.25, 12, 90, 90, 90), 4),
     `64` = whole_bytes(c(1, 2, 3), 4), `88` = whole_bytes(1, 4), `208` = c(charToRaw("MAP "), as.raw(c(68, 68)))
   ),
   bytes(stored, 2)
@@ -77,7 +81,7 @@ ome <- function(sizes) {
 }
 
 test_that("NIfTI, NRRD, MRC and raw files give their values and their voxels", {
-  for (V in list(read_volume(file_of(nifti_bytes("little"), ".nii")), read_volume(file_of(nifti_bytes("big"), ".nii.gz")))) {
+  for (V in lapply(c(file_of(nifti_bytes("little"), ".nii"), file_of(nifti_bytes("big"), ".nii.gz")), read_volume)) {
     expect_equal(as.array(V), 2 * stored - 10)
     expect_equal(list(V$voxel, unitname(domain(V))$singular), list(c(0.5, 0.25, 2), "mm"))
   }
@@ -145,9 +149,13 @@ test_that("a damaged file is read or refused in words, whatever was changed", {
     outcomes <- replicate(60, {
       contents <- files[[k]]
       at <- sample(if (k <= 3) 130 else length(contents), 3)
-      contents <- if (runif(1) < 0.2) contents[seq_len(sample(length(contents), 1))] else replace(contents, at, as.raw(sample(0:255, 3)))
+      contents[at] <- as.raw(sample(0:255, 3))
+      if (runif(1) < 0.2) contents <- contents[seq_len(sample(length(contents), 1))]
       read <- function() class(suppressMessages(suppressWarnings(read_volume(file_of(contents, names(files)[k])))))
-      tryCatch(read(), fibrestat_error_file = function(e) "refused", fibrestat_error_limit = function(e) "refused", fibrestat_error_input = function(e) "refused")
+      tryCatch(
+        read(), fibrestat_error_file = function(e) "refused", fibrestat_error_limit = function(e) "refused",
+        fibrestat_error_input = function(e) "refused"
+      )
     })
     expect_setequal(union(outcomes, "fibre_volume"), c("fibre_volume", "refused"))
   }

@@ -53,7 +53,9 @@ test_that("a dense bundle, flat ribbons and sections drawn out along z are each 
 
 test_that("labels are traced one by one, also where they touch, and keep their numbers", {
   labels <- array(0L, c(40, 30, 20))
-  for (k in 1:4) labels[distance_to_rods(dim(labels), rbind(c(5, 4 + 4 * k, 10, 35 - 3 * k, 4 + 4 * k, 10))) < 2.3] <- 7L * k
+  for (k in 1:4) {
+    labels[distance_to_rods(dim(labels), rbind(c(5, 4 + 4 * k, 10, 35 - 3 * k, 4 + 4 * k, 10))) < 2.3] <- 7L * k
+  }
   X <- quietly_traced(labels)
   expect_setequal(marks(X)$label, 7 * 1:4)
   expect_equal(fibre_lengths(X)[order(marks(X)$label)], 34 - 3 * 1:4, tolerance = 0.06)
@@ -61,7 +63,8 @@ test_that("labels are traced one by one, also where they touch, and keep their n
 
 test_that("the window is the specimen: what is not NA, what is not air, or what is given", {
   withr::local_seed(4)
-  through <- pnorm(2 - distance_to_rods(size, rbind(c(0, 32, 15, 64, 32, 15), c(40, 0, 45, 40, 64, 45), c(14, 32, 30, 50, 32, 30))), sd = 0.7)
+  three <- rbind(c(0, 32, 15, 64, 32, 15), c(40, 0, 45, 40, 64, 45), c(14, 32, 30, 50, 32, 30))
+  through <- pnorm(2 - distance_to_rods(size, three), sd = 0.7)
   core <- ball_at(size, c(32, 32, 0), 26, 1:2)
   given <- cylinder_window(c(32, 32, 0), c(32, 32, 64), 26)
   traced <- list(
@@ -79,7 +82,8 @@ test_that("the window is the specimen: what is not NA, what is not air, or what 
 test_that("noise of any kind gives no fibres", {
   withr::local_seed(5)
   noises <- list(
-    matrix(rnorm(4e4), 200), matrix(rpois(4e4, 0.3), 200), matrix(runif(4e4) < 0.1, 200), array(rnorm(64e3), rep(40, 3)),
+    matrix(rnorm(4e4), 200), matrix(rpois(4e4, 0.3), 200), matrix(runif(4e4) < 0.1, 200),
+    array(rnorm(64e3), rep(40, 3)),
     array(rpois(64e3, 0.5), rep(40, 3)), blur(im(matrix(rnorm(4e4), 200)), 1, normalise = TRUE)
   )
   for (noise in noises) {
@@ -140,6 +144,8 @@ test_that("a scale bar and a strip of data are left out, with a word", {
 
 test_that("one fibre in a large, empty stack is found", {
   stack <- array(as.raw(0), c(400, 400, 40))
-  stack[301:380, 341:360, 11:30] <- as.raw(200 * pnorm(2 - distance_to_rods(c(80, 20, 20), rbind(c(8, 10, 10, 72, 10, 10))), sd = 0.7))
+  stack[301:380, 341:360, 11:30] <- as.raw(
+    200 * pnorm(2 - distance_to_rods(c(80, 20, 20), rbind(c(8, 10, 10, 72, 10, 10))), sd = 0.7)
+  )
   expect_equal(fibre_lengths(quietly_traced(stack)), 67, tolerance = 0.03)
 })
