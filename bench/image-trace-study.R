@@ -49,7 +49,7 @@ writeBin(c(V$values), file)
 scan <- open_volume(file, 0.09, unitname = "mm", raw = list(size = dim(V$values), type = "uint8"))
 whole <- suppressMessages(trace_fibres(V))
 in_blocks <- function(block, workers) {
-  future::plan(if (workers > 1) future::tweak(future::multisession, workers = workers) else future::sequential)
+  if (workers > 1) future::plan(future::multisession, workers = workers)
   on.exit(future::plan(future::sequential))
   X <- suppressMessages(trace_fibres(scan, block = block))
   data.frame(

@@ -47,7 +47,7 @@ impl<const D: usize> Grid<D> {
     }
 
     /// Interpolates between the values at the centres. Beyond a face, the face's own values go on.
-    #[inline]
+    #[inline(always)]
     pub fn interpolate<T: Copy + Into<f64>>(&self, values: &[T], p: Point<D>) -> f64 {
         let (mut base, mut stride, mut shares, mut steps) = (0, 1, [0.0; D], [0; D]);
         for k in 0..D {
@@ -58,13 +58,18 @@ impl<const D: usize> Grid<D> {
             base += cell as usize * stride;
             stride *= last + 1;
         }
-        let mix = |a: f64, b: f64, k: usize| a + shares[k] * (b - a);
-        let edge = |i: usize| mix(values[i].into(), values[i + steps[0]].into(), 0);
-        let face = |i: usize| mix(edge(i), edge(i + steps[1]), 1);
+        let mut faces = [0.0; 2];
+        for (face, first) in faces.iter_mut().zip([base, base + steps[D - 1]]).take(D - 1) {
+            let [a, b]: [f64; 2] = [values[first].into(), values[first + steps[0]].into()];
+            let [c, d]: [f64; 2] =
+                [values[first + steps[1]].into(), values[first + steps[1] + steps[0]].into()];
+            let (near, far) = (a + shares[0] * (b - a), c + shares[0] * (d - c));
+            *face = near + shares[1] * (far - near);
+        }
         if D == 2 {
-            face(base)
+            faces[0]
         } else {
-            mix(face(base), face(base + steps[D - 1]), D - 1)
+            faces[0] + shares[D - 1] * (faces[1] - faces[0])
         }
     }
 

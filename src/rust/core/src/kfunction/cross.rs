@@ -8,8 +8,8 @@ use super::plan::count_in_bands;
 use super::{Estimate, Options, Problem};
 use crate::geometry::{sample, Sample};
 use crate::laws::check_visible;
-use crate::pairs::Cells;
 use crate::Result;
+use rayon::prelude::*;
 
 /// K over the pairs with one fibre of each type, or their pair correlation if there is a half-width `h`.
 ///
@@ -39,32 +39,31 @@ pub fn cross_function<const D: usize>(
 }
 
 fn band_sums<const D: usize>(types: &[Problem<D>; 2], band: &Band, options: &Options) -> Result<BandSums> {
-    let (mut samples, mut weights, mut each) = (Vec::new(), Vec::new(), Vec::new());
-    for own in types {
-        let drawn = sample(own.pieces, band.spacing, own.placement(band.scattered), own.job)?;
-        let weighed = own.weights(&drawn, options)?;
-        each.push(moments(&drawn, &weighed));
-        samples.extend(drawn);
-        weights.extend(weighed);
-    }
-    let (first, pieces) = (each[0][0] as usize, types[0].pieces);
-    let groups: Vec<u32> =
-        samples.iter().map(|s: &Sample<D>| pieces.group_of(s.fibre as usize) as u32).collect();
-    // The kernel sums the pairs whose labels differ.
-    let by_label = Options { all_pairs: true, weights: Vec::new(), ..options.clone() };
-    let mut differing = |label: &dyn Fn(u32, u32) -> u32| -> Result<Cells> {
-        for (k, sample) in samples.iter_mut().enumerate() {
-            sample.fibre = label(u32::from(k >= first), groups[k]);
-        }
-        types[0].pair_sums(&samples, &weights, band, &by_label)
+    let weighed = |own: &Problem<D>| {
+        let samples = sample(own.pieces, band.spacing, own.placement(band.scattered), own.job)?;
+        let weights = own.weights(&samples, options)?;
+        Ok((moments(&samples, &weights), samples, weights))
     };
-    let mut cells = differing(&|kind, _| kind)?;
+    let (first, second): (Result<_>, Result<_>) = rayon::join(|| weighed(&types[0]), || weighed(&types[1]));
+    let ((own, mut samples, mut weights), second) = (first?, second?);
+    let (count, pieces) = (samples.len(), types[0].pieces);
+    samples.par_extend(second.1);
+    weights.extend(second.2);
+    // The kernel sums the pairs whose labels differ. Each label first holds the group and, in its lowest bit, the type.
+    samples.par_iter_mut().enumerate().with_min_len(1 << 13).for_each(|(k, sample)| {
+        let group = if pieces.has_groups() { pieces.group_of(sample.fibre as usize) as u32 } else { 0 };
+        sample.fibre = 2 * group + u32::from(k >= count);
+    });
+    let by_label = Options { all_pairs: true, weights: Vec::new(), ..options.clone() };
+    let differing = |samples: &[Sample<D>]| types[0].pair_sums(samples, &weights, band, &by_label);
+    let mut cells = differing(&samples)?;
     if pieces.has_groups() {
-        // Those of two types in one group are taken out again.
-        cells += &differing(&|_, group| group)?;
-        cells -= &differing(&|kind, group| 2 * group + kind)?;
+        // Pairs that differ in both are those that differ in each, less those that differ in either.
+        let only =
+            |bits: u32| samples.iter().map(|s| Sample { fibre: s.fibre & bits, ..*s }).collect::<Vec<_>>();
+        cells = differing(&only(1))? + differing(&only(!1))? - cells;
     }
-    Ok(BandSums { cells: cells.mapv(|sum| (0.5 * sum).max(0.0)), moments: as_one_type([each[0], each[1]]) })
+    Ok(BandSums { cells: cells.mapv(|sum| (0.5 * sum).max(0.0)), moments: as_one_type([own, second.0]) })
 }
 
 /// The moments of one type whose sum would be as noisy. A pair counts once here, where it counts twice in K.

@@ -17,6 +17,9 @@ const ENOUGH_VISITS: u8 = 4;
 /// A track that runs inside chosen fibres for more steps than this is not merely crossing them.
 const LONGEST_CROSSING: usize = 12;
 
+/// After this many covered tracks in a row, the next ones are looked at on all threads.
+const BATCH_AFTER: usize = 6;
+
 /// In the plane, a centre line within this many pixels of a tube belongs to the same line.
 const RIBBON: f64 = 2.5;
 
@@ -34,12 +37,13 @@ impl<const D: usize> Cover<D> {
     /// The cells within `margin` of a strand's surface, each once.
     pub fn tube(&self, strand: &Strand<D>, margin: f64) -> Vec<usize> {
         let mut cells = Vec::new();
-        for from in (0..strand.path.len()).step_by(2) {
+        for from in (0..strand.path.len().max(2) - 1).step_by(2) {
             let to = (from + 2).min(strand.path.len() - 1);
             self.grid
                 .visit_near(strand.path[from], strand.path[to], strand.radius + margin, |i, _| cells.push(i));
         }
-        cells.sort_unstable();
+        // The cells come in rising runs, which this sort merges.
+        cells.sort();
         cells.dedup();
         cells
     }
@@ -128,6 +132,14 @@ impl<const D: usize> Cover<D> {
     }
 }
 
+/// Whether the two supple tracks from a seed agree, along a long fibre in space that stands nearly free. Other seeds
+/// would only find it again.
+fn is_beyond_doubt<const D: usize>([_, middle, supple]: &[Track<D>; 3]) -> bool {
+    let count = middle.nodes.len();
+    let clear: f64 = middle.nodes.iter().map(|(node, _)| node.clear).sum();
+    D == 3 && count >= 20 && count.abs_diff(supple.nodes.len()) <= 1 && clear > 0.9 * count as f64
+}
+
 /// Tracks of every stiffness from the seeds, in their order. Batches of a fixed size keep the result
 /// the same on any number of threads.
 pub fn propose<const D: usize>(field: &Field<D>, seeds: &[usize], job: &Job) -> Result<Vec<Track<D>>> {
@@ -149,7 +161,7 @@ pub fn propose<const D: usize>(field: &Field<D>, seeds: &[usize], job: &Job) -> 
             Some((visits.tube(&Strand { path, radius: found[1].radius }, 0.3 * gauge(radius) + 0.7), found))
         };
         for (cells, found) in batch.par_iter().filter_map(from_seed).collect::<Vec<_>>() {
-            visits.change(&cells, 1);
+            visits.change(&cells, if is_beyond_doubt(&found) { ENOUGH_VISITS as i8 } else { 1 });
             tracks.extend(found.into_iter().filter(|track| track.nodes.len() >= 3));
         }
         job.advance(before - waiting.len())?;
@@ -164,11 +176,26 @@ pub fn choose<const D: usize>(
     job: &Job,
 ) -> Result<Vec<Strand<D>>> {
     // A track's gain only falls as the cover grows, so an old gain is a bound on the present one.
-    let mut queue: BinaryHeap<_> = (0..tracks.len()).map(|k| (u64::MAX, Reverse(k))).collect();
-    let mut strands = Vec::new();
+    let refreshed = |cover: &Cover<D>, stale: Vec<usize>| -> Vec<(u64, Reverse<usize>)> {
+        let gain = |k: usize| {
+            Some((job.check().ok().and(cover.best_stretch(field, &tracks[k]))?.0.to_bits(), Reverse(k)))
+        };
+        stale.into_par_iter().filter_map(gain).collect()
+    };
+    let mut queue = BinaryHeap::from(refreshed(cover, (0..tracks.len()).collect()));
+    let (mut strands, mut misses) = (Vec::new(), 0);
     while let Some((bound, Reverse(k))) = queue.pop() {
         job.check()?;
-        let Some((gain, stretch)) = cover.best_stretch(field, &tracks[k]) else { continue };
+        let Some((gain, stretch)) = cover.best_stretch(field, &tracks[k]) else {
+            // Once tracks turn out to be covered, so are most of those behind them.
+            misses += 1;
+            if misses % BATCH_AFTER == 0 {
+                let stale = std::iter::from_fn(|| queue.pop()).take(256).map(|(_, Reverse(k))| k).collect();
+                queue.extend(refreshed(cover, stale));
+            }
+            continue;
+        };
+        misses = 0;
         if gain.to_bits() >= bound {
             let nodes: Vec<Node<D>> = tracks[k].nodes[stretch].iter().map(|&(node, _)| node).collect();
             let mut strand = Strand::through(field, &nodes, tracks[k].radius);

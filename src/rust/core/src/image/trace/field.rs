@@ -38,7 +38,7 @@ impl<'a, const D: usize> Field<'a, D> {
     }
 
     /// The interpolated level less that of the surface. Beyond a face, the face's own values go on.
-    #[inline]
+    #[inline(always)]
     pub fn depth(&self, p: Point<D>) -> f64 {
         self.grid.interpolate(self.levels, p) - self.surface
     }
