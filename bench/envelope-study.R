@@ -15,13 +15,7 @@ dependent <- function(scale) {
   segment_model(falling, length_law("weibull", shape = 2, scale = 2 / sqrt(pi)), field = gaussian_field(scale))
 }
 
-# Patterns are cut at the boundary, as real ones are.
-from <- function(model, window = square(10)) {
-  function() {
-    X <- simulate(model, window = window)[[1]]
-    X[window]
-  }
-}
+from <- function(model, window = square(10)) function() simulate(model, window = window)[[1]]
 in_mould <- function() {
   X <- simulate(segment_model(3.5, 1), window = square(10))[[1]]
   X[fibre_lengths(X) > 1 - 1e-9]
@@ -30,7 +24,7 @@ in_flow <- function() {
   at <- matrix(runif(2 * rpois(1, 3 * 11^2), -0.5, 10.5), ncol = 2)
   angle <- at[, 1] * pi / 30 + rnorm(nrow(at), 0, 0.35)
   half <- cbind(cos(angle), sin(angle)) / 2
-  as_fibres(setNames(data.frame(at - half, at + half), c("x0", "y0", "x1", "y1")), square(10))[square(10)]
+  as_fibres(setNames(data.frame(at - half, at + half), c("x0", "y0", "x1", "y1")), square(10))
 }
 
 independent <- list(
@@ -82,8 +76,8 @@ rejections <- function(scenarios, patterns) {
 record(
   "study-envelope-level", "How often envelope_test() rejects independent fibres",
   paste(
-    "The share of 400 simulated patterns, cut at the boundary, with p at most 0.05 from 99 simulations. It should be",
-    "5%, with a standard error of 1.1%. The last column is for the first 100 patterns under null_model(X,",
+    "The share of 400 simulated patterns, known beyond the window, with p at most 0.05 from 99 simulations. It",
+    "should be 5%, with a standard error of 1.1%. The last column is for the first 100 patterns under null_model(X,",
     '"relocate"), which has one log-linear trend and one law of directions for the whole window.'
   ),
   rejections(independent, 400)

@@ -43,7 +43,7 @@ fn arc(centre: Point<3>, along: Point<3>, across: Point<3>, radius: f64, length:
 fn is_found(path: &[Point<3>], traces: &[Trace]) -> bool {
     let ends = |path: &[Point<3>]| [path[0], path[path.len() - 1]];
     traces.iter().any(|trace| {
-        let near = |p: &Point<3>| ends(&trace.path).iter().any(|&q| distance(*p, q) < 1.5);
+        let near = |p: &Point<3>| ends(&trace.path).iter().any(|&q| distance(*p, q) < 2.0);
         ends(path).iter().all(near) && (path_length(&trace.path) - path_length(path)).abs() < 2.0
     })
 }

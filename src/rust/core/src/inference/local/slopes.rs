@@ -2,6 +2,9 @@
 //!
 //! It is read from which fibres the block and its neighbours hold, against what they would hold without a
 //! trend. No move changes that, so the fit favours the data no more than it does a simulation.
+//!
+//! Cut fibres keep to their wall without a trend too. So in the blocks along a wall that cuts many, the slope
+//! towards it is too flat, or even reversed.
 
 use super::blocks::{Blocks, Key};
 use super::movers::{Move, Movers, Rule};

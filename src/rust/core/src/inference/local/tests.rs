@@ -67,11 +67,13 @@ fn fibres_stay_in_their_blocks_uncut_ones_uncut_and_cut_ones_on_their_wall() {
 }
 
 #[test]
-fn the_slopes_are_those_of_the_trend_and_next_to_none_without_one() {
+fn away_from_the_walls_the_slopes_are_those_of_the_trend_and_next_to_none_without_one() {
     let window = cube::<2>(20.0);
     let mean_slope = |rise: f64| {
         let fibres = sticks(&window, 3000, |p| (rise * (p[0] - 20.5)).exp());
         let moves = scaled_model(&fibres, &window, Some([2.0; 2]), &[]).0.moves;
+        let inner = fibres.parts().zip(moves).filter(|((_, path), _)| (4.0..16.0).contains(&path[0][0]));
+        let moves: Vec<Move<2>> = inner.map(|(_, own)| own).collect();
         let share = 1.0 / moves.len() as f64;
         [0, 1].map(|k| {
             moves
