@@ -15,24 +15,6 @@ tar -xzf fibrestat_*.tar.gz
 cd fibrestat
 cargo vendor --quiet --locked --manifest-path src/rust/Cargo.toml src/rust/vendor >/dev/null
 Rscript ../source/tools/credit-crates.R
-
-# The lock file names crates that no supported system compiles. Cargo needs only their manifests.
-systems="x86_64-unknown-linux-gnu aarch64-unknown-linux-gnu x86_64-apple-darwin aarch64-apple-darwin x86_64-pc-windows-gnu"
-compiled=$(for system in $systems; do
-  cargo tree --quiet --locked --manifest-path src/rust/Cargo.toml --workspace --all-features --target "$system" \
-    --edges normal,build --prefix none --format '{p}' | cut -d ' ' -f 1
-done)
-for crate in src/rust/vendor/*; do
-  name=$(sed -n 's/^name = "\(.*\)"/\1/p' "$crate/Cargo.toml" | head -n 1)
-  rm -rf "$crate/tests" "$crate/benches" "$crate/examples" "$crate/Cargo.lock" "$crate/Cargo.toml.orig"
-  if ! echo "$compiled" | grep -qx "$name"; then
-    find "$crate" -mindepth 1 -maxdepth 1 ! -name Cargo.toml ! -name .cargo-checksum.json -exec rm -rf {} +
-    mkdir "$crate/src"
-    : >"$crate/src/lib.rs"
-  fi
-  sed 's/"files":{[^}]*}/"files":{}/' "$crate/.cargo-checksum.json" >checksum
-  mv checksum "$crate/.cargo-checksum.json"
-done
 tar -cf - -C src/rust --sort=name --owner=0 --group=0 vendor | xz -9 >src/rust/vendor.tar.xz
 rm -r src/rust/vendor
 cd ..

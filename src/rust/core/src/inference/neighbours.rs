@@ -18,6 +18,10 @@ const LEAST_STEADINESS: f64 = 2.0;
 /// alignment, which are far more common. That leaves them about a seventh of the level.
 const HANDICAP: f64 = 0.6;
 
+/// The amount must stand out by this many more than the angle. It still finds faint clusters, and it is the curve that
+/// what is left of a trend in density pushes up.
+const AMOUNT_HANDICAP: f64 = 0.3;
+
 /// One curve of the data. All but the data's value are NaN at a distance that was left out.
 #[derive(Debug, Clone)]
 pub struct Curve {
@@ -139,6 +143,14 @@ fn mean_and_deviation(values: impl Iterator<Item = f64> + Clone) -> [f64; 2] {
 }
 
 impl Scores {
+    fn handicap(&self) -> f64 {
+        if self.sense > 0.0 {
+            AMOUNT_HANDICAP
+        } else {
+            0.0
+        }
+    }
+
     /// For each pattern from number `from` on, its largest deviation from the others, in their standard deviations.
     fn largest(&self, from: usize, side: Alternative) -> Vec<f64> {
         let mut largest = vec![f64::MIN; self.values.nrows() - from];
@@ -151,17 +163,19 @@ impl Scores {
                 let plain = self.sense * (value - mean) / deviation;
                 let rest = ((n - 1.0 - plain * plain * n / (n - 1.0)) / (n - 2.0).max(1.0)).max(1e-12);
                 let score = plain * n / (n - 1.0) / rest.sqrt();
-                *most = most.max(match side {
+                let score = match side {
                     Alternative::TwoSided => score.max(-score - HANDICAP),
                     Alternative::Greater => score,
                     Alternative::Less => -score,
-                });
+                };
+                *most = most.max(score - self.handicap());
             }
         }
         largest
     }
 
     fn rows(&self, edge: f64, side: Alternative) -> Vec<[f64; 4]> {
+        let edge = edge + self.handicap();
         let handicap = if matches!(side, Alternative::TwoSided) { HANDICAP } else { 0.0 };
         let edges = if self.sense > 0.0 { [edge + handicap, edge] } else { [edge, edge + handicap] };
         let row = |(column, &tested): (ArrayView1<f64>, &bool)| {
