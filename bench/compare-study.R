@@ -47,7 +47,7 @@ nulls <- list(
     grouped(specimens(2, rep(6:9, 3)), rep(1:3, each = 4), orientation_tensor)
   }
 )
-patterns <- ceiling(300 * effort)
+patterns <- ceiling(200 * effort)
 rejected <- vapply(nulls, function(p_value) {
   set.seed(1)
   100 * mean(suppressWarnings(replicate(patterns, p_value())) <= 0.05)
@@ -56,7 +56,7 @@ record(
   "study-compare-level", "How often the comparisons reject a true null hypothesis",
   paste(
     "The share of", patterns,
-    "simulated data sets with p at most 0.05. It should be 5%, with a standard error of 1.3%.",
+    "simulated data sets with p at most 0.05. It should be 5%, with a standard error of 1.5%.",
     "Patterns have 100 to 350 segments, and groups 4 or 6 specimens."
   ),
   data.frame(Test = names(nulls), `Rejected (%)` = rejected, check.names = FALSE)

@@ -63,7 +63,7 @@ rejections <- function(scenarios, patterns) {
   rows <- lapply(seq_along(scenarios), function(k) {
     message(names(scenarios)[k])
     set.seed(k)
-    found <- vapply(seq_len(ceiling(effort * patterns)), function(i) one(scenarios[[k]], i <= 100), numeric(3))
+    found <- vapply(seq_len(ceiling(effort * patterns)), function(i) one(scenarios[[k]], i <= 50), numeric(3))
     data.frame(
       Pattern = names(scenarios)[k], Fibres = round(mean(found[1, ]), -1),
       `Default (%)` = 100 * mean(found[2, ] <= 0.05),
@@ -76,11 +76,11 @@ rejections <- function(scenarios, patterns) {
 record(
   "study-envelope-level", "How often envelope_test() rejects independent fibres",
   paste(
-    "The share of 400 simulated patterns, known beyond the window, with p at most 0.05 from 99 simulations. It",
-    "should be 5%, with a standard error of 1.1%. The last column is for the first 100 patterns under null_model(X,",
+    "The share of", ceiling(effort * 200), "simulated patterns, known beyond the window, with p at most 0.05 from 99",
+    "simulations. It should be 5%, give or take 1.5%. The last column is for the first 50 under null_model(X,",
     '"relocate"), which has one log-linear trend and one law of directions for the whole window.'
   ),
-  rejections(independent, 400)
+  rejections(independent, 200)
 )
 record(
   "study-envelope-power", "How often it finds clustering or alignment",
