@@ -37,7 +37,8 @@
 #' @examples
 #' # Simulated specimens: five of independent fibres, and five of clustered ones.
 #' control <- simulate(segment_model(2, 1), nsim = 5, seed = 1, window = square(8))
-#' treated <- simulate(segment_model(thomas_model(1, 0.2, 2), 1), nsim = 5, seed = 2, window = square(8))
+#' clustered <- segment_model(thomas_model(1, 0.2, 2), 1)
+#' treated <- simulate(clustered, nsim = 5, seed = 2, window = square(8))
 #' test <- group_test(c(control, treated), rep(c("control", "treated"), each = 5), seed = 1)
 #' test
 #' plot(test)

@@ -15,6 +15,7 @@
 #' pooled. The default model, the local [null_model()], takes anything wider than its scale for a trend.
 #'
 #' @inheritParams Kfibre
+#' @param density The length per unit area or volume, as in [Kfibre()].
 #' @param r One distance. By default that within which a fibre has about 5 others.
 #' @param angle One angle, in radians. By default the largest, which counts all neighbours.
 #' @param fdr The false discovery rate of the flags. Without it, or `nsim` or `model`, nothing is simulated.

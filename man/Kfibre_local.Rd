@@ -30,6 +30,8 @@ Kfibre_local(
 \arguments{
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes, such as a \code{psp}.}
 
+\item{density}{The length per unit area or volume, as in \code{\link[=Kfibre]{Kfibre()}}.}
+
 \item{r}{One distance. By default that within which a fibre has about 5 others.}
 
 \item{angle}{One angle, in radians. By default the largest, which counts all neighbours.}

@@ -64,7 +64,8 @@ Two curves are read from \code{\link[=Kfibre]{Kfibre()}}: the \emph{amount} of o
 between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
 alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
 deviations. Repulsion and crossing are rare in specimens, so they must stand out a little more, unless \code{alternative}
-asks for them. Each curve has a p-value that already allows for the other, and the smaller is the test's.
+asks for them. The angle counts for a little more than the amount. Each curve has a p-value that already allows for
+the other, and the smaller is the test's.
 
 Unless \code{r} is given, it has six distances from a sixteenth to a third of the scale, and \code{spacing} is the first of
 them. Unless \code{angle} is given, it has six angles, which lie closer together where the fibres are well aligned.

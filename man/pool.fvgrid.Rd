@@ -42,7 +42,8 @@ grid, such as the angles, must be the same.
 }
 \examples{
 # Five simulated specimens.
-patterns <- simulate(segment_model(thomas_model(1, 0.3, 2), 1), nsim = 5, seed = 1, window = square(8))
+clustered <- segment_model(thomas_model(1, 0.3, 2), 1)
+patterns <- simulate(clustered, nsim = 5, seed = 1, window = square(8))
 K <- pool(lapply(patterns, Kfibre, angle = pi / 2))
 K
 plot(K)

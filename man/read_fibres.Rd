@@ -127,7 +127,8 @@ plot(read_fibres(example("neuron.swc"), unitname = "micron"))
 
 # Two tracks of one id in different movies, with their rows out of order.
 file <- tempfile(fileext = ".csv")
-writeLines(c("movie,track,frame,x,y", "a,1,2,6,8", "a,1,0,0,0", "a,1,1,3,4", "b,1,0,5,1", "b,1,1,5,3"), file)
+rows <- c("a,1,2,6,8", "a,1,0,0,0", "a,1,1,3,4", "b,1,0,5,1", "b,1,1,5,3")
+writeLines(c("movie,track,frame,x,y", rows), file)
 fibre_lengths(read_fibres(file))
 \donttest{
 if (requireNamespace("sf", quietly = TRUE)) {
