@@ -4,7 +4,10 @@
 # `parent` is the condition that caused this one, if there is one.
 abort <- function(..., kind = "input", parent = NULL) {
   classes <- c(paste0("fibrestat_error_", kind), "fibrestat_error")
-  stop(errorCondition(paste0(...), class = classes, call = user_call(), parent = parent))
+  # A damaged file can put any bytes into a message.
+  text <- paste0(...)
+  if (!all(validEnc(text))) text <- iconv(text, "UTF-8", "UTF-8", sub = "byte")
+  stop(errorCondition(text, class = classes, call = user_call(), parent = parent))
 }
 
 warn <- function(...) {

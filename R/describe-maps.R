@@ -87,7 +87,7 @@ map_grid <- function(window, ..., eps = NULL) {
   ranges <- window_ranges(window)
   sides <- ranges[2, ] - ranges[1, ]
   planar <- length(sides) == 2
-  check_dots(..., ignore = if (planar) c("dimyx", "xy", "rule.eps"))
+  check_dots(..., ignore = if (planar) c("dimyx", "xy", "rule.eps", "rule.pix"))
   if (!is.null(eps)) eps <- check_sides(eps, length(sides), "eps")
   if (planar) {
     dimyx <- list(...)[["dimyx"]]
