@@ -18,9 +18,12 @@ source=build/current/source
 rm -rf "$source"
 mkdir -p "$library" "$source"
 git ls-files -z --cached --others --exclude-standard | tar --null --files-from=- --ignore-failed-read -cf - |
-  tar -xf - -C "$source"
-inside() { micromamba run --prefix "$stack" env R_LIBS="$library" R_LIBS_USER=none NOT_CRAN=true "$@"; }
+  tar -xmf - -C "$source"
+inside() {
+  micromamba run --prefix "$stack" env R_LIBS="$library" R_LIBS_USER=none NOT_CRAN=true \
+    CARGO_TARGET_DIR="$PWD/build/current/target" "$@"
+}
 
 inside R CMD INSTALL --library="$library" "$source"
 inside Rscript -e 'testthat::test_local(load_package = "installed", stop_on_warning = TRUE, reporter = "check")'
-inside sh .ci/cases
+inside sh .ci/cases foundations
