@@ -120,7 +120,7 @@ moved_grains <- function(geometry, task) {
 # A model without one gets the distances of a typical scale.
 local_distances <- function(X, model) {
   scale <- if (is_local(model)) max(model$plan$scale) else 3 * neighbour_distance(X$window, length(X$id), 6)
-  signif(scale * 2^seq(-4, -1.5, by = 0.5), 2)
+  signif(scale * 2^seq(-4, -2, by = 0.4), 2)
 }
 
 # What a test against the model leaves out, as a sentence.

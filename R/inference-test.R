@@ -17,7 +17,7 @@
 #' asks for them. The angle counts for a little more than the amount. Each curve has a p-value that already allows for
 #' the other, and the smaller is the test's.
 #'
-#' Unless `r` is given, it has six distances from a sixteenth to a third of the scale, and `spacing` is the first of
+#' Unless `r` is given, it has six distances from a sixteenth to a quarter of the scale, and `spacing` is the first of
 #' them. Unless `angle` is given, it has six angles, which lie closer together where the fibres are well aligned.
 #'
 #' @section Other functions and models:

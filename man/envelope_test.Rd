@@ -67,7 +67,7 @@ deviations. Repulsion and crossing are rare in specimens, so they must stand out
 asks for them. The angle counts for a little more than the amount. Each curve has a p-value that already allows for
 the other, and the smaller is the test's.
 
-Unless \code{r} is given, it has six distances from a sixteenth to a third of the scale, and \code{spacing} is the first of
+Unless \code{r} is given, it has six distances from a sixteenth to a quarter of the scale, and \code{spacing} is the first of
 them. Unless \code{angle} is given, it has six angles, which lie closer together where the fibres are well aligned.
 }
 
