@@ -1,7 +1,8 @@
 //! Binding of the comparisons in `fibrestat_core::kfunction` and `fibrestat_core::inference`.
 
 use crate::convert::{
-    cells_to, dimension, fibres_from, field, malformed, points_from, points_to, window_from, Fields,
+    cells_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, window_from,
+    Fields,
 };
 use crate::inference::{replicates_from, side_from};
 use crate::kfunction::{estimate_to, options_from};
@@ -23,11 +24,12 @@ fn with_problem<const D: usize, T: Send>(
     job: &Robj,
     work: impl FnOnce(&Problem<D>, &Options) -> Result<T> + Send,
 ) -> Result<T> {
-    let (fibres, window) = (fibres_from::<D>(x)?, window_from(&field(task, "window")?)?);
+    let vertices = field(x, "vertices")?;
+    let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(&field(task, "window")?)?);
     let (density, options) = (field(task, "density")?, options_from(&field(task, "settings")?)?);
     let given = GivenDensity::new(&density)?;
     run_with_host(job, &density, |job, host| {
-        let pieces = &clip(&fibres, &window, job)?.fibres;
+        let pieces = &paths.clip(&window, job)?.fibres;
         work(&Problem { pieces, window: &window, density: &*given.on(host), job }, &options)
     })
 }
@@ -37,12 +39,13 @@ fn with_problem<const D: usize, T: Send>(
 #[extendr]
 fn rs_kfunction_cross(x: Robj, task: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, task: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(&field(task, "window")?)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(&field(task, "window")?)?);
         let (settings, types) = (field(task, "settings")?, task.numbers("type")?);
         let (options, h) = (options_from(&settings)?, settings.optional_number("h")?);
         let given = (GivenDensity::new(&field(task, "first")?)?, GivenDensity::new(&field(task, "second")?)?);
         let estimate = run_with_host(job, task, |job, host| {
-            let visible = clip(&fibres, &window, job)?.fibres;
+            let visible = paths.clip(&window, job)?.fibres;
             let pieces = [1.0, 2.0].map(|kind| {
                 let mut own = visible.without_parts();
                 let parts = visible.parts().filter(|(fibre, _)| types.get(*fibre) == Some(&kind));

@@ -2,7 +2,7 @@
 
 pub use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{Fibres, Meshes, Point};
+use fibrestat_core::geometry::{Fibres, Meshes, Paths, Point};
 use fibrestat_core::memory;
 use fibrestat_core::pairs::Cells;
 use fibrestat_core::{Error, Result};
@@ -69,12 +69,7 @@ pub fn points_from<const D: usize>(matrix: &Robj) -> Result<Vec<Point<D>>> {
     let values = matrix.as_real_slice().filter(|_| matrix.ncols() == D).ok_or_else(|| malformed("matrix"))?;
     let rows = values.len() / D;
     // This copy, and the clipped or sorted one that nearly every caller makes.
-    memory::check(
-        (24 * values.len()) as f64,
-        None,
-        "Taking in the coordinates",
-        "Work on a part of the data.",
-    )?;
+    check_room(24 * values.len())?;
     Ok((0..rows).map(|i| std::array::from_fn(|k| values[k * rows + i])).collect())
 }
 
@@ -101,6 +96,13 @@ pub fn dimension(x: &Robj) -> Result<usize> {
 /// The geometry of a `fibres` object, or of any list with its `vertices`, `starts`, `owners` and
 /// perhaps `group`.
 pub fn fibres_from<const D: usize>(x: &Robj) -> Result<Fibres<D>> {
+    let (starts, owners, blank) = layout_from::<D>(x)?;
+    let fibres = Fibres::new(points_from(&field(x, "vertices")?)?, starts, owners, blank.count())?;
+    Ok(fibres.with_groups_of(blank))
+}
+
+/// The `starts` and `owners`, and the fibres in their groups but without parts.
+fn layout_from<const D: usize>(x: &Robj) -> Result<(Vec<usize>, Vec<u32>, Fibres<D>)> {
     let starts = x.numbers("starts")?.into_iter().map(|k| k as usize).collect();
     let owners: Vec<u32> = x.numbers("owners")?.into_iter().map(|k| (k - 1.0) as u32).collect();
     let count = owners.last().map_or(0, |&last| last as usize + 1);
@@ -108,8 +110,25 @@ pub fn fibres_from<const D: usize>(x: &Robj) -> Result<Fibres<D>> {
     if !groups.is_empty() && groups.len() < count {
         return Err(malformed("group"));
     }
-    let fibres = Fibres::new(points_from(&field(x, "vertices")?)?, starts, owners, count)?;
-    Ok(fibres.with_groups(groups.into_iter().map(|label| label as i64 as usize)))
+    Ok((
+        starts,
+        owners,
+        Fibres::with_count(count).with_groups(groups.into_iter().map(|label| label as i64 as usize)),
+    ))
+}
+
+/// The geometry of a `fibres` object where R holds it, for the workers to clip without a copy of the whole. `vertices`
+/// is that element of `x`.
+pub fn paths_from<'a, const D: usize>(x: &Robj, vertices: &'a Robj) -> Result<Paths<'a, D>> {
+    let values =
+        vertices.as_real_slice().filter(|_| vertices.ncols() == D).ok_or_else(|| malformed("matrix"))?;
+    check_room(16 * values.len())?;
+    let ((starts, owners, blank), rows) = (layout_from(x)?, values.len() / D);
+    Paths::new(std::array::from_fn(|k| &values[k * rows..][..rows]), starts, owners, blank)
+}
+
+fn check_room(bytes: usize) -> Result<()> {
+    memory::check(bytes as f64, None, "Taking in the coordinates", "Work on a part of the data.")
 }
 
 /// The parts of a `fibres` object where R holds them, for work on a few that should not copy them all.
@@ -154,13 +173,7 @@ impl<const D: usize> Parts<D> {
     pub fn select(&self, chosen: Vec<usize>) -> Result<Fibres<D>> {
         let (starts, vertex, groups) = (integers(&self.starts), self.vertex_reader(), integers(&self.group));
         let owners = integers(&self.owners);
-        let size: f64 = chosen.iter().map(|&k| f64::from(starts[k + 1] - starts[k])).sum();
-        memory::check(
-            24.0 * D as f64 * size,
-            None,
-            "Taking in the coordinates",
-            "Work on a part of the data.",
-        )?;
+        check_room(24 * D * chosen.iter().map(|&k| (starts[k + 1] - starts[k]) as usize).sum::<usize>())?;
         let (mut fibres, mut labels, mut path) = (Fibres::default(), Vec::new(), Vec::new());
         for (fibre, parts) in chosen.chunk_by(|&a, &b| owners.get(a) == owners.get(b)).enumerate() {
             let group = owners.get(parts[0]).and_then(|&owner| groups.get((owner as usize).wrapping_sub(1)));

@@ -1,13 +1,14 @@
 //! Binding of `fibrestat_core::describe`.
 
 use crate::convert::{
-    dimension, fibres_from, field, indices_to, points_from, points_to, window_dimension, window_from, Fields,
+    dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, window_dimension,
+    window_from, Fields,
 };
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::describe::{self, Lattice, Nearest, Tensor};
 use fibrestat_core::geometry::vector::{advance, distance, norm};
-use fibrestat_core::geometry::{clip, Point};
+use fibrestat_core::geometry::Point;
 use fibrestat_core::Result;
 
 /// R's indices, with `NA` for those that are missing.
@@ -75,10 +76,11 @@ fn rs_stereonet(vectors: Robj, observations: f64, at: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, breaks: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, lattice) = (fibres_from::<D>(x)?, window_from(window)?, lattice_from(breaks)?);
-        let tensors = run(job, |job| {
-            describe::orientation_tensors(&clip(&fibres, &window, job)?.fibres, &lattice, job)
-        })?;
+        let vertices = field(x, "vertices")?;
+        let (paths, window, lattice) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, lattice_from(breaks)?);
+        let tensors =
+            run(job, |job| describe::orientation_tensors(&paths.clip(&window, job)?.fibres, &lattice, job))?;
         let table = |columns: usize, value: &dyn Fn(&Tensor<D>, usize) -> f64| -> Robj {
             let known = |x: f64| if x.is_finite() { x } else { f64::na() };
             RMatrix::new_matrix(tensors.len(), columns, |cell, k| known(value(&tensors[cell], k))).into()
@@ -99,12 +101,12 @@ fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_pixellate(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(window)?);
         let (lattice, number) = (lattice_from(&field(settings, "breaks")?)?, settings.flag("number")?);
         let weight = weight_from(settings)?;
-        let work = |job: &_| {
-            describe::pixellate(&clip(&fibres, &window, job)?.fibres, &lattice, weight, number, job)
-        };
+        let work =
+            |job: &_| describe::pixellate(&paths.clip(&window, job)?.fibres, &lattice, weight, number, job);
         Ok(run(job, work)?.into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
@@ -113,11 +115,13 @@ fn rs_pixellate(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_smoothed_length(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, weight) = (fibres_from::<D>(x)?, window_from(window)?, weight_from(settings)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window, weight) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, weight_from(settings)?);
         let (kernel, at) =
             ((settings.point("sigma")?, settings.flag("edge")?), points_from(&field(settings, "at")?)?);
         let work = |job: &_| {
-            describe::smoothed_length(&clip(&fibres, &window, job)?.fibres, &window, weight, kernel, &at, job)
+            describe::smoothed_length(&paths.clip(&window, job)?.fibres, &window, weight, kernel, &at, job)
         };
         Ok(run(job, work)?.into())
     }
@@ -127,9 +131,11 @@ fn rs_smoothed_length(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj 
 #[extendr]
 fn rs_nearest_fibres(x: Robj, window: Robj, points: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, points: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, points) = (fibres_from::<D>(x)?, window_from(window)?, points_from(points)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window, points) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, points_from(points)?);
         Ok(nearest_to(&run(job, |job| {
-            describe::nearest_fibres(&clip(&fibres, &window, job)?.fibres, &points, job)
+            describe::nearest_fibres(&paths.clip(&window, job)?.fibres, &points, job)
         })?))
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &points, &job)))
@@ -138,10 +144,9 @@ fn rs_nearest_fibres(x: Robj, window: Robj, points: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_fibre_neighbours(x: Robj, window: Robj, count: i32, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, count: usize, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
-        Ok(nearest_to(&run(job, |job| {
-            describe::neighbours(&clip(&fibres, &window, job)?.fibres, count, job)
-        })?))
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(window)?);
+        Ok(nearest_to(&run(job, |job| describe::neighbours(&paths.clip(&window, job)?.fibres, count, job))?))
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, count as usize, &job)))
 }
@@ -150,10 +155,11 @@ fn rs_fibre_neighbours(x: Robj, window: Robj, count: i32, job: Robj) -> Robj {
 #[extendr]
 fn rs_scanline(x: Robj, window: Robj, line: Robj, job: Robj) -> Robj {
     respond(|| {
-        let (fibres, window) = (fibres_from::<2>(&x)?, window_from(&window)?);
+        let vertices = field(&x, "vertices")?;
+        let (paths, window) = (paths_from::<2>(&x, &vertices)?, window_from(&window)?);
         let (from, to) = (line.point("from")?, line.point("to")?);
         let found = run(&job, |job| {
-            describe::scanline(&clip(&fibres, &window, job)?.fibres, [from, to], window.slack(), job)
+            describe::scanline(&paths.clip(&window, job)?.fibres, [from, to], window.slack(), job)
         })?;
         let mut inside = Vec::new();
         window.clip_segment(from, to, &mut inside);

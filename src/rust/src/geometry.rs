@@ -1,13 +1,13 @@
 //! Binding of `fibrestat_core::geometry`.
 
 use crate::convert::{
-    dimension, fibres_from, fibres_to, indices_to, meshes_from, points_from, points_to, window_dimension,
-    window_from,
+    dimension, fibres_from, fibres_to, field, indices_to, meshes_from, paths_from, points_from, points_to,
+    window_dimension, window_from,
 };
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::diagnose::join_parts;
-use fibrestat_core::geometry::{clip, cut_ends, path_length, rounding_step, sample, split, Placement};
+use fibrestat_core::geometry::{cut_ends, path_length, rounding_step, sample, split, Placement};
 use fibrestat_core::Result;
 
 #[extendr]
@@ -31,8 +31,9 @@ fn rs_lengths(x: Robj) -> Robj {
 #[extendr]
 fn rs_clip(x: Robj, window: Robj, tolerance: f64, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, tolerance: f64, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
-        let pieces = run(job, |job| clip(&fibres, &window, job))?.fibres;
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(window)?);
+        let pieces = run(job, |job| paths.clip(&window, job))?.fibres;
         let paths = pieces.parts().map(|(_, path)| path);
         let cuts = |path| cut_ends(path, &window, tolerance).map(i32::from).iter().sum::<i32>();
         Ok(list!(
@@ -49,9 +50,10 @@ fn rs_clip(x: Robj, window: Robj, tolerance: f64, job: Robj) -> Robj {
 #[extendr]
 fn rs_sample(x: Robj, window: Robj, spacing: f64, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, spacing: f64, job: &Robj) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(window)?);
         let samples =
-            run(job, |job| sample(&clip(&fibres, &window, job)?.fibres, spacing, Placement::Midpoint, job))?;
+            run(job, |job| sample(&paths.clip(&window, job)?.fibres, spacing, Placement::Midpoint, job))?;
         Ok(list!(
             position = points_to(&samples.iter().map(|s| s.position).collect::<Vec<_>>()),
             tangent = points_to(&samples.iter().map(|s| s.tangent).collect::<Vec<_>>()),

@@ -1,10 +1,10 @@
 //! Binding of `fibrestat_core::kfunction`.
 
-use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, window_from, Fields};
+use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, paths_from, window_from, Fields};
 use crate::laws::GivenDensity;
 use crate::run::{respond, run, run_with_host, Host};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{clip, Window};
+use fibrestat_core::geometry::Window;
 use fibrestat_core::kfunction::{
     k_function, pair_correlation, Band, BandSums, Delegate, Estimate, Options, Problem, Tile,
 };
@@ -41,12 +41,13 @@ fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, callbacks:
         callbacks: &Robj,
         job: &Robj,
     ) -> Result<Robj> {
-        let (fibres, window, given) =
-            (fibres_from::<D>(x)?, window_from(window)?, GivenDensity::new(density)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window, given) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, GivenDensity::new(density)?);
         let (options, h) = (options_from(settings)?, settings.optional_number("h")?);
         let tiled = field(callbacks, "count_band")?.is_function();
         let estimate = run_with_host(job, callbacks, |job, host| {
-            let pieces = &clip(&fibres, &window, job)?.fibres;
+            let pieces = &paths.clip(&window, job)?.fibres;
             let problem = Problem { pieces, window: &window, density: &*given.on(host), job };
             let in_tiles = |band: &Band, options: &Options| count_in_r(host, band, options);
             let delegate = tiled.then_some::<Delegate>(&in_tiles);
@@ -94,12 +95,13 @@ fn rs_cut_tiles(x: Robj, window: Robj, settings: Robj, reach: f64, job: Robj) ->
         reach: f64,
         job: &Robj,
     ) -> Result<Robj> {
-        let (fibres, window) = (fibres_from::<D>(x)?, window_from(window)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window) = (paths_from::<D>(x, &vertices)?, window_from(window)?);
         let count = settings.numbers("tiles")?.iter().product::<f64>() as usize;
         let tiles =
             (0..count).map(|number| tile_from(settings, &window, number)).collect::<Result<Vec<_>>>()?;
         let selected = run(job, |job| {
-            let pieces = clip(&fibres, &window, job)?.fibres;
+            let pieces = paths.clip(&window, job)?.fibres;
             job.begin(count);
             let select = |tile: &Tile<D>| job.advance(1).map(|()| tile.select(&pieces, &window, reach));
             tiles.iter().map(select).collect::<Result<Vec<_>>>()

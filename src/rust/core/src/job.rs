@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Kind, Result};
 use crate::simd::Level;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 
@@ -107,6 +108,32 @@ fn join(left: &mut (dyn FnMut() + Send), right: &mut (dyn FnMut() + Send)) {
     rayon::join(left, right);
 }
 
+/// Cuts a slice into consecutive stretches of some sizes, one for each task to fill.
+pub fn stretches<T>(mut rest: &mut [T], sizes: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    let next = |size: usize| {
+        let (own, after) = std::mem::take(&mut rest).split_at_mut(size);
+        rest = after;
+        own
+    };
+    sizes.into_iter().map(next).collect()
+}
+
+/// Cuts items of some sizes into consecutive ranges that each reach the size `enough`, but for the last. There is
+/// always one range.
+pub fn batches(sizes: impl IntoIterator<Item = usize>, enough: usize) -> Vec<Range<usize>> {
+    let (mut ranges, mut open, mut filled) = (Vec::new(), 0..0, 0);
+    for size in sizes {
+        if filled >= enough {
+            ranges.push(open.clone());
+            (open.start, filled) = (open.end, 0);
+        }
+        open.end += 1;
+        filled += size;
+    }
+    ranges.push(open);
+    ranges
+}
+
 /// The error of cancelled work.
 pub fn interrupted() -> Error {
     Error::new(Kind::Interrupted, String::new())
@@ -126,6 +153,12 @@ mod tests {
     fn tasks_are_merged_in_their_order() {
         let merged = reduce_in_order(37, &|k| Ok(vec![k]), &|a: &mut Vec<usize>, b| a.extend(b));
         assert_eq!(merged.unwrap(), (0..37).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn batches_cover_all_items_and_close_when_full() {
+        assert_eq!(batches([2, 2, 9, 1, 0, 3, 1], 4), [0..2, 2..3, 3..6, 6..7]);
+        assert_eq!(batches([], 4).len(), 1);
     }
 
     #[test]

@@ -11,6 +11,7 @@ pub mod describe;
 pub mod diagnose;
 pub mod error;
 pub mod formats;
+mod fourier;
 pub mod geometry;
 pub mod grains;
 pub mod image;

@@ -96,6 +96,11 @@ fn enable<S: Lanes, K: Kernel>(simd: S, kernel: K) -> K::Output {
     Simd::vectorize(simd, Enabled(simd, kernel))
 }
 
+/// Adding this to a number from 0 to 2²² rounds it, and leaves the result in the [`LOW_BITS`].
+pub const ROUNDER: f32 = 12_582_912.0;
+/// See [`ROUNDER`].
+pub const LOW_BITS: u32 = (1 << 22) - 1;
+
 /// The most `f32` lanes of any instruction set: the padding that buffers need.
 pub const MOST_LANES: usize = 16;
 
@@ -147,6 +152,12 @@ pub trait Lanes: Simd {
         lanes
     }
 
+    /// Adds `step` to the lanes of a mask.
+    #[inline(always)]
+    fn add_where(self, mask: Self::m32s, values: Self::f32s, step: Self::f32s) -> Self::f32s {
+        self.add_f32s(values, self.select_f32s(mask, step, self.splat_f32s(0.0)))
+    }
+
     /// The lanes where two vectors differ as bits, which is how identifiers are stored.
     #[inline(always)]
     fn differ(self, a: Self::f32s, b: Self::f32s) -> Self::m32s {
@@ -192,6 +203,10 @@ impl Lanes for pulp::x86::V4 {
     fn pack(self, picks: u16, values: Self::f32s) -> Self::f32s {
         // Merging into the source avoids a false dependency that the zeroing form has on AMD.
         cast(self.avx512f._mm512_mask_compress_ps(cast(values), picks, cast(values)))
+    }
+    #[inline(always)]
+    fn add_where(self, mask: Self::m32s, values: Self::f32s, step: Self::f32s) -> Self::f32s {
+        self.select_f32s(mask, self.add_f32s(values, step), values)
     }
 }
 

@@ -2,10 +2,12 @@
 
 use super::null::trends_from;
 use super::side_from;
-use crate::convert::{dimension, fibres_from, field, malformed, points_from, points_to, window_from, Fields};
+use crate::convert::{
+    dimension, fibres_from, field, malformed, paths_from, points_from, points_to, window_from, Fields,
+};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{clip, Frame, Point, Window};
+use fibrestat_core::geometry::{Frame, Point, Window};
 use fibrestat_core::inference::local::{Contact, Local, Move, Movers, Plan, Rule};
 use fibrestat_core::inference::{neighbour_test, typical_angle, Curve};
 use fibrestat_core::Result;
@@ -75,8 +77,10 @@ fn rs_boundary_distances(positions: Robj, window: Robj, limit: f64) -> Robj {
 #[extendr]
 fn rs_typical_angle(x: Robj, window: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, oriented) = (fibres_from::<D>(x)?, window_from(window)?, x.flag("oriented")?);
-        let angle = run(job, |job| Ok(typical_angle(&clip(&fibres, &window, job)?.fibres, oriented)))?;
+        let vertices = field(x, "vertices")?;
+        let (paths, window, oriented) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, x.flag("oriented")?);
+        let angle = run(job, |job| Ok(typical_angle(&paths.clip(&window, job)?.fibres, oriented)))?;
         Ok(angle.map_or(().into(), Robj::from))
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &job)))

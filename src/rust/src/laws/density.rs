@@ -1,11 +1,10 @@
 //! Densities: fitting them, reading them, and tabulating them to draw from.
 
 use crate::convert::{
-    dimension, fibres_from, field, indices_to, points_from, points_to, window_dimension, window_from, Fields,
+    dimension, field, indices_to, paths_from, points_from, points_to, window_dimension, window_from, Fields,
 };
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::clip;
 use fibrestat_core::laws::{fit_loglinear, Fit, Form, Histogram, Nodes, Table, Trend, TrendKind};
 use fibrestat_core::{Error, Result};
 
@@ -60,9 +59,10 @@ pub fn histogram_from<const D: usize>(histogram: &Robj) -> Result<Option<Histogr
 #[extendr]
 fn rs_fit_density(x: Robj, window: Robj, form: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, form: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, form) = (fibres_from::<D>(x)?, window_from(window)?, form_from(form)?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window, form) = (paths_from::<D>(x, &vertices)?, window_from(window)?, form_from(form)?);
         let (fit, least) = run(job, |job| {
-            let pieces = clip(&fibres, &window, job)?.fibres;
+            let pieces = paths.clip(&window, job)?.fibres;
             let fit = Fit::new(&pieces, &window, form)?;
             let ends = pieces.vertices().iter().filter(|_| form.trend == TrendKind::Linear);
             let least = ends.map(|&p| fit.trend.at(p)).fold(f64::INFINITY, f64::min);

@@ -6,8 +6,11 @@ use crate::convert::{field, points_to};
 use crate::run::Host;
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Point, Sample};
-use fibrestat_core::laws::{Density, Fit, Histogram, KernelTrend, LocalDirections, Trend};
+use fibrestat_core::laws::{Density, Fit, Histogram, KernelTrend, LocalDirections, Trend, CACHED_BATCH};
 use fibrestat_core::Result;
+
+/// The samples that are worth a call of an R function.
+const CALL_BATCH: usize = 1 << 17;
 
 /// A density from `core_density()`. Without a `trend` or a `kernel`, R's function `evaluate` gives it.
 #[derive(Clone)]
@@ -55,7 +58,7 @@ impl<const D: usize> Density<D> for Hosted<'_, D> {
             return kernel.trend_at(samples);
         }
         let mut values = Vec::with_capacity(samples.len());
-        for batch in samples.chunks(1 << 18) {
+        for batch in samples.chunks(2 * CALL_BATCH) {
             let (positions, tangents): (Vec<Point<D>>, Vec<Point<D>>) =
                 batch.iter().map(|s| (s.position, s.tangent)).unzip();
             let answer =
@@ -63,6 +66,14 @@ impl<const D: usize> Density<D> for Hosted<'_, D> {
             values.extend(Some(answer).filter(|answer| answer.len() == batch.len()).ok_or_else(damaged)?);
         }
         Ok(values)
+    }
+
+    fn batch_size(&self) -> usize {
+        if self.given.trend.is_some() || self.given.kernel.is_some() {
+            CACHED_BATCH
+        } else {
+            CALL_BATCH
+        }
     }
 
     fn histogram(&self) -> Option<&Histogram<D>> {

@@ -1,10 +1,9 @@
 //! Densities that are smoothed with a kernel.
 
 use super::density::{histogram_from, nodes_from, nodes_to, tables_from};
-use crate::convert::{dimension, fibres_from, field, malformed, points_from, points_to, window_from, Fields};
+use crate::convert::{dimension, field, malformed, paths_from, points_from, points_to, window_from, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::clip;
 use fibrestat_core::laws::{default_bandwidth, KernelTrend, LocalDirections};
 use fibrestat_core::Result;
 
@@ -32,11 +31,13 @@ pub fn local_directions_from<const D: usize>(local: &Robj) -> Result<Option<Loca
 #[extendr]
 fn rs_fit_kernel(x: Robj, window: Robj, wishes: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, wishes: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, window, oriented) = (fibres_from::<D>(x)?, window_from(window)?, x.flag("oriented")?);
+        let vertices = field(x, "vertices")?;
+        let (paths, window, oriented) =
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, x.flag("oriented")?);
         let (kernel, given) = (wishes.flag("kernel")?, wishes.optional_number("bandwidth")?);
         let overall = histogram_from::<D>(&field(wishes, "histogram")?)?;
         let (bandwidth, trend, local) = run(job, |job| {
-            let pieces = &clip(&fibres, &window, job)?.fibres;
+            let pieces = &paths.clip(&window, job)?.fibres;
             let bandwidth = given.unwrap_or_else(|| default_bandwidth(pieces, &window));
             let trend = kernel.then(|| KernelTrend::fit(pieces, &window, bandwidth, job)).transpose()?;
             let local = overall

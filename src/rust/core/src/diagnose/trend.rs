@@ -9,6 +9,7 @@ use crate::geometry::vector::{bounds, Point};
 use crate::geometry::Sample;
 use crate::{Job, Result};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
+use rayon::prelude::*;
 use statrs::function::beta::beta_reg;
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -64,10 +65,13 @@ pub fn trend_test<const D: usize>(data: &TrendData<D>, job: &Job) -> Result<[Dep
     }
     let (waves, frame) = (waves::<D>(), bounds(data.nodes.iter().copied()));
     let weights = Array1::from_iter(data.density.iter().map(|density| density / mass));
-    let (kept, basis) = orthonormal(tabulate(&waves, frame, data.nodes.iter().copied()), weights.view());
+    let ((kept, basis), at_samples) = rayon::join(
+        || orthonormal(tabulate(&waves, frame, data.nodes.iter().copied()), weights.view()),
+        || tabulate(&waves, frame, data.samples.iter().map(|sample| sample.position)),
+    );
     let bands: Vec<Band> = kept.iter().map(|&k| waves[k].1).collect();
     job.check()?;
-    let values = tabulate(&waves, frame, data.samples.iter().map(|sample| sample.position)).dot(&basis);
+    let values = at_samples.dot(&basis);
     let length: f64 = data.samples.iter().map(|sample| sample.length).sum();
     let shares = Array1::from_iter(data.samples.iter().map(|sample| sample.length / length));
     // For each wave, the sum over the objects of its integral with some weights, and the variance of that.
@@ -89,8 +93,8 @@ pub fn trend_test<const D: usize>(data: &TrendData<D>, job: &Job) -> Result<[Dep
     let features = direction_features(data);
     let (_, whitening) = orthonormal(features.clone(), shares.view());
     let whitened = features.dot(&whitening.slice_axis(Axis(1), (1..).into()));
-    let all: Vec<_> =
-        whitened.columns().into_iter().flat_map(|part| expand((&part * &shares).view())).collect();
+    let part = |k: usize| expand((&whitened.column(k) * &shares).view());
+    let all: Vec<_> = (0..whitened.ncols()).into_par_iter().flat_map_iter(part).collect();
     job.check()?;
     let direction = judge(&all, Band::Linear);
     let explained = (direction.size / whitened.ncols().max(1) as f64).min(1.0);

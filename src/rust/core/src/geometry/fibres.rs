@@ -1,8 +1,14 @@
 //! Collections of polylines.
 
 use super::vector::{distance, lerp, sub, unit, Point};
+use crate::job::batches;
 use crate::{Error, Result};
+use rayon::prelude::*;
 use std::collections::HashMap;
+use std::ops::Range;
+
+/// The vertices that are worth a task.
+pub(super) const VERTICES_PER_TASK: usize = 1 << 14;
 
 /// Fibres, each made of one or more polylines (its parts). The parts of a fibre are consecutive.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,17 +33,16 @@ impl<const D: usize> Fibres<D> {
 
     /// Part `k` has the vertices `starts[k]..starts[k + 1]` and belongs to fibre `owners[k]`.
     pub fn new(vertices: Vec<Point<D>>, starts: Vec<usize>, owners: Vec<u32>, count: usize) -> Result<Self> {
-        let consistent = starts.len() == owners.len() + 1
-            && starts.first() == Some(&0)
-            && starts.last() == Some(&vertices.len())
-            && starts.is_sorted()
-            && owners.is_sorted()
-            && owners.last().is_none_or(|&last| (last as usize) < count)
-            && vertices.iter().flatten().all(|x| x.is_finite());
-        if !consistent {
-            return Err(Error::input("The fibre pattern is damaged. Build it again with as_fibres()."));
+        let sound = is_layout(&starts, &owners, vertices.len(), count);
+        if !(sound && vertices.iter().flatten().all(|x| x.is_finite())) {
+            return Err(damaged());
         }
         Ok(Self { vertices, starts, owners, count, groups: Vec::new() })
+    }
+
+    /// The same fibres with other parts, which must be sound.
+    pub(super) fn with_parts(self, vertices: Vec<Point<D>>, starts: Vec<usize>, owners: Vec<u32>) -> Self {
+        Self { vertices, starts, owners, ..self }
     }
 
     /// `count` fibres that have no parts yet.
@@ -52,6 +57,11 @@ impl<const D: usize> Fibres<D> {
         let first = |(label, fibre): (usize, u32)| *firsts.entry(label).or_insert(fibre);
         self.groups = labels.into_iter().zip(0..self.count as u32).map(first).collect();
         self
+    }
+
+    /// The same fibres in the groups of some others.
+    pub fn with_groups_of(self, other: Self) -> Self {
+        Self { groups: other.groups, ..self }
     }
 
     /// As many fibres in the same groups, with no parts yet.
@@ -105,7 +115,7 @@ impl<const D: usize> Fibres<D> {
     }
 
     /// The indices of the parts of one fibre.
-    pub fn parts_of(&self, fibre: usize) -> std::ops::Range<usize> {
+    pub fn parts_of(&self, fibre: usize) -> Range<usize> {
         let before = |limit: usize| self.owners.partition_point(|&owner| (owner as usize) < limit);
         before(fibre)..before(fibre + 1)
     }
@@ -139,7 +149,34 @@ impl<const D: usize> Fibres<D> {
 
     /// The length of all fibres together.
     pub fn total_length(&self) -> f64 {
-        self.parts().map(|(_, path)| path_length(path)).sum()
+        self.fold_edges(|| 0.0, |sum, a, b| *sum += distance(a, b)).into_iter().sum()
+    }
+
+    /// The length of each polyline.
+    pub fn part_lengths(&self) -> Vec<f64> {
+        self.by_batch(|parts| parts.map(|k| path_length(self.part(k))).collect::<Vec<_>>()).concat()
+    }
+
+    /// Adds every edge, as its start and end, to the sums of its batch. The batches depend on the data alone.
+    pub fn fold_edges<T: Send>(
+        &self,
+        start: impl Fn() -> T + Sync,
+        add: impl Fn(&mut T, Point<D>, Point<D>) + Sync,
+    ) -> Vec<T> {
+        self.by_batch(|parts| {
+            let mut sums = start();
+            parts.for_each(|k| self.part(k).windows(2).for_each(|edge| add(&mut sums, edge[0], edge[1])));
+            sums
+        })
+    }
+
+    /// The results of some work on ranges of the parts: in parallel if they are many and this is a pool's thread.
+    fn by_batch<T: Send>(&self, work: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+        let ranges = batches(self.starts.windows(2).map(|ends| ends[1] - ends[0]), VERTICES_PER_TASK);
+        match rayon::current_thread_index() {
+            Some(_) => ranges.into_par_iter().map(&work).collect(),
+            None => ranges.into_iter().map(work).collect(),
+        }
     }
 
     /// The same fibres without repeated vertices or parts of no length, and parts joined where one
@@ -168,6 +205,20 @@ impl<const D: usize> Fibres<D> {
         tidy.count = kept.len();
         (tidy, kept)
     }
+}
+
+/// Whether offsets and owners describe parts of so many vertices and fibres.
+pub(super) fn is_layout(starts: &[usize], owners: &[u32], vertices: usize, fibres: usize) -> bool {
+    starts.len() == owners.len() + 1
+        && starts.first() == Some(&0)
+        && starts.last() == Some(&vertices)
+        && starts.is_sorted()
+        && owners.is_sorted()
+        && owners.last().is_none_or(|&last| (last as usize) < fibres)
+}
+
+pub(super) fn damaged() -> Error {
+    Error::input("The fibre pattern is damaged. Build it again with as_fibres().")
 }
 
 /// The length of a polyline.

@@ -1,13 +1,16 @@
 //! Equal steps along polylines: the quadrature of every line integral.
 
 use super::fibres::{path_length, Fibres};
-use super::vector::{advance, distance, dot, norm, scale, sub, Point};
+use super::frame::Frame;
+use super::vector::{advance, distance, dot, lerp, norm, scale, sub, Point};
 use crate::error::short;
+use crate::job::{batches, stretches};
 use crate::random::scramble;
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// The most samples that one call may place. Each takes about 130 bytes while pairs are counted.
+/// The most samples that one call may place. Each takes about 60 bytes while pairs are counted.
 pub const MAX_SAMPLES: usize = 100_000_000;
 
 /// A point that stands for one step of a fibre.
@@ -21,6 +24,11 @@ pub struct Sample<const D: usize> {
     pub length: f64,
     /// The index of the fibre.
     pub fibre: u32,
+}
+
+impl<const D: usize> Sample<D> {
+    /// A value to fill a buffer with.
+    pub const BLANK: Self = Self { position: [0.0; D], tangent: [0.0; D], length: 0.0, fibre: 0 };
 }
 
 /// Where in its step a sample lies.
@@ -59,12 +67,14 @@ impl<'a, const D: usize> Walker<'a, D> {
     #[inline]
     pub fn at(&mut self, arc: f64) -> (Point<D>, Point<D>) {
         // A sample on a vertex takes the edge before it, whatever the rounding.
+        let before = self.edge;
         while arc - self.passed > self.edge_length * (1.0 + 1e-6) && self.edge + 2 < self.path.len() {
             self.passed += self.edge_length;
             self.edge += 1;
-            let along = sub(self.path[self.edge + 1], self.path[self.edge]);
-            self.edge_length = norm(along);
-            self.tangent = scale(along, 1.0 / self.edge_length);
+            self.edge_length = distance(self.path[self.edge], self.path[self.edge + 1]);
+        }
+        if self.edge != before {
+            self.tangent = scale(sub(self.path[self.edge + 1], self.path[self.edge]), 1.0 / self.edge_length);
         }
         (advance(self.path[self.edge], self.tangent, arc - self.passed), self.tangent)
     }
@@ -96,33 +106,71 @@ pub fn sample<const D: usize>(
     placement: Placement<D>,
     job: &Job,
 ) -> Result<Vec<Sample<D>>> {
-    const PARTS_PER_TASK: usize = 2048;
-    let lengths: Vec<f64> = fibres.parts().map(|(_, path)| path_length(path)).collect();
-    check_sample_count(lengths.iter().sum(), spacing)?;
-    let count = |lengths: &[f64]| lengths.iter().map(|&length| step_count(length, spacing)).sum::<usize>();
+    let sampler = Sampler::new(fibres, spacing, placement)?;
+    let batches = sampler.batches(1 << 12);
+    let count = batches.iter().map(|batch| batch.1).sum();
     // The samples, and what any caller builds on them.
-    let bytes = count(&lengths) as f64 * (size_of::<Sample<D>>() + 88) as f64;
-    job.check_memory(bytes, "Sampling the fibres", "Give a larger `spacing`, or for K use `tiles`.")?;
-    let blank = Sample { position: [0.0; D], tangent: [0.0; D], length: 0.0, fibre: 0 };
-    let mut samples: Vec<Sample<D>> =
-        rayon::iter::repeat_n(blank, count(&lengths)).with_min_len(1 << 15).collect();
-    let mut rest = samples.as_mut_slice();
-    let mut tasks = Vec::new();
-    for chunk in lengths.chunks(PARTS_PER_TASK) {
-        let (task, after) = rest.split_at_mut(count(chunk));
-        tasks.push((chunk, task));
-        rest = after;
+    Sampler::<D>::check_memory(count as f64 * (size_of::<Sample<D>>() + 88) as f64, job)?;
+    let mut samples: Vec<_> = rayon::iter::repeat_n(Sample::BLANK, count).with_min_len(1 << 15).collect();
+    let rooms = stretches(&mut samples, batches.iter().map(|batch| batch.1));
+    rooms.into_par_iter().zip(batches).try_for_each(|(room, (parts, _))| sampler.fill(parts, room, job))?;
+    Ok(samples)
+}
+
+/// Places the samples of [`sample`] a batch at a time, for work that need not hold them all.
+pub struct Sampler<'a, const D: usize> {
+    fibres: &'a Fibres<D>,
+    /// The parts in the order in which they are sampled, each with its length.
+    parts: Vec<(usize, f64)>,
+    spacing: f64,
+    placement: Placement<D>,
+}
+
+impl<'a, const D: usize> Sampler<'a, D> {
+    /// Refuses a spacing that is too fine.
+    pub fn new(fibres: &'a Fibres<D>, spacing: f64, placement: Placement<D>) -> Result<Self> {
+        let lengths = fibres.part_lengths();
+        check_sample_count(lengths.iter().sum(), spacing)?;
+        Ok(Self { fibres, parts: lengths.into_iter().enumerate().collect(), spacing, placement })
     }
-    tasks.into_par_iter().enumerate().try_for_each(|(task, (lengths, mut rest))| {
-        for (part, &length) in (task * PARTS_PER_TASK..).zip(lengths) {
+
+    /// The same with the parts in rows and layers across a frame, as a grid has its cells. Sorting many samples into a
+    /// grid then finds most of them in the cache.
+    pub fn by_place(mut self, frame: Frame<D>) -> Self {
+        let per_unit = (0.25 * self.parts.len() as f64 / frame.volume()).powf(1.0 / D as f64);
+        let key = |&(part, _): &(usize, f64)| {
+            let path = self.fibres.part(part);
+            let middle = sub(lerp(path[(path.len() - 1) / 2], path[path.len() / 2], 0.5), frame.lo);
+            middle.iter().rev().fold(0, |key, x| key << 16 | u64::from((x * per_unit) as u16))
+        };
+        self.parts.sort_by_cached_key(key);
+        self
+    }
+
+    /// Refuses samples that would take so many bytes, if those cannot be had.
+    pub fn check_memory(bytes: f64, job: &Job) -> Result<()> {
+        job.check_memory(bytes, "Sampling the fibres", "Give a larger `spacing`, or for K use `tiles`.")
+    }
+
+    /// Ranges of the order of the parts that have about `enough` samples, each with their number.
+    pub fn batches(&self, enough: usize) -> Vec<(Range<usize>, usize)> {
+        let counts: Vec<usize> =
+            self.parts.iter().map(|&(_, length)| step_count(length, self.spacing)).collect();
+        let counted = |parts: Range<usize>| (parts.clone(), counts[parts].iter().sum());
+        batches(counts.iter().copied(), enough).into_iter().map(counted).collect()
+    }
+
+    /// Writes the samples of a batch.
+    pub fn fill(&self, parts: Range<usize>, mut room: &mut [Sample<D>], job: &Job) -> Result<()> {
+        for &(part, length) in &self.parts[parts] {
             job.check()?;
-            let (own, after) = rest.split_at_mut(step_count(length, spacing));
-            sample_path(fibres.part(part), length, fibres.owners()[part], placement, own);
-            rest = after;
+            let fibre = self.fibres.owners()[part];
+            let (own, after) = room.split_at_mut(step_count(length, self.spacing));
+            sample_path(self.fibres.part(part), length, fibre, self.placement, own);
+            room = after;
         }
         Ok(())
-    })?;
-    Ok(samples)
+    }
 }
 
 fn sample_path<const D: usize>(

@@ -2,9 +2,10 @@
 
 use super::angles::Angles;
 use super::kernel::{Binner, FIBRE, TANGENT, WEIGHT};
+use super::weighed::Weighed;
 use super::{Options, Problem};
 use crate::error::short;
-use crate::geometry::{sample, Overlap, Placement, Point, Sample};
+use crate::geometry::{Placement, Point, Sample};
 use crate::pairs::{Cells, Grid, Sweep};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -33,10 +34,9 @@ pub struct BandSums {
 impl<const D: usize> Problem<'_, D> {
     /// Counts the pairs of a band.
     pub fn band_sums(&self, band: &Band, options: &Options) -> Result<BandSums> {
-        let samples = sample(self.pieces, band.spacing, self.placement(band.scattered), self.job)?;
-        let weights = self.weights(&samples, options)?;
-        let cells = self.pair_sums(&samples, &weights, band, options)?;
-        Ok(BandSums { cells, moments: moments(&samples, &weights) })
+        let (samples, moments) =
+            self.weighed(band, options, &|fibre| self.object(fibre, options), |_| true)?;
+        Ok(BandSums { cells: self.pair_sums(samples, band, options)?, moments })
     }
 
     pub(super) fn placement(&self, scattered: bool) -> Placement<D> {
@@ -73,56 +73,35 @@ impl<const D: usize> Problem<'_, D> {
         fault.map_or(Ok(weights), Err)
     }
 
-    pub(super) fn pair_sums(
-        &self,
-        samples: &[Sample<D>],
-        weights: &[f64],
-        band: &Band,
-        options: &Options,
-    ) -> Result<Cells> {
-        let (angles, overlap) = (Angles::new(&options.angles, options.oriented), self.overlap(options)?);
+    /// The sums over the pairs whose labels differ.
+    pub(super) fn pair_sums(&self, samples: Weighed<D>, band: &Band, options: &Options) -> Result<Cells> {
         if D == 2 {
-            self.sweep::<4>(samples, weights, band, options, &angles, &overlap)
+            self.sweep::<4>(samples, band, options)
         } else {
-            self.sweep::<5>(samples, weights, band, options, &angles, &overlap)
+            self.sweep::<5>(samples, band, options)
         }
     }
 
     /// `P` is `D + 2`, which the language cannot yet work out.
-    fn sweep<const P: usize>(
-        &self,
-        samples: &[Sample<D>],
-        weights: &[f64],
-        band: &Band,
-        options: &Options,
-        angles: &Angles,
-        overlap: &Overlap<D>,
-    ) -> Result<Cells> {
+    fn sweep<const P: usize>(&self, samples: Weighed<D>, band: &Band, options: &Options) -> Result<Cells> {
+        let (angles, overlap) = (Angles::new(&options.angles, options.oriented), self.overlap(options)?);
         let (r, first) = (&options.r[..band.rows.end], band.rows.start);
-        // In units of the largest weight, `f32` cannot overflow.
-        let unit = weights.iter().fold(f64::MIN_POSITIVE, |a, &b| if b > a { b } else { a });
-        let grid = Grid::new(samples, |sample| sample.position, r[r.len() - 1], self.job)?;
-        let item = |place: usize| {
-            let k = grid.order()[place] as usize;
-            let mut payload = [0.0; P];
-            payload[WEIGHT] = (weights[k] / unit) as f32;
-            payload[FIBRE] = f32::from_bits(self.object(samples[k].fibre, options));
-            payload[TANGENT..].iter_mut().zip(samples[k].tangent).for_each(|(to, from)| *to = from as f32);
-            (samples[k].position, payload)
-        };
+        let grid = Grid::new(samples.count(), |k| samples.place(k), r[r.len() - 1], self.job)?;
+        let (order, Weighed { position, tangent, weight, unit, label }) = (grid.order(), samples);
+        let mut payload: [Vec<f32>; P] = std::array::from_fn(|_| Vec::new());
+        (payload[WEIGHT], payload[FIBRE]) = (weight, label);
+        payload[TANGENT..].iter_mut().zip(tangent).for_each(|(to, from)| *to = from);
+        let sweep = Sweep::new(
+            &grid,
+            position.map(|column| move |place: usize| column[order[place] as usize]),
+            payload.map(|column| move |place: usize| column[order[place] as usize]),
+            self.job,
+        )?;
         let binner =
-            Binner::new(r[..first].last().copied().unwrap_or(0.0), &r[first..], angles, overlap, &grid);
-        let tally = Sweep::new(&grid, item, self.job)?.run(&binner, self.job)?;
+            Binner::new(r[..first].last().copied().unwrap_or(0.0), &r[first..], &angles, &overlap, &grid);
         let factor = 2.0 * unit * (unit / self.window.volume());
-        Ok(binner.sums(&tally) * factor)
+        Ok(binner.sums(&sweep.run(&binner, self.job)?) * factor)
     }
-}
-
-pub(super) fn moments<const D: usize>(samples: &[Sample<D>], weights: &[f64]) -> [f64; 4] {
-    let add = |[n, sum, squares, steps]: [f64; 4], (sample, w): (&Sample<D>, &f64)| {
-        [n + 1.0, sum + w, squares + w * w, steps + w * sample.length]
-    };
-    samples.iter().zip(weights).fold([0.0; 4], add)
 }
 
 fn not_positive<const D: usize>(density: f64, position: Point<D>, fibre: u32) -> Error {

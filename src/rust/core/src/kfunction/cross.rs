@@ -1,15 +1,14 @@
 //! The K-function between two types of fibre.
 
 use super::angles::Angles;
-use super::band::{moments, Band, BandSums};
+use super::band::{Band, BandSums};
 use super::correlation::smoothed;
 use super::null::Null;
 use super::plan::count_in_bands;
+use super::weighed::Weighed;
 use super::{Estimate, Options, Problem};
-use crate::geometry::{sample, Sample};
 use crate::laws::check_visible;
 use crate::Result;
-use rayon::prelude::*;
 
 /// K over the pairs with one fibre of each type, or their pair correlation if there is a half-width `h`.
 ///
@@ -39,31 +38,22 @@ pub fn cross_function<const D: usize>(
 }
 
 fn band_sums<const D: usize>(types: &[Problem<D>; 2], band: &Band, options: &Options) -> Result<BandSums> {
-    let weighed = |own: &Problem<D>| {
-        let samples = sample(own.pieces, band.spacing, own.placement(band.scattered), own.job)?;
-        let weights = own.weights(&samples, options)?;
-        Ok((moments(&samples, &weights), samples, weights))
+    let pieces = types[0].pieces;
+    // The kernel sums the pairs whose labels differ. Each label holds the group and, in its lowest bit, the type.
+    let weighed = |kind: usize| {
+        let group = |fibre: u32| if pieces.has_groups() { pieces.group_of(fibre as usize) as u32 } else { 0 };
+        types[kind].weighed(band, options, &|fibre| 2 * group(fibre) + kind as u32, |_| true)
     };
-    let (first, second): (Result<_>, Result<_>) = rayon::join(|| weighed(&types[0]), || weighed(&types[1]));
-    let ((own, mut samples, mut weights), second) = (first?, second?);
-    let (count, pieces) = (samples.len(), types[0].pieces);
-    samples.par_extend(second.1);
-    weights.extend(second.2);
-    // The kernel sums the pairs whose labels differ. Each label first holds the group and, in its lowest bit, the type.
-    samples.par_iter_mut().enumerate().with_min_len(1 << 13).for_each(|(k, sample)| {
-        let group = if pieces.has_groups() { pieces.group_of(sample.fibre as usize) as u32 } else { 0 };
-        sample.fibre = 2 * group + u32::from(k >= count);
-    });
-    let by_label = Options { all_pairs: true, weights: Vec::new(), ..options.clone() };
-    let differing = |samples: &[Sample<D>]| types[0].pair_sums(samples, &weights, band, &by_label);
-    let mut cells = differing(&samples)?;
-    if pieces.has_groups() {
-        // Pairs that differ in both are those that differ in each, less those that differ in either.
-        let only =
-            |bits: u32| samples.iter().map(|s| Sample { fibre: s.fibre & bits, ..*s }).collect::<Vec<_>>();
-        cells = differing(&only(1))? + differing(&only(!1))? - cells;
-    }
-    Ok(BandSums { cells: cells.mapv(|sum| (0.5 * sum).max(0.0)), moments: as_one_type([own, second.0]) })
+    let (first, second) = (weighed(0)?, weighed(1)?);
+    let samples = first.0.joined(second.0);
+    let differing = |samples: Weighed<D>| types[0].pair_sums(samples, band, options);
+    // Pairs that differ in both are those that differ in each, less those that differ in either.
+    let cells = if pieces.has_groups() {
+        differing(samples.with_label_bits(1))? + differing(samples.with_label_bits(!1))? - differing(samples)?
+    } else {
+        differing(samples)?
+    };
+    Ok(BandSums { cells: cells.mapv(|sum| (0.5 * sum).max(0.0)), moments: as_one_type([first.1, second.1]) })
 }
 
 /// The moments of one type whose sum would be as noisy. A pair counts once here, where it counts twice in K.

@@ -67,16 +67,17 @@ fn sweep<const D: usize, const P: usize>(
     weights: &[f64],
 ) -> Result<Vec<f64>> {
     let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    let grid = Grid::new(samples, |sample| sample.position, options.reach(), problem.job)?;
-    let item = |place: usize| {
-        let k = grid.order()[place] as usize;
-        let mut payload = [0.0; P];
-        payload[WEIGHT] = (weights[k] / unit) as f32;
-        payload[FIBRE] = f32::from_bits(samples[k].fibre);
-        payload[OBJECT] = f32::from_bits(problem.object(samples[k].fibre, options));
-        payload[TANGENT..].iter_mut().zip(samples[k].tangent).for_each(|(to, from)| *to = from as f32);
-        (samples[k].position, payload)
-    };
+    let grid = &Grid::new(samples.len(), |k| samples[k].position, options.reach(), problem.job)?;
+    let item = |place: usize| grid.order()[place] as usize;
+    let coordinates = std::array::from_fn(|axis| move |place: usize| samples[item(place)].position[axis]);
+    let payload: [_; P] = std::array::from_fn(|channel| {
+        move |place: usize| match channel {
+            WEIGHT => (weights[item(place)] / unit) as f32,
+            FIBRE => f32::from_bits(samples[item(place)].fibre),
+            OBJECT => f32::from_bits(problem.object(samples[item(place)].fibre, options)),
+            _ => samples[item(place)].tangent[channel - TANGENT] as f32,
+        }
+    });
     let kernel = ByFibre {
         reach: (options.reach() * grid.per_unit() * (1.0 + 5e-7) + 2e-7).powi(2) as f32,
         likeness: angles.thresholds.first().copied().unwrap_or(f32::MIN),
@@ -85,7 +86,7 @@ fn sweep<const D: usize, const P: usize>(
         cell: 1.0 / grid.per_unit(),
         count: problem.pieces.count(),
     };
-    let sums = Sweep::new(&grid, item, problem.job)?.run(&kernel, problem.job)?.0;
+    let sums = Sweep::new(grid, coordinates, payload, problem.job)?.run(&kernel, problem.job)?.0;
     Ok(sums.into_iter().map(|sum| sum * unit * unit).collect())
 }
 

@@ -4,23 +4,23 @@ use super::angles::Angles;
 use crate::geometry::{Overlap, OverlapTable, SolidOverlap};
 use crate::job::add_sums;
 use crate::pairs::{Bins, Cells, Grid, Row, RowKernel, TILE};
-use crate::simd::{Lanes, MOST_LANES};
+use crate::simd::{Lanes, LOW_BITS, MOST_LANES, ROUNDER};
 
 /// The channels of a sample's payload. The tangent fills the rest.
 pub const WEIGHT: usize = 0;
 pub const FIBRE: usize = 1;
 pub const TANGENT: usize = 2;
 
-/// Adding this to a number from 0 to 2²² rounds it, and leaves the result in the low bits.
-const ROUNDER: f32 = 12_582_912.0;
-const LOW_BITS: u32 = (1 << 22) - 1;
 /// Pairs wait in a queue until there are this many, so that short rows cost few branches.
 const BATCH: usize = 256;
 const QUEUE: usize = BATCH + TILE + MOST_LANES;
 
-/// What is kept of a waiting pair for its edge correction: the overlap's share itself, the part of the offset along
-/// an axis, or the whole offset.
-const SHARE: u8 = 0;
+/// Up to so many unequal bins are told apart by comparing vectors with each edge.
+const FEW_BINS: usize = 16;
+
+/// What is kept of a waiting pair for its edge correction: nothing, since in a box it is applied at once; the part of the
+/// offset along an axis; or the whole offset.
+const NOTHING: u8 = 0;
 const ALONG_AXIS: u8 = 1;
 const OFFSET: u8 = 2;
 
@@ -30,6 +30,8 @@ enum Distances {
         per_cell: f32,
         first: f32,
     },
+    /// The squares of all edges but the last.
+    Few(Vec<f32>),
     Uneven(Bins),
 }
 
@@ -42,7 +44,7 @@ pub struct Binner<'a, const D: usize> {
     range: [f32; 2],
     /// The reciprocal sides of a box, or zeros.
     per_side: [f32; D],
-    /// A polygon's table, and its grid steps per cell.
+    /// A polygon's table, and the side of a cell in its unit.
     table: Option<(&'a OverlapTable, f32)>,
     /// A solid's overlap, and the side of a cell; and its axis if it is round.
     solid: Option<(&'a SolidOverlap, f64)>,
@@ -54,13 +56,16 @@ pub struct Binner<'a, const D: usize> {
 }
 
 pub struct Tally {
+    /// Its length is a power of two, so that a mask stands in for the check of bounds.
     sums: Vec<f64>,
     queued: usize,
-    /// For each waiting pair: its squared distance, its likeness, its weight, and its overlap's share, or in
-    /// any window but a box the parts of its offset that the share depends on. Binning turns the first two into
-    /// the distance and the cell's number. The last array is room to work in.
-    queue: Box<[[f32; QUEUE]; 7]>,
+    queue: Box<Queue>,
 }
+
+/// For each waiting pair: its squared distance, its likeness, its weight, and in any window but a box the parts of its
+/// offset that the overlap depends on. Binning turns the second into the cell's number. The last array is room to work in.
+#[repr(align(64))]
+struct Queue([[f32; QUEUE]; 7]);
 
 impl<'a, const D: usize> Binner<'a, D> {
     /// Bins above `inner` with the upper `edges`.
@@ -87,6 +92,8 @@ impl<'a, const D: usize> Binner<'a, D> {
             angles,
             distances: if even {
                 Distances::Even { per_cell: (1.0 / step) as f32, first: (0.5 - first / step) as f32 }
+            } else if edges.len() <= FEW_BINS {
+                Distances::Few(edges[..edges.len() - 1].iter().map(|edge| (edge * edge) as f32).collect())
             } else {
                 Distances::Uneven(Bins::new(&edges))
             },
@@ -97,7 +104,7 @@ impl<'a, const D: usize> Binner<'a, D> {
                 Overlap::Whole(_) | Overlap::Table(_) | Overlap::Solid(_) => [0.0; D],
             },
             table: match overlap {
-                Overlap::Table(table) => Some((table, table.nodes(1.0 / grid.per_unit()))),
+                Overlap::Table(table) => Some((table, table.scaled(1.0 / grid.per_unit()))),
                 Overlap::Whole(_) | Overlap::Cuboid(_) | Overlap::Solid(_) => None,
             },
             solid: solid.map(|solid| (solid, 1.0 / grid.per_unit())),
@@ -128,7 +135,7 @@ impl<'a, const D: usize> Binner<'a, D> {
         let ([least, most], per_side) = (simd.splat_point(self.range), simd.splat_point(self.per_side));
         let (one, gauge) = (simd.splat_f32s(1.0), self.angles.gauge);
         let axis = simd.splat_point(self.axis.unwrap_or([0.0; D]));
-        let [distances, cells, weights, shares, y, z, _] = &mut *tally.queue;
+        let [distances, cells, weights, shares, y, z, _] = &mut tally.queue.0;
         let mut queued = tally.queued;
         for vector in row.vectors() {
             let offsets = row.offsets(vector);
@@ -145,14 +152,15 @@ impl<'a, const D: usize> Binner<'a, D> {
                 tangent[k] = row.payload(TANGENT + k, vector);
                 sides[k] = simd.negate_mul_add_e_f32s(simd.abs_f32s(offsets[k]), per_side[k], one);
             }
-            let mut share = simd.mul_f32s(sides[0], sides[1]);
-            if D == 3 {
-                share = simd.mul_f32s(share, sides[D - 1]);
-            }
-            if KEPT == ALONG_AXIS {
-                share = simd.dot(offsets, axis);
-            } else if KEPT == OFFSET {
-                share = offsets[0];
+            let mut weight = simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector));
+            if KEPT == NOTHING {
+                let share = simd.mul_f32s(sides[0], sides[1]);
+                weight =
+                    simd.div_f32s(weight, if D == 3 { simd.mul_f32s(share, sides[D - 1]) } else { share });
+            } else if KEPT == ALONG_AXIS {
+                simd.store(shares, queued, simd.pack(picks, simd.dot(offsets, axis)));
+            } else {
+                simd.store(shares, queued, simd.pack(picks, offsets[0]));
                 simd.store(y, queued, simd.pack(picks, offsets[1]));
                 if D == 3 {
                     simd.store(z, queued, simd.pack(picks, offsets[D - 1]));
@@ -160,12 +168,7 @@ impl<'a, const D: usize> Binner<'a, D> {
             }
             simd.store(distances, queued, simd.pack(picks, squared));
             simd.store(cells, queued, simd.pack(picks, gauge.likeness(simd, own_tangent, tangent)));
-            simd.store(
-                weights,
-                queued,
-                simd.pack(picks, simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector))),
-            );
-            simd.store(shares, queued, simd.pack(picks, share));
+            simd.store(weights, queued, simd.pack(picks, weight));
             queued += count;
         }
         tally.queued = queued;
@@ -175,14 +178,41 @@ impl<'a, const D: usize> Binner<'a, D> {
     /// here too; that also halves the chain of dependent instructions in either loop.
     #[inline(always)]
     fn drain<S: Lanes>(&self, simd: S, tally: &mut Tally) {
-        let count = std::mem::take(&mut tally.queued);
-        let [distances, cells, weights, shares, y, z, spare] = &mut *tally.queue;
+        let count = std::mem::take(&mut tally.queued).min(BATCH + TILE);
+        let vectors = || (0..count.div_ceil(S::F32_LANES)).map(|k| k * S::F32_LANES);
+        let [distances, cells, weights, shares, y, z, spare] = &mut tally.queue.0;
         if let Some((solid, cell)) = self.solid.filter(|_| D == 3) {
-            solid.shares(simd, cell, count.min(BATCH + TILE), distances, [shares, y, z, spare]);
+            solid.shares(simd, cell, count, distances, [shares, y, z, spare]);
         }
-        if let Some((table, steps)) = self.table {
-            shares[..count].iter_mut().zip(&*y).for_each(|(x, y)| *x = table.share(*x * steps, y * steps));
+        if let Some((table, cell)) = self.table {
+            table.shares(simd, cell, count, [shares, y, spare]);
         }
+        for at in vectors().filter(|_| self.table.is_some() || self.solid.is_some()) {
+            let weight = simd.div_f32s(simd.load(weights, at), simd.load(shares, at));
+            simd.store(weights, at, weight);
+        }
+        self.number_cells(simd, count, distances, cells);
+        weights[count..][..4].fill(0.0);
+        let Some(mask) = tally.sums.len().checked_sub(1) else { return };
+        let sums = &mut tally.sums[..=mask];
+        for (cells, weights) in
+            cells.chunks_exact(4).zip(weights[..count.next_multiple_of(4)].chunks_exact(4))
+        {
+            let cells: [usize; 4] = std::array::from_fn(|k| cells[k].to_bits() as usize & mask);
+            cells.into_iter().zip(weights).for_each(|(cell, &weight)| sums[cell] += f64::from(weight));
+        }
+    }
+
+    /// Turns the likenesses in `cells` into the numbers of the histogram's cells, in their low bits.
+    #[inline(always)]
+    fn number_cells<S: Lanes>(
+        &self,
+        simd: S,
+        count: usize,
+        squared: &[f32; QUEUE],
+        cells: &mut [f32; QUEUE],
+    ) {
+        let vectors = || (0..count.min(BATCH + TILE).div_ceil(S::F32_LANES)).map(|k| k * S::F32_LANES);
         let [zero, rounder, next_angle, next_row, last_row] = simd.splat_point([
             0.0,
             ROUNDER,
@@ -192,53 +222,57 @@ impl<'a, const D: usize> Binner<'a, D> {
         ]);
         let lanes = simd.transmute_u32s_f32s(simd.add_f32s(simd.lane_numbers(), rounder));
         let first_cell = simd.and_u32s(lanes, simd.splat_u32s(!LOW_BITS | (self.copies as u32 - 1)));
-        let [per_cell, first] = match self.distances {
-            Distances::Even { per_cell, first } => simd.splat_point([per_cell, first]),
-            Distances::Uneven(_) => [zero; 2],
-        };
         // The thresholds of the usual five angles stay in registers.
         let thresholds = self.angles.thresholds.as_slice();
         let head: [_; 4] =
             simd.splat_point(std::array::from_fn(|a| thresholds.get(a).copied().unwrap_or(f32::MIN)));
         let tail = thresholds.get(4..).unwrap_or_default();
-        for at in (0..count.min(BATCH + TILE).div_ceil(S::F32_LANES)).map(|k| k * S::F32_LANES) {
-            let distance = simd.sqrt_f32s(simd.load(distances, at));
-            let bin =
-                simd.min_f32s(simd.max_f32s(simd.mul_add_e_f32s(distance, per_cell, first), zero), last_row);
-            let bin = simd.sub_f32s(simd.add_f32s(bin, rounder), rounder);
+        for at in vectors() {
             let (likeness, mut cell) = (simd.load(cells, at), simd.transmute_f32s_u32s(first_cell));
             for threshold in head {
-                cell = simd.select_f32s(
-                    simd.less_than_f32s(likeness, threshold),
-                    simd.add_f32s(cell, next_angle),
-                    cell,
-                );
+                cell = simd.add_where(simd.less_than_f32s(likeness, threshold), cell, next_angle);
             }
             for &threshold in tail {
-                let wider = simd.less_than_f32s(likeness, simd.splat_f32s(threshold));
-                cell = simd.select_f32s(wider, simd.add_f32s(cell, next_angle), cell);
+                cell = simd.add_where(
+                    simd.less_than_f32s(likeness, simd.splat_f32s(threshold)),
+                    cell,
+                    next_angle,
+                );
             }
-            let weight = simd.div_f32s(simd.load(weights, at), simd.load(shares, at));
-            simd.store(distances, at, distance);
-            simd.store(cells, at, simd.mul_add_e_f32s(bin, next_row, cell));
-            simd.store(weights, at, weight);
+            simd.store(cells, at, cell);
         }
-        let (cells, weights) = (&mut cells[..count], &weights[..count]);
-        if let Distances::Uneven(bins) = &self.distances {
-            for (cell, &distance) in cells.iter_mut().zip(&*distances) {
-                let row = bins.index(f64::from(distance)).min(self.bins - 1) * self.width * self.copies;
-                *cell = f32::from_bits(cell.to_bits() + row as u32);
+        match &self.distances {
+            &Distances::Even { per_cell, first } => {
+                let [per_cell, first] = simd.splat_point([per_cell, first]);
+                for at in vectors() {
+                    let bin = simd.mul_add_e_f32s(simd.sqrt_f32s(simd.load(squared, at)), per_cell, first);
+                    let bin = simd.min_f32s(simd.max_f32s(bin, zero), last_row);
+                    let bin = simd.sub_f32s(simd.add_f32s(bin, rounder), rounder);
+                    let cell = simd.mul_add_e_f32s(bin, next_row, simd.load(cells, at));
+                    simd.store(cells, at, cell);
+                }
+            }
+            Distances::Few(edges) => {
+                for at in vectors() {
+                    let (squared, mut cell) = (simd.load(squared, at), simd.load(cells, at));
+                    for &edge in edges {
+                        cell = simd.add_where(
+                            simd.less_than_f32s(simd.splat_f32s(edge), squared),
+                            cell,
+                            next_row,
+                        );
+                    }
+                    simd.store(cells, at, cell);
+                }
+            }
+            Distances::Uneven(bins) => {
+                for (cell, &squared) in cells[..count].iter_mut().zip(squared) {
+                    let row =
+                        bins.index(f64::from(squared.sqrt())).min(self.bins - 1) * self.width * self.copies;
+                    *cell = f32::from_bits(cell.to_bits() + row as u32);
+                }
             }
         }
-        let sums = tally.sums.as_mut_slice();
-        let (cells, weights) = (cells.chunks_exact(4), weights.chunks_exact(4));
-        let mut add = |cells: &[f32], weights: &[f32]| {
-            for (cell, &weight) in cells.iter().zip(weights) {
-                sums[(cell.to_bits() & LOW_BITS) as usize] += f64::from(weight);
-            }
-        };
-        add(cells.remainder(), weights.remainder());
-        cells.zip(weights).for_each(|(cells, weights)| add(cells, weights));
     }
 }
 
@@ -247,9 +281,9 @@ impl<const D: usize, const P: usize> RowKernel<D, P> for Binner<'_, D> {
 
     fn start(&self) -> Tally {
         Tally {
-            sums: vec![0.0; self.bins * self.width * self.copies],
+            sums: vec![0.0; (self.bins * self.width * self.copies).next_power_of_two()],
             queued: 0,
-            queue: Box::new([[0.0; QUEUE]; 7]),
+            queue: Box::new(Queue([[0.0; QUEUE]; 7])),
         }
     }
 
@@ -260,7 +294,7 @@ impl<const D: usize, const P: usize> RowKernel<D, P> for Binner<'_, D> {
             _ if self.table.is_some() || self.solid.is_some() => {
                 self.queue_row::<S, P, OFFSET>(simd, tally, row)
             }
-            _ => self.queue_row::<S, P, SHARE>(simd, tally, row),
+            _ => self.queue_row::<S, P, NOTHING>(simd, tally, row),
         }
         if tally.queued >= BATCH {
             self.drain(simd, tally);

@@ -17,6 +17,7 @@ mod plan;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod weighed;
 
 pub use around::k_around_points;
 pub use band::{Band, BandSums};

@@ -3,10 +3,10 @@
 //! A pair belongs to the tile that holds the lowest corner of its bounding box. Such pairs are those in
 //! the tile and its upper margins, less those wholly in a margin: an alternating sum over sets of axes.
 
-use super::band::{moments, Band, BandSums};
+use super::band::{Band, BandSums};
 use super::{Options, Problem};
 use crate::geometry::vector::{bounds, Point};
-use crate::geometry::{sample, Fibres, Sample, Window};
+use crate::geometry::{Fibres, Window};
 use crate::Result;
 
 /// The points from `lo` up to, but not including, `hi`. The outermost tiles are unbounded.
@@ -55,8 +55,8 @@ impl<const D: usize> Tile<D> {
         }
     }
 
-    fn holds(&self, sample: &Sample<D>) -> bool {
-        (0..D).all(|k| self.lo[k] <= sample.position[k] && sample.position[k] < self.hi[k])
+    fn holds(&self, p: Point<D>) -> bool {
+        (0..D).all(|k| self.lo[k] <= p[k] && p[k] < self.hi[k])
     }
 }
 
@@ -64,25 +64,17 @@ impl<const D: usize> Problem<'_, D> {
     /// A tile's share of a band's sums, where the problem's pieces are those that the tile selected.
     pub fn tile_sums(&self, tile: &Tile<D>, band: &Band, options: &Options) -> Result<BandSums> {
         let reach = options.r[band.rows.end - 1];
-        let mut samples = sample(self.pieces, band.spacing, self.placement(band.scattered), self.job)?;
-        samples.retain(|sample| tile.with_margins(reach, 0).holds(sample));
-        let weights = self.weights(&samples, options)?;
-        let within = |region: Tile<D>| -> (Vec<Sample<D>>, Vec<f64>) {
-            samples
-                .iter()
-                .zip(&weights)
-                .filter(|(sample, _)| region.holds(sample))
-                .map(|(s, w)| (*s, *w))
-                .unzip()
+        let (samples, moments) =
+            self.weighed(band, options, &|fibre| self.object(fibre, options), |p| tile.holds(p))?;
+        let sums_within = |axes: usize| {
+            let region = tile.with_margins(reach, axes);
+            self.pair_sums(samples.within(|p| region.holds(p)), band, options)
         };
-        let mut cells = self.pair_sums(&samples, &weights, band, options)?;
+        let mut cells = sums_within(0)?;
         for axes in 1..1_usize << D {
-            let (samples, weights) = within(tile.with_margins(reach, axes));
-            let sign = if axes.count_ones() % 2 == 1 { -1.0 } else { 1.0 };
-            cells.scaled_add(sign, &self.pair_sums(&samples, &weights, band, options)?);
+            cells.scaled_add(if axes.count_ones() % 2 == 1 { -1.0 } else { 1.0 }, &sums_within(axes)?);
         }
-        let (samples, weights) = within(*tile);
-        Ok(BandSums { cells, moments: moments(&samples, &weights) })
+        Ok(BandSums { cells, moments })
     }
 }
 

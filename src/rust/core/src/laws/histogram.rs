@@ -4,8 +4,9 @@
 //! sectors the longer it is; in the plane a ring has two, one on each side. The axis and the directions
 //! perpendicular to it are thus in the middle of cells, where rounding cannot move them.
 
-use crate::geometry::vector::{advance, cross, dot, norm, resize, scale, sub, unit, Point};
+use crate::geometry::vector::{add, advance, cross, distance, dot, norm, resize, scale, sub, unit, Point};
 use crate::geometry::Fibres;
+use crate::job::add_sums;
 use crate::numerics::principal_axes;
 use crate::pairs::Bins;
 use crate::random::Random;
@@ -26,6 +27,8 @@ struct Ring {
     /// The share of a full turn after which the sectors repeat: a half on the equator of unoriented
     /// directions, where opposite sides are the same.
     turn: f64,
+    /// The sectors in a full turn.
+    per_turn: f64,
 }
 
 /// A density on directions, constant on cells, relative to the uniform law.
@@ -62,7 +65,7 @@ impl<const D: usize> Histogram<D> {
             };
             let sectors = if k % (2 * resolution) == 0 { 1 } else { (full * turn) as usize };
             let polar = [(middle - 0.5 * step).max(0.0), (middle + 0.5 * step).min(last as f64 * step)];
-            rings.push(Ring { first, sectors, polar, turn });
+            rings.push(Ring { first, sectors, polar, turn, per_turn: sectors as f64 / turn });
             first += sectors;
         }
         let edges: Vec<f64> = rings[..last].iter().map(|ring| -ring.polar[1].cos()).collect();
@@ -73,11 +76,15 @@ impl<const D: usize> Histogram<D> {
     pub fn fit(pieces: &Fibres<D>, axis: Option<Point<D>>, oriented: bool) -> Self {
         let n = pieces.part_count() as f64;
         let resolution = if D == 2 { 2.0 * (n.cbrt() / 3.0).round() } else { (0.9 * n.powf(0.25)).round() };
-        let edges = pieces.edges().map(|(_, a, b)| sub(b, a));
-        let mut fitted =
-            Self::empty(frame(edges.clone(), axis), oriented, (resolution as usize).clamp(2, 60));
+        let mut fitted = Self::empty(frame(pieces, axis), oriented, (resolution as usize).clamp(2, 60));
+        let add = |masses: &mut Vec<f64>, a: Point<D>, b: Point<D>| {
+            let length = distance(a, b);
+            masses[fitted.cell(scale(sub(b, a), 1.0 / length))] += length;
+        };
         let mut masses = vec![0.0; fitted.values.len()];
-        edges.for_each(|along| masses[fitted.cell(scale(along, 1.0 / norm(along)))] += norm(along));
+        for batch in pieces.fold_edges(|| vec![0.0; fitted.values.len()], add) {
+            add_sums(&mut masses, batch);
+        }
         let floor =
             FLOOR * masses.iter().sum::<f64>() / masses.iter().filter(|&&mass| mass > 0.0).count() as f64;
         masses.iter_mut().filter(|mass| **mass > 0.0).for_each(|mass| *mass = mass.max(floor));
@@ -171,22 +178,38 @@ impl<const D: usize> Histogram<D> {
             local = scale(local, -1.0);
         }
         let ring = &self.rings[self.ring_of.index(-local[0])];
-        let sector = if D == 2 {
-            usize::from(local[1] < 0.0)
-        } else {
-            ((local[D - 1].atan2(local[1]) / TAU + 1.0) / ring.turn * ring.sectors as f64 + 0.5) as usize
-        };
-        ring.first + sector % ring.sectors
+        if D == 2 {
+            return ring.first + usize::from(local[1] < 0.0 && ring.sectors == 2);
+        }
+        // The rough angle settles all but the directions that are very near the side of a sector.
+        let place = (rough_turns(local[D - 1], local[1]) + 1.0) * ring.per_turn + 0.5;
+        let mut sector = place as u32;
+        if !(1e-3..0.999).contains(&(place - f64::from(sector))) {
+            sector =
+                ((local[D - 1].atan2(local[1]) / TAU + 1.0) / ring.turn * ring.sectors as f64 + 0.5) as u32;
+        }
+        ring.first + (sector % ring.sectors as u32) as usize
     }
 }
 
-/// The principal axes of some edges, or those that are perpendicular to a given axis.
-fn frame<const D: usize>(edges: impl Iterator<Item = Point<D>>, axis: Option<Point<D>>) -> [Point<D>; D] {
-    let mut scatter = [[0.0; D]; D];
-    for along in edges {
-        let per_length = 1.0 / norm(along);
+/// The angle of (x, y) in turns, to 2e-6 (Abramowitz and Stegun, "Handbook of Mathematical Functions", 4.4.47).
+#[inline]
+fn rough_turns(y: f64, x: f64) -> f64 {
+    // The angle of (|x|, |y|), less an eighth of a turn, has this tangent.
+    let t = (y.abs() - x.abs()) / (y.abs() + x.abs());
+    let s = t * t;
+    let angle = t * (0.999_866 + s * (-0.330_299_5 + s * (0.180_141 + s * (-0.085_133 + s * 0.020_835_1))));
+    (0.25 + (angle * TAU.recip() - 0.125) * 1_f64.copysign(x)).copysign(y)
+}
+
+/// The principal axes of some pieces' edges, or those that are perpendicular to a given axis.
+fn frame<const D: usize>(pieces: &Fibres<D>, axis: Option<Point<D>>) -> [Point<D>; D] {
+    let add_edge = |scatter: &mut [Point<D>; D], a: Point<D>, b: Point<D>| {
+        let (along, per_length) = (sub(b, a), 1.0 / distance(a, b));
         (0..D).for_each(|k| scatter[k] = advance(scatter[k], along, along[k] * per_length));
-    }
+    };
+    let merge = |a: [Point<D>; D], b: [Point<D>; D]| std::array::from_fn(|k| add(a[k], b[k]));
+    let scatter = pieces.fold_edges(|| [[0.0; D]; D], add_edge).into_iter().fold([[0.0; D]; D], merge);
     let axes = principal_axes(scatter).map(|(_, axis)| axis);
     let first = axis.and_then(unit).unwrap_or(axes[0]);
     let across = axes.iter().map(|&other| advance(other, first, -dot(other, first)));
@@ -224,6 +247,13 @@ mod tests {
     fn the_histogram_integrates_to_one_over_its_support() {
         is_a_density::<2>();
         is_a_density::<3>();
+    }
+
+    #[test]
+    fn the_rough_angle_is_close_in_every_quadrant() {
+        for (y, x) in (0..5000).map(|k| (f64::from(k) * 0.0013).sin_cos()).chain([(0.0, -1.0), (1.0, 0.0)]) {
+            assert!((rough_turns(y, x) - y.atan2(x) / TAU).abs() < 2e-6);
+        }
     }
 
     #[test]

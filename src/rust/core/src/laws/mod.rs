@@ -10,7 +10,7 @@ pub mod smooth;
 
 pub use density::{
     check_visible, default_bandwidth, fit_loglinear, Density, Fit, Form, KernelTrend, LocalDirections, Nodes,
-    Table, Trend, TrendKind,
+    Table, Trend, TrendKind, CACHED_BATCH,
 };
 pub use direction::{representatives, scatter, DirectionLaw};
 pub use histogram::Histogram;

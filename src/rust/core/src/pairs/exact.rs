@@ -42,7 +42,7 @@ type Sorted<const D: usize> = (Point<D>, u32);
 /// The grid of some points, and the points in its order. This and [`with_places`] stand apart from the
 /// caller's closures so that they are compiled once.
 fn sort<const D: usize>(points: &[Point<D>], reach: f64, job: &Job) -> Result<(Grid<D>, Vec<Sorted<D>>)> {
-    let grid = Grid::new(points, |&p| p, reach, job)?;
+    let grid = Grid::new(points.len(), |k| points[k], reach, job)?;
     let sorted = grid.order().par_iter().with_min_len(GRAIN).map(|&k| (points[k as usize], k)).collect();
     Ok((grid, sorted))
 }
@@ -53,7 +53,7 @@ fn with_places<'a, const D: usize>(
     sorted: &[Sorted<D>],
     job: &Job,
 ) -> Result<Sweep<'a, D, 1>> {
-    Sweep::new(grid, |place| (sorted[place].0, [f32::from_bits(place as u32)]), job)
+    Sweep::of_points(grid, |place| sorted[place].0, job)
 }
 
 struct Exact<'a, const D: usize, A, V, M> {

@@ -33,33 +33,35 @@ pub struct Grid<const D: usize> {
     shape: [i64; D],
     order: Vec<u32>,
     index: Index,
+    /// Where each block starts, and the key of its cell.
     blocks: Vec<u32>,
+    block_keys: Vec<u64>,
 }
 
 impl<const D: usize> Grid<D> {
-    /// A grid for finding the pairs among `items` whose `position`s are within `reach`.
-    pub fn new<T: Sync>(
-        items: &[T],
-        position: impl Fn(&T) -> Point<D> + Sync,
+    /// A grid for finding the pairs among `count` items whose `position`s are within `reach`.
+    pub fn new(
+        count: usize,
+        position: impl Fn(usize) -> Point<D> + Sync,
         reach: f64,
         job: &Job,
     ) -> Result<Self> {
-        let bytes = (items.len() * (32 + 12 * D)) as f64;
+        let bytes = (count * (20 + 4 * D)) as f64;
         job.check_memory(bytes, "Finding the pairs", "Use fewer points, or a larger `spacing`.")?;
-        let corners: Vec<_> =
-            items.par_chunks(GRAIN).map(|chunk| bounds(chunk.iter().map(&position))).collect();
-        let [lo, hi] = if items.is_empty() { [[0.0; D]; 2] } else { bounds(corners.into_iter().flatten()) };
+        let corners = |first: usize| bounds((first..count.min(first + GRAIN)).map(&position));
+        let corners: Vec<_> = (0..count).into_par_iter().step_by(GRAIN).map(corners).collect();
+        let [lo, hi] = if count == 0 { [[0.0; D]; 2] } else { bounds(corners.into_iter().flatten()) };
         let extent = sub(hi, lo);
         let finest =
             (extent.into_iter().fold(0.0, f64::max) / MOST_CELLS_PER_AXIS).max(reach / 8.0).max(1e-150);
         let volume: f64 = extent.iter().map(|side| side.max(reach)).product();
         let side_for = |density: f64| (OCCUPANCY / density).powf(1.0 / D as f64).min(4.0 * reach).max(finest);
-        let mut side = side_for(items.len() as f64 / volume);
+        let mut side = side_for(count as f64 / volume);
         loop {
             job.check()?;
-            let mut grid = Self::sorted(items, &position, lo, extent, side, reach);
+            let mut grid = Self::sorted(count, &position, lo, extent, side, reach);
             // Clustered points fill their cells far more than the mean density says.
-            let occupancy = grid.cut_into_blocks() / items.len().max(1) as f64;
+            let occupancy = grid.cut_into_blocks() / count.max(1) as f64;
             let better = side_for(occupancy / side.powi(D as i32));
             if better > 0.7 * side {
                 return Ok(grid);
@@ -68,9 +70,9 @@ impl<const D: usize> Grid<D> {
         }
     }
 
-    fn sorted<T: Sync>(
-        items: &[T],
-        position: &(impl Fn(&T) -> Point<D> + Sync),
+    fn sorted(
+        count: usize,
+        position: &(impl Fn(usize) -> Point<D> + Sync),
         origin: Point<D>,
         extent: Point<D>,
         side: f64,
@@ -79,10 +81,11 @@ impl<const D: usize> Grid<D> {
         let per_unit = 1.0 / side;
         let shape = extent.map(|length| (length * per_unit) as i64 + 1);
         let (order, index, blocks) = (Vec::new(), Index::Dense(Vec::new()), Vec::new());
-        let mut grid = Self { origin, per_unit, reach, shape, order, index, blocks };
-        let keys = items.par_iter().with_min_len(GRAIN).map(|item| grid.key(grid.locate(position(item)).0));
+        let mut grid = Self { origin, per_unit, reach, shape, order, index, blocks, block_keys: Vec::new() };
+        let keys =
+            (0..count).into_par_iter().with_min_len(GRAIN).map(|k| grid.key(grid.cell_of(position(k))));
         let cells = shape.iter().product::<i64>() as u64;
-        if cells > 4 * items.len() as u64 + 1024 {
+        if cells > 4 * count as u64 + 1024 {
             let mut keyed: Vec<(u64, u32)> = keys.enumerate().map(|(k, key)| (key, k as u32)).collect();
             keyed.par_sort_unstable();
             grid.order = keyed.iter().map(|entry| entry.1).collect();
@@ -93,7 +96,7 @@ impl<const D: usize> Grid<D> {
         let mut starts = vec![0_u32; cells as usize + 2];
         keys.iter().for_each(|&key| starts[key as usize + 2] += 1);
         (2..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
-        grid.order = vec![0; items.len()];
+        grid.order = vec![0; count];
         for (k, &key) in keys.iter().enumerate() {
             let next = &mut starts[key as usize + 1];
             grid.order[*next as usize] = k as u32;
@@ -105,17 +108,20 @@ impl<const D: usize> Grid<D> {
 
     /// Divides each cell's points into blocks, and returns the sum of the squared cell counts.
     fn cut_into_blocks(&mut self) -> f64 {
-        let (mut blocks, mut squares) = (vec![0], 0.0);
-        let mut cut = |count: usize| {
+        let (mut blocks, mut block_keys, mut squares) = (vec![0], Vec::new(), 0.0);
+        let mut cut = |key: u64, count: usize| {
             let (start, pieces) = (blocks[blocks.len() - 1], count.div_ceil(BLOCK));
             blocks.extend((1..=pieces).map(|k| start + (k * count / pieces) as u32));
+            block_keys.resize(blocks.len() - 1, key);
             squares += (count as f64).powi(2);
         };
         match &self.index {
-            Index::Dense(starts) => starts.windows(2).for_each(|cell| cut((cell[1] - cell[0]) as usize)),
-            Index::Sparse(keys) => keys.chunk_by(|a, b| a == b).for_each(|cell| cut(cell.len())),
+            Index::Dense(starts) => {
+                starts.windows(2).zip(0..).for_each(|(cell, key)| cut(key, (cell[1] - cell[0]) as usize));
+            }
+            Index::Sparse(keys) => keys.chunk_by(|a, b| a == b).for_each(|cell| cut(cell[0], cell.len())),
         }
-        self.blocks = blocks;
+        (self.blocks, self.block_keys) = (blocks, block_keys);
         squares
     }
 
@@ -134,12 +140,16 @@ impl<const D: usize> Grid<D> {
         (self.reach * self.per_unit * (1.0 + 1e-5) + 2e-6) as f32
     }
 
-    /// A point's cell, and its offset in the cell.
+    /// The number of a coordinate's cell along its axis, and its offset in the cell.
     #[inline]
-    pub(super) fn locate(&self, p: Point<D>) -> ([i64; D], [f32; D]) {
-        let scaled = sub(p, self.origin).map(|x| x * self.per_unit);
-        let cell = scaled.map(|x| x as i64);
-        (cell, std::array::from_fn(|k| (scaled[k] - cell[k] as f64) as f32))
+    pub(super) fn locate(&self, axis: usize, x: f64) -> (i32, f32) {
+        let scaled = (x - self.origin[axis]) * self.per_unit;
+        (scaled as i32, (scaled - f64::from(scaled as i32)) as f32)
+    }
+
+    #[inline]
+    fn cell_of(&self, p: Point<D>) -> [i64; D] {
+        std::array::from_fn(|axis| i64::from(self.locate(axis, p[axis]).0))
     }
 
     #[inline]
@@ -151,8 +161,15 @@ impl<const D: usize> Grid<D> {
         self.blocks.len() - 1
     }
 
-    pub(super) fn block(&self, k: usize) -> Range<usize> {
-        self.blocks[k] as usize..self.blocks[k + 1] as usize
+    /// The places of a block's points, and their cell.
+    pub(super) fn block(&self, k: usize) -> (Range<usize>, [i64; D]) {
+        let mut rest = self.block_keys[k] as i64;
+        let cell = self.shape.map(|cells| {
+            let own = rest % cells;
+            rest /= cells;
+            own
+        });
+        (self.blocks[k] as usize..self.blocks[k + 1] as usize, cell)
     }
 
     /// The places, from `least` on, of the points in the cells from `first` to x = `last` in its row.

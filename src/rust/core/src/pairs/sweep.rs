@@ -80,8 +80,8 @@ impl<S: Lanes, const D: usize, const P: usize> Row<'_, S, D, P> {
 ///     }
 /// }
 /// let (points, job) = ([[0.0, 0.0], [1.0, 0.0], [2.0, 0.0]], Job::default());
-/// let grid = Grid::new(&points, |&p| p, 1.5, &job)?;
-/// let sweep = Sweep::new(&grid, |place| (points[grid.order()[place] as usize], [0.0]), &job)?;
+/// let grid = Grid::new(3, |k| points[k], 1.5, &job)?;
+/// let sweep = Sweep::of_points(&grid, |place| points[grid.order()[place] as usize], &job)?;
 /// assert_eq!(sweep.run(&Count(1.5 * grid.per_unit() as f32), &job)?, 2);
 /// # Ok::<(), fibrestat_core::Error>(())
 /// ```
@@ -101,42 +101,46 @@ pub trait RowKernel<const D: usize, const P: usize>: Sync {
 /// The points of a grid as columns of `f32`, in its order, each relative to its own cell.
 pub struct Sweep<'a, const D: usize, const P: usize> {
     grid: &'a Grid<D>,
-    chunks: Vec<Chunk<D, P>>,
-}
-
-/// `GRAIN` consecutive points, padded so that a vector can be loaded at any of them.
-struct Chunk<const D: usize, const P: usize> {
-    cell: [Vec<f32>; D],
+    /// The number of the cell along x. Like the others it is padded, so that a vector can be loaded at any point.
+    cell: Vec<f32>,
     offset: [Vec<f32>; D],
     payload: [Vec<f32>; P],
 }
 
-impl<'a, const D: usize, const P: usize> Sweep<'a, D, P> {
-    /// `item(place)` gives the position and the payload of the point at a place in the grid's order.
-    pub fn new(
+impl<'a, const D: usize> Sweep<'a, D, 1> {
+    /// The sweep of the points at each place in the grid's order, whose payload is the bits of that place.
+    pub fn of_points(
         grid: &'a Grid<D>,
-        item: impl Fn(usize) -> (Point<D>, [f32; P]) + Sync,
+        position: impl Fn(usize) -> Point<D> + Sync,
         job: &Job,
     ) -> Result<Self> {
-        let chunk = |(number, order): (usize, &[u32])| {
-            job.check()?;
-            let column = |_| vec![0.0; order.len() + MOST_LANES];
-            let [cell, offset] = [(); 2].map(|()| std::array::from_fn(column));
-            let mut chunk = Chunk::<D, P> { cell, offset, payload: std::array::from_fn(column) };
-            for k in 0..order.len() {
-                let (position, payload) = item(number * GRAIN + k);
-                let (cell, offset) = grid.locate(position);
-                for axis in 0..D {
-                    (chunk.cell[axis][k], chunk.offset[axis][k]) = (cell[axis] as f32, offset[axis]);
-                }
-                chunk.payload.iter_mut().zip(payload).for_each(|(column, x)| column[k] = x);
+        let position = &position;
+        let coordinates = std::array::from_fn(|axis| move |place: usize| position(place)[axis]);
+        Self::new(grid, coordinates, [|place: usize| f32::from_bits(place as u32)], job)
+    }
+}
+
+impl<'a, const D: usize, const P: usize> Sweep<'a, D, P> {
+    /// Each function gives a coordinate, or a number of the payload, of the point at a place in the grid's order. It is
+    /// dropped once its column is made, so that functions which own their data need little more memory than that.
+    pub fn new(
+        grid: &'a Grid<D>,
+        coordinates: [impl Fn(usize) -> f64 + Sync; D],
+        payload: [impl Fn(usize) -> f32 + Sync; P],
+        job: &Job,
+    ) -> Result<Self> {
+        let (mut cell, mut offset) = (Vec::new(), std::array::from_fn(|_| Vec::new()));
+        for (axis, coordinate) in coordinates.into_iter().enumerate().rev() {
+            offset[axis] = column(grid, |place| grid.locate(axis, coordinate(place)).1, job)?;
+            if axis == 0 {
+                cell = column(grid, |place| grid.locate(0, coordinate(place)).0 as f32, job)?;
             }
-            Ok(chunk)
-        };
-        Ok(Self {
-            grid,
-            chunks: grid.order().par_chunks(GRAIN).enumerate().map(chunk).collect::<Result<_>>()?,
-        })
+        }
+        let mut sweep = Self { grid, cell, offset, payload: std::array::from_fn(|_| Vec::new()) };
+        for (to, value) in sweep.payload.iter_mut().zip(payload) {
+            *to = column(grid, value, job)?;
+        }
+        Ok(sweep)
     }
 
     /// Runs a kernel over all rows, and returns its sums.
@@ -155,7 +159,7 @@ impl<'a, const D: usize, const P: usize> Sweep<'a, D, P> {
 
     #[inline(always)]
     fn offset(&self, place: usize) -> [f32; D] {
-        std::array::from_fn(|axis| self.chunks[place / GRAIN].offset[axis][place % GRAIN])
+        std::array::from_fn(|axis| self.offset[axis][place])
     }
 
     /// The runs of places that may hold partners of a block, each with its row's offset in cells.
@@ -187,6 +191,21 @@ impl<'a, const D: usize, const P: usize> Sweep<'a, D, P> {
     }
 }
 
+/// A value for each place in a grid's order, and the padding.
+fn column<const D: usize>(
+    grid: &Grid<D>,
+    value: impl Fn(usize) -> f32 + Sync,
+    job: &Job,
+) -> Result<Vec<f32>> {
+    let count = grid.order().len();
+    let mut column = vec![0.0; count + MOST_LANES];
+    column[..count].par_chunks_mut(GRAIN).enumerate().try_for_each(|(number, chunk)| {
+        chunk.iter_mut().zip(number * GRAIN..).for_each(|(to, place)| *to = value(place));
+        job.check()
+    })?;
+    Ok(column)
+}
+
 /// Some points of one cell, and the box around their offsets.
 struct Block<const D: usize> {
     places: Range<usize>,
@@ -196,9 +215,8 @@ struct Block<const D: usize> {
 }
 
 impl<const D: usize> Block<D> {
-    fn new<const P: usize>(sweep: &Sweep<D, P>, places: Range<usize>) -> Self {
-        let first = &sweep.chunks[places.start / GRAIN];
-        let cell = std::array::from_fn(|axis| first.cell[axis][places.start % GRAIN] as i64);
+    fn new<const P: usize>(sweep: &Sweep<D, P>, number: usize) -> Self {
+        let (places, cell) = sweep.grid.block(number);
         let (mut lo, mut hi) = ([1.0; D], [0.0; D]);
         for offset in places.clone().map(|place| sweep.offset(place)) {
             lo = std::array::from_fn(|axis| if offset[axis] < lo[axis] { offset[axis] } else { lo[axis] });
@@ -217,7 +235,7 @@ struct Tile<const D: usize, const P: usize> {
 
 impl<const D: usize, const P: usize> Tile<D, P> {
     /// Packs the points from `run` that are within `reach` of the block's box, until the tile is
-    /// full or a chunk ends. Returns the first place that was not looked at.
+    /// full. Returns the first place that was not looked at.
     #[inline(always)]
     fn pack<S: Lanes>(
         &mut self,
@@ -227,17 +245,16 @@ impl<const D: usize, const P: usize> Tile<D, P> {
         run: Range<usize>,
         shift: [f32; D],
     ) -> usize {
-        let (chunk, first) = (&sweep.chunks[run.start / GRAIN], run.start % GRAIN);
-        let (end, mut next, mut filled) = ((first + run.len()).min(GRAIN), first, self.filled);
+        let (end, mut next, mut filled) = (run.end, run.start, self.filled);
         let (lo, hi, shift) =
             (simd.splat_point(block.lo), simd.splat_point(block.hi), simd.splat_point(shift));
         let (own_column, zero) = (simd.splat_f32s(block.cell[0] as f32), simd.splat_f32s(0.0));
         let reach = simd.splat_f32s(sweep.grid.padded_reach().powi(2));
         while next < end && filled + S::F32_LANES <= TILE {
             let (mut at, mut gap) = (shift, shift);
-            at[0] = simd.sub_f32s(simd.load(&chunk.cell[0], next), own_column);
+            at[0] = simd.sub_f32s(simd.load(&sweep.cell, next), own_column);
             for k in 0..D {
-                at[k] = simd.add_f32s(at[k], simd.load(&chunk.offset[k], next));
+                at[k] = simd.add_f32s(at[k], simd.load(&sweep.offset[k], next));
                 gap[k] = simd
                     .max_f32s(simd.max_f32s(simd.sub_f32s(lo[k], at[k]), simd.sub_f32s(at[k], hi[k])), zero);
             }
@@ -248,14 +265,14 @@ impl<const D: usize, const P: usize> Tile<D, P> {
             for (column, values) in self.position.iter_mut().zip(at) {
                 simd.store(&mut column.0, filled, simd.pack(picks, values));
             }
-            for (column, source) in self.payload.iter_mut().zip(&chunk.payload) {
+            for (column, source) in self.payload.iter_mut().zip(&sweep.payload) {
                 simd.store(&mut column.0, filled, simd.pack(picks, simd.load(source, next)));
             }
             filled += count;
             next += S::F32_LANES;
         }
         self.filled = filled;
-        run.start + next.min(end) - first
+        next.min(end)
     }
 }
 
@@ -275,7 +292,7 @@ impl<const D: usize, const P: usize, K: RowKernel<D, P>> Kernel for Task<'_, D, 
         let blank = Column([0.0; TILE + MOST_LANES]);
         let mut tile = Tile { position: [blank; D], payload: [blank; P], filled: 0 };
         for number in self.blocks.clone() {
-            let block = Block::new(sweep, sweep.grid.block(number));
+            let block = Block::new(sweep, number);
             sweep.runs(&block, &mut runs);
             let (mut current, mut leading) = (0, true);
             while current < runs.len() {
@@ -294,7 +311,7 @@ impl<const D: usize, const P: usize, K: RowKernel<D, P>> Kernel for Task<'_, D, 
                     if leading {
                         tile.position[0].0[place - block.places.start] = FAR;
                     }
-                    let own = std::array::from_fn(|k| sweep.chunks[place / GRAIN].payload[k][place % GRAIN]);
+                    let own = std::array::from_fn(|k| sweep.payload[k][place]);
                     let row =
                         Row { place, own, at: simd.splat_point(sweep.offset(place)), tile: &tile, simd };
                     self.kernel.row(simd, &mut state, &row);

@@ -36,9 +36,9 @@ impl<const D: usize, A> WeightedPairs<'_, D, A> {
     where
         A: Fn(f64, f64, &mut [[f64; N]]) + Sync,
     {
-        let grid = Grid::new(points, |&p| p, self.reach, job)?;
+        let grid = Grid::new(points.len(), |k| points[k], self.reach, job)?;
         let sorted: Vec<_> = grid.order().iter().map(|&k| (points[k as usize], weight(k as usize))).collect();
-        let sweep = Sweep::new(&grid, |place| (sorted[place].0, [f32::from_bits(place as u32)]), job)?;
+        let sweep = Sweep::of_points(&grid, |place| sorted[place].0, job)?;
         let kernel = Batching::<D, N, A> { pairs: self, sorted: &sorted, sieve: grid.padded_reach().powi(2) };
         let batch = sweep.run(&kernel, job)?;
         Ok((batch.sums, batch.least))

@@ -2,12 +2,8 @@
 
 use super::overlap_table::LEAST_SHARE;
 use crate::geometry::vector::{norm, scale, Point};
-use crate::simd::Lanes;
+use crate::simd::{Lanes, LOW_BITS, ROUNDER};
 use std::array::from_fn;
-
-/// Adding this to a number from 0 to 2²² rounds it, and leaves the result in the low bits.
-const ROUNDER: f32 = 12_582_912.0;
-const LOW_BITS: u32 = (1 << 22) - 1;
 
 /// An even function at the nodes of a grid over the upper half space, and trilinear between them.
 #[derive(Debug)]

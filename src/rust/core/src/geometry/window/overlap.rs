@@ -25,7 +25,9 @@ impl<const D: usize> Overlap<D> {
         match self {
             Self::Whole(volume) => *volume,
             Self::Cuboid(sides) => (0..D).map(|k| sides[k] - v[k].abs()).product(),
-            Self::Table(table) => table.area() * f64::from(table.share(table.nodes(v[0]), table.nodes(v[1]))),
+            Self::Table(table) => {
+                table.area() * f64::from(table.share(table.scaled(v[0]), table.scaled(v[1])))
+            }
             Self::Solid(solid) => solid.at(resize(v)),
         }
     }

@@ -69,7 +69,7 @@ impl SolidOverlap {
                 disc_share(norm::<2>(resize(v)) / diameter) * (1.0 - v[2].abs() / height)
             }
             Form::Prism { table, height } => {
-                f64::from(table.share(table.nodes(v[0]), table.nodes(v[1]))) * (1.0 - v[2].abs() / height)
+                f64::from(table.share(table.scaled(v[0]), table.scaled(v[1]))) * (1.0 - v[2].abs() / height)
             }
             Form::Grid(grid) => grid.share(v),
         };
@@ -126,10 +126,12 @@ impl SolidOverlap {
                 }
             }
             Form::Prism { table, height } => {
-                let steps = f64::from(table.nodes(unit));
-                self.rescale(simd, [steps, steps, unit / height], count, [x, y, z]);
-                for ((x, y), z) in x[..count].iter_mut().zip(&*y).zip(&*z) {
-                    *x = table.share(*x, *y) * (1.0 - z.abs());
+                table.shares(simd, table.scaled(unit), count, [x, y, spare]);
+                let per_height = simd.splat_f32s((unit / height) as f32);
+                for at in vectors {
+                    let room = simd.negate_mul_add_e_f32s(simd.abs_f32s(simd.load(z, at)), per_height, one);
+                    let share = simd.mul_f32s(simd.load(x, at), room);
+                    simd.store(x, at, share);
                 }
             }
             Form::Grid(grid) => {

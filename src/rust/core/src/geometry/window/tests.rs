@@ -85,6 +85,20 @@ fn the_table_is_within_a_thousandth_of_the_exact_overlap() {
 }
 
 #[test]
+fn a_ragged_outline_is_tabulated_as_closely_down_to_the_shortest_shifts() {
+    let corner = |k: i32| {
+        let turn = f64::from(k) / 3000.0 * std::f64::consts::TAU;
+        let radius = 9.0 + (5.0 * turn).sin() + 0.8 * (61.0 * turn).sin() + 0.15 * (467.0 * turn).sin();
+        [5e6 + radius * turn.cos(), radius * turn.sin()]
+    };
+    let window = Window::<2>::polygon(ring_edges(&[&(0..3000).map(corner).collect::<Vec<_>>()])).unwrap();
+    let table = window.overlaps(4.0, &Job::default()).unwrap();
+    for v in [4.0, 0.3, 0.02].into_iter().flat_map(|reach| shifts(reach, 100)) {
+        assert!((table.at(v) / window.overlap(v) - 1.0).abs() < 1e-3);
+    }
+}
+
+#[test]
 fn a_reach_at_which_the_overlap_vanishes_is_refused() {
     let strip = [[0.0, 0.0], [10.0, 10.0], [9.0, 11.0], [-1.0, 1.0]];
     let strip = Window::<2>::polygon(ring_edges(&[&strip])).unwrap();

@@ -13,10 +13,13 @@ pub use table::{Nodes, Table};
 pub use trend::{Trend, TrendKind};
 
 use super::histogram::Histogram;
-use crate::geometry::vector::{distance, lerp, Point};
+use crate::geometry::vector::{advance, distance, lerp, sub, Point};
 use crate::geometry::{Fibres, Sample, Window};
 use crate::{Error, Result};
 use rayon::prelude::*;
+
+/// So many samples stay in the cache.
+pub const CACHED_BATCH: usize = 1 << 11;
 
 /// A density of length, with directions weighed by their normalised measure: uniform is 1.
 ///
@@ -36,6 +39,11 @@ use rayon::prelude::*;
 pub trait Density<const D: usize>: Sync {
     /// The density at each sample. A trend alone, if there is also a [`Density::histogram`].
     fn trend_at(&self, samples: &[Sample<D>]) -> Result<Vec<f64>>;
+
+    /// How many samples to ask about at once. Few stay in the cache; more suit a density that is dear to call.
+    fn batch_size(&self) -> usize {
+        CACHED_BATCH
+    }
 
     /// The law of directions, if it was estimated. Without one all directions are supported.
     fn histogram(&self) -> Option<&Histogram<D>> {
@@ -75,7 +83,13 @@ impl<const D: usize> Fit<D> {
     /// Fits a density to the visible pieces of a pattern, with exact line integrals.
     pub fn new(pieces: &Fibres<D>, window: &Window<D>, form: Form<D>) -> Result<Self> {
         check_visible(pieces)?;
-        let atoms = pieces.edges().map(|(_, a, b)| (lerp(a, b, 0.5), distance(a, b)));
+        let origin = window.centre();
+        let add = |(moment, mass): &mut (Point<D>, f64), a: Point<D>, b: Point<D>| {
+            let length = distance(a, b);
+            (*moment, *mass) = (advance(*moment, sub(lerp(a, b, 0.5), origin), length), *mass + length);
+        };
+        let sums = pieces.fold_edges(|| ([0.0; D], 0.0), add);
+        let atoms = sums.into_iter().map(|(moment, mass)| (advance(origin, moment, 1.0 / mass), mass));
         Ok(Self {
             trend: Trend::fit(form.trend, atoms, window)?,
             histogram: form.histogram.then(|| Histogram::fit(pieces, form.axis, form.oriented)),

@@ -3,21 +3,26 @@
 mod edge_tree;
 mod entry;
 mod erosion;
+mod lattice;
 mod outline;
 mod overlap;
 
 use super::overlap::Overlap;
-use super::overlap_table::OverlapTable;
+use super::overlap_table::{Nodes, OverlapTable};
 use super::region::{mean_pair, stretches_between, typical_directions, Region, AMPLE};
 use crate::geometry::frame::Frame;
 use crate::geometry::vector::{bounds, distance, lerp, resize, sub, Point};
 use crate::numerics::gauss_legendre;
 use crate::{Job, Result};
 use entry::{upwards, Fan};
+use lattice::LatticeOverlap;
 use outline::Outline;
 use overlap::Slopes;
 use rayon::prelude::*;
 use std::sync::{Arc, Mutex, OnceLock};
+
+/// The sizes of the lattices that are tried on a ragged outline.
+const LATTICE_POINTS: [f64; 2] = [1e6, 4e6];
 
 /// A region given by its directed edges, in any order, each with the inside on its left. `D` is 2.
 #[derive(Debug, Clone)]
@@ -51,17 +56,49 @@ impl<const D: usize> Polygon<D> {
                 return Ok(table.clone());
             }
         }
-        let slopes = self.slopes();
-        let rows = |rise, first, step, count| slopes.row(rise, first, step, count);
-        let table = OverlapTable::refined(&rows, self.area, reach, job)?.map(Arc::new);
+        let table = self.tabulate(reach, job)?.map(Arc::new);
         if let Ok(mut last) = LAST.lock() {
             *last = Some((self.outline.edges().to_vec(), reach, table.clone()));
         }
         Ok(table)
     }
 
+    /// The table, to 0.1%. A ragged outline takes it from a lattice, if that agrees with some exact rows.
+    fn tabulate(&self, reach: f64, job: &Job) -> Result<Option<OverlapTable>> {
+        let (slopes, sides) = (self.slopes(), resize(self.frame.sides()));
+        let exact = |rise: f64, nodes: &Nodes| -> Vec<f64> {
+            slopes.row(rise, &nodes.places, |x| nodes.up_to(x)).into_iter().map(|c| c / self.area).collect()
+        };
+        for points in LATTICE_POINTS.into_iter().filter(|&points| slopes.row_cost(sides[1]) > points / 16.0) {
+            let Some(lattice) =
+                LatticeOverlap::new((slopes, self.fan()), (sides, self.area), reach, points, job)?
+            else {
+                continue;
+            };
+            let rows = |rise: f64, nodes: &Nodes| -> Vec<f64> {
+                nodes.places.iter().map(|&x| lattice.share([x, rise])).collect()
+            };
+            let nodes = Nodes::new(reach, 128);
+            let agrees = |rise: f64| {
+                let mut all = nodes.places.iter().zip(rows(rise, &nodes)).zip(exact(rise, &nodes));
+                all.all(|((x, found), wanted)| {
+                    x.hypot(rise) > reach || (found - wanted).abs() < 5e-4 * wanted
+                })
+            };
+            let half_step = 0.5 * (sides[0] * sides[1] / points).sqrt();
+            if [0.0, half_step, 0.3 * reach, 0.8 * reach].into_par_iter().all(agrees) {
+                return OverlapTable::refined(&rows, self.area, reach, 6e-4, job);
+            }
+        }
+        OverlapTable::refined(&exact, self.area, reach, 8e-4, job)
+    }
+
     fn slopes(&self) -> &Slopes {
-        self.slopes.get_or_init(|| Slopes::new(&self.outline))
+        self.slopes.get_or_init(|| Slopes::new(&self.outline, resize(self.frame.lo)))
+    }
+
+    fn fan(&self) -> &Fan {
+        self.fan.get_or_init(|| Fan::new(self.outline.edges()))
     }
 
     fn centre(&self) -> Point<2> {
@@ -110,11 +147,11 @@ impl<const D: usize> Region<D> for Polygon<D> {
     }
 
     fn entry_measure(&self, v: Point<D>) -> f64 {
-        self.fan.get_or_init(|| Fan::new(self.outline.edges())).entry_measure(resize(v))
+        self.fan().entry_measure(resize(v))
     }
 
     fn overlap(&self, v: Point<D>) -> f64 {
-        self.slopes().row(v[1], v[0], 1.0, 1)[0].max(0.0)
+        self.slopes().row(v[1], &[v[0]], |x| usize::from(v[0] <= x))[0].max(0.0)
     }
 
     fn overlaps(&self, reach: f64, job: &Job) -> Result<Option<Overlap<D>>> {
@@ -122,9 +159,13 @@ impl<const D: usize> Region<D> for Polygon<D> {
     }
 
     fn overlaps_amply(&self, reach: f64) -> bool {
-        (0..12).all(|k| {
+        // A row has the shifts to both sides.
+        (0..=6).all(|k| {
             let (sin, cos) = (f64::from(k) * std::f64::consts::PI / 12.0).sin_cos();
-            self.overlap(resize([reach * cos, reach * sin])) >= AMPLE * self.area
+            let x = reach * cos.max(0.0);
+            let row =
+                self.slopes().row(reach * sin, &[-x, x], |at| usize::from(-x <= at) + usize::from(x <= at));
+            row.into_iter().all(|overlap| overlap >= AMPLE * self.area)
         })
     }
 

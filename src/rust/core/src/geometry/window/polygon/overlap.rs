@@ -22,8 +22,8 @@ struct Slope {
 pub(super) struct Slopes(Vec<Slope>);
 
 impl Slopes {
-    pub fn new(polygon: &Outline) -> Self {
-        let origin = polygon.edges()[0][0];
+    /// Coordinates are taken from an `origin` nearby.
+    pub fn new(polygon: &Outline, origin: Point<2>) -> Self {
         let edges = polygon.edges().iter().map(|edge| edge.map(|p| sub(p, origin)));
         let slope = |[a, b]: [Point<2>; 2]| {
             let (low, high, sign) = if a[1] < b[1] { (a, b, 1.0) } else { (b, a, -1.0) };
@@ -40,12 +40,29 @@ impl Slopes {
         Self(slopes)
     }
 
-    /// c(first + k·step, rise) for k in 0..count.
-    pub fn row(&self, rise: f64, first: f64, step: f64, count: usize) -> Vec<f64> {
+    /// About how many pairs of edges a row visits.
+    pub fn row_cost(&self, height: f64) -> f64 {
+        2.0 * self.0.len() as f64 * self.0.iter().map(|slope| slope.top - slope.bottom).sum::<f64>() / height
+    }
+
+    /// For each of some evenly spaced heights, where the boundary crosses it, and whether the inside begins there.
+    pub fn crossings(&self, first: f64, step: f64, count: usize) -> Vec<Vec<(f64, bool)>> {
+        let mut lines = vec![Vec::new(); count];
+        let below = |y: f64| (((y - first) / step).ceil() as usize).min(count);
+        for slope in &self.0 {
+            for (k, line) in lines.iter_mut().enumerate().take(below(slope.top)).skip(below(slope.bottom)) {
+                line.push((slope.x + slope.run * (first + k as f64 * step - slope.bottom), slope.sign < 0.0));
+            }
+        }
+        lines
+    }
+
+    /// c(x, rise) at increasing `nodes` x, of which `nodes_before` counts those up to a value.
+    pub fn row(&self, rise: f64, nodes: &[f64], nodes_before: impl Fn(f64) -> usize) -> Vec<f64> {
+        let count = nodes.len();
         let mut row = vec![0.0; count];
         // `lines[k]` holds the mass and moment of the pairs that are linear at all nodes before k.
         let mut lines = vec![[0.0; 2]; count + 1];
-        let nodes_before = |d: f64| (((d - first) / step + 1.0).max(0.0) as usize).min(count);
         let mut add = |e: &Slope, f: &Slope| {
             let (from, to) = (e.bottom.max(f.bottom - rise), e.top.min(f.top - rise));
             let gap = |y: f64| {
@@ -61,9 +78,11 @@ impl Slopes {
             let linear = nodes_before(near);
             lines[linear][0] += mass;
             lines[linear][1] += mass * 0.5 * (near + far);
-            for (k, c) in row.iter_mut().enumerate().take(nodes_before(far)).skip(linear) {
-                let beyond = (far - first - k as f64 * step).clamp(0.0, far - near);
-                *c += mass * 0.5 * beyond * beyond / (far - near);
+            for (c, node) in
+                row[linear..].iter_mut().zip(&nodes[linear..]).take_while(|(_, &node)| node < far)
+            {
+                let beyond = (far - node).min(far - near);
+                *c += mass * 0.5 * beyond * beyond / (far - near).max(f64::MIN_POSITIVE);
             }
         };
         // A merge of the two sorted lists meets each pair that shares heights once, at its lower edge.
@@ -82,7 +101,7 @@ impl Slopes {
         for k in (0..count).rev() {
             mass += lines[k + 1][0];
             moment += lines[k + 1][1];
-            row[k] += moment - mass * (first + k as f64 * step);
+            row[k] += moment - mass * nodes[k];
         }
         row
     }

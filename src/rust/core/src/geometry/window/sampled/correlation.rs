@@ -1,20 +1,16 @@
 //! Counts the pairs of lattice points in a solid at each lag, by zero-padded FFT.
 
 use super::shape::Shape;
-use crate::error::Kind;
+use crate::fourier::fault;
 use crate::geometry::vector::Point;
 use crate::geometry::window::lag_grid::Lags;
-use crate::{Error, Job, Result};
+use crate::{Job, Result};
 use rayon::prelude::*;
 use realfft::num_complex::Complex64;
-use realfft::{FftError, RealFftPlanner, RealToComplex};
+use realfft::{RealFftPlanner, RealToComplex};
 
 /// Columns along z are gathered this many at a time, to use whole cache lines.
 const STRIP: usize = 64;
-
-fn fault(error: FftError) -> Error {
-    Error::new(Kind::Internal, format!("The Fourier transform failed: {error}"))
-}
 
 /// The lengths of the transforms: with small factors, and so padded that the wanted lags do not wrap round.
 pub(super) fn padded(counts: [usize; 3], half: [usize; 3]) -> [usize; 3] {
