@@ -9,7 +9,8 @@ TARBALL := build/fibrestat_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 # The AVX-512 intrinsics need Rust 1.89.
 FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { print "--features avx512" }')
 
-.PHONY: demo install check check-rust check-package check-current check-faults lint test document dist check-installs bench studies site clean
+.PHONY: demo install check check-rust check-package check-current check-oldest-rust check-arm check-slurm
+.PHONY: check-faults lint test document dist check-installs bench studies site clean
 .NOTPARALLEL:
 
 demo: install
@@ -34,6 +35,18 @@ check-package: dist
 
 check-current:
 	sh tools/check-current.sh
+
+check-oldest-rust:
+	sh tools/setup.sh build
+	sh tools/check-rust-elsewhere.sh oldest
+
+check-arm:
+	sh tools/setup.sh arm
+	sh tools/check-rust-elsewhere.sh arm
+
+check-slurm: install
+	sh tools/setup.sh slurm
+	sh tools/with-slurm.sh Rscript tools/check-slurm.R
 
 check-faults: install
 	Rscript tools/plant-faults.R
@@ -66,7 +79,7 @@ studies: install
 
 site: install
 	sh tools/setup.sh site
-	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE)'
+	Rscript tools/site.R
 
 clean:
 	rm -rf build src/*.o src/*.so src/Makevars

@@ -1,11 +1,12 @@
-destination: build/site
+# tools/site.R builds from a copy of the package in build/.
+destination: ../site
 
 template:
   bootstrap: 5
 
 reference:
   - title: Overview
-    contents: [fibrestat-package, fibrestat-autoplot]
+    contents: [fibrestat-package, fibre_report, fibrestat-autoplot]
   - title: Patterns and files
     contents: [as_fibres, read_fibres, write_fibres, fibres-methods, fibres-subset, fibres-combine, fibres-move,
       fibres-convert, fibre_lengths, split_fibres, plot.fibres, view_fibres]
@@ -37,6 +38,12 @@ reference:
       plot.fibre_volume, trace_fibres]
 
 articles:
-  - title: Guides
-    navbar: ~
-    contents: [fibrestat, concrete, lengths, comparing, shapes, poles, images, large-jobs, validation]
+  - title: By task
+    navbar: By task
+    contents: [fibrestat, fractures, concrete, neurons, specimens]
+  - title: By method
+    navbar: By method
+    contents: [lengths, comparing, shapes, poles, images, large-jobs, validation]
+  - title: Look-up
+    navbar: Look-up
+    contents: [formats, tables, writing, performance, architecture]

@@ -7,6 +7,7 @@
 #' @section From a question to a function:
 #' | Question | Function |
 #' |---|---|
+#' | What can be said of my specimen, in one call? | [fibre_report()] |
 #' | How do I get my data in? | [read_fibres()], [as_fibres()] |
 #' | I have a CT volume or a picture | [trace_fibres()], [read_volume()], [open_volume()], [read_image()] |
 #' | My specimen is a core, a ball or a mask | [cylinder_window()], [ball_window()], [mask_window()], [hull_window()] |
@@ -27,12 +28,12 @@
 #' | Do points lie along hidden fibres or chains? | [pole_test()], [pole_order()], [Fpole()] |
 #' | I need K or the pair correlation of many points, fast | [Kpoints()], [pcfpoints()] |
 #' | How much crack length is in this image, and how is it arranged? | [length_density()], [pcfimage()] |
-#' | Are the cracks in this image a STIT tessellation, or lines? | [image_test()] |
+#' | Do the cracks in this image stop at older ones, or cross like random lines? | [image_test()] |
 #' | How do I simulate a pattern? | [segment_model()], [rod_model()], [line_model()], [poisson_model()] |
 #' | What should a model's K be? | [model_K()] |
 #' | How do I get fibres out again? | [write_fibres()], [fibres-convert] |
 #'
-#' @section What every function promises:
+#' @section What holds for every function:
 #' * [set.seed()] fixes the result. On one kind of processor, the number of threads or cluster workers changes
 #'   no bit of it; across kinds it agrees to \eqn{10^{-5}}.
 #' * Shifting the data, even to map coordinates, or scaling them changes only the units.

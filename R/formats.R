@@ -6,22 +6,22 @@
 #' lists what was skipped, and any duplicates, pieces or distorted coordinates: see [diagnose_fibres()].
 #'
 #' @section Formats:
-#' | `format` | Endings | A fibre is |
-#' |---|---|---|
-#' | `"table"` | csv, tsv, txt, wkt, any other | the rows that share an id, or one row: see below |
-#' | `"excel"` | xlsx, xlsm, xls, xml | the same, or a row of Segments from Amira; all but xml need readxl |
-#' | `"fracpaq"` | txt | a line `x1 y1 x2 y2 ...`, or the same with z |
-#' | `"gis"` | shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb | a feature; needs the sf package |
-#' | `"swc"`, `"neurolucida"` | swc, asc | a section of one compartment, between forks and tips |
-#' | `"trk"`, `"tck"`, `"trx"` | trk, tck, trx | a streamline, in world (RAS+) millimetres |
-#' | `"vtk"` | vtk, vtp, vtu | a line cell of a legacy or XML file |
-#' | `"amira"` | am | an edge of a spatial graph, a line of a line set, or a section of a skeleton graph |
-#' | `"roi"` | roi, zip | a straight, segmented or freehand line of ImageJ |
-#' | `"svg"` | svg, svgz | a subpath, line, polyline or polygon |
-#' | `"obj"` | obj | a polyline (`l`) |
+#' | `format` | Endings | A fibre is | Its marks |
+#' |---|---|---|---|
+#' | `"table"` | csv, tsv, txt, wkt, any other | the rows that share an id, or one row | the other columns |
+#' | `"excel"` | xlsx, xlsm, xls, xml | the same, or a row of Segments from Amira | the other columns |
+#' | `"fracpaq"` | txt | a line `x1 y1 x2 y2 ...`, or the same with z | |
+#' | `"gis"` | shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb | a feature, with all its parts | attributes |
+#' | `"swc"`, `"neurolucida"` | swc, asc | a section between forks and tips | `tree`, `type`, `radius` |
+#' | `"trk"`, `"tck"`, `"trx"` | trk, tck, trx | a streamline, in world (RAS+) mm | its data; TRX groups as `bundle` |
+#' | `"vtk"` | vtk, vtp, vtu | a line cell of a legacy or XML file | cell and point data |
+#' | `"amira"` | am | an edge of a spatial graph, a line of a line set, or a skeleton's section | edge and point data |
+#' | `"roi"` | roi, zip | a line of ImageJ | `name`, `width`, `channel`, `slice`, `frame`, `group` |
+#' | `"svg"` | svg, svgz | a subpath, line, polyline or polygon | `name`, `layer`, `stroke` |
+#' | `"obj"` | obj | a polyline (`l`) | |
 #'
-#' All but workbooks and Shapefiles may be gzipped. Whatever else a file says about each
-#' fibre becomes its marks, and numbers that vary along it are averaged. Each tree of a neuron is a group, as
+#' GIS files need the sf package, and Excel's workbooks readxl. All but workbooks and Shapefiles may be gzipped. Numbers
+#' that vary along a fibre are averaged for its marks. Each tree of a neuron is a group, as
 #' from [group_fibres()]. A file from [write_fibres()] also brings its window.
 #'
 #' @section Tables:

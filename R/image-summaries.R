@@ -7,7 +7,7 @@
 #' so the corrected estimate is \eqn{-\log(1 - p) / w}. The width is measured where a line runs alone, from
 #' its local direction and pixel pattern, after thick lines have been thinned. It therefore suits either
 #' rule of [digitise_fibres()] and any distribution of directions. The formula is exact for Poisson lines
-#' and STIT tessellations. For lines that never overlap, such as evenly spaced parallel ones, it is too high
+#' and [stit_model()]. For lines that never overlap, such as evenly spaced parallel ones, it is too high
 #' by about \eqn{p/2}; for thick lines that often merge side by side, too low by up to as much.
 #' Above \eqn{p = 0.5} there is a warning: use finer pixels.
 #'

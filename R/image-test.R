@@ -1,6 +1,6 @@
-#' Test an image against STIT or Poisson lines
+#' Test an image against a model of cracks, or against random lines
 #'
-#' Asks whether a network of lines could be a STIT tessellation, in which cracks form one after another and
+#' Asks whether a network of lines could be a STIT tessellation ([stit_model()]), in which cracks form one by one and
 #' each stops at older ones, or Poisson lines, which ignore each other. The model is given the image's length
 #' density, and each simulation is drawn on the same pixels, in the same window, by the same rule or with the
 #' same line width. So what the pixels do to the image, they do to the band too.

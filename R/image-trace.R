@@ -97,10 +97,11 @@ check_not_blank <- function(values) {
   if (all(known == known[1])) abort("The image is blank: all its values are the same. Check the file and the window.")
 }
 
-# A picture if the file has one slice, and otherwise a scan on disk.
-open_image <- function(file) {
-  single <- length(file) == 1 && !is.na(file) && !dir.exists(file) && nrow(file_stack(file, FALSE)$offset) == 1
-  if (single) read_image(file) else open_volume(file)
+open_image <- function(file) if (is_picture_file(file)) read_image(file) else open_volume(file)
+
+# A picture is one file with one slice.
+is_picture_file <- function(file) {
+  length(file) == 1 && !is.na(file) && !dir.exists(file) && nrow(file_stack(file, FALSE)$offset) == 1
 }
 
 trace_picture <- function(x, wishes, settings, window) {

@@ -21,7 +21,7 @@
 #'
 #' `pcffibre()` is the growth of \eqn{K} with \eqn{r} over the growth of its null value, smoothed by an
 #' Epanechnikov kernel. It is still cumulative in the angle, and its null value is 1. With `pairs = "all"`
-#' it has a pole at zero, and its values below `h` mean little.
+#' it grows without bound towards zero, and its values below `h` mean little.
 #'
 #' @section Accuracy and limits:
 #' By default the fibres are sampled finely for near pairs and coarsely for distant ones, and more finely

@@ -104,7 +104,7 @@ germ_grain_model <- function(kind, title, germs, length, direction, field, ...) 
   model
 }
 
-#' Poisson lines and STIT tessellations
+#' Random lines, and a tessellation by cracks (STIT)
 #'
 #' `line_model()` is the Poisson process of infinite lines, in 2D or 3D. `stit_model()` is the planar
 #' tessellation that is stable under iteration, a model of cracks: every cell lives for an exponential

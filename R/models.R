@@ -42,7 +42,7 @@ describe_model <- function(x) {
 #' * `pair_cluster_model()`: the two ends of Poisson segments of uniform direction.
 #' * `segment_cox_model()`: Poisson points on such segments.
 #'
-#' The last two can have a pole in their pair correlation function: see [model_Fpole()].
+#' The last two can have a pole, a pair correlation that grows without bound at zero: see [model_Fpole()].
 #'
 #' @param intensity The mean number of points per unit area or volume: a number, an `im`, the trend of a `ppm`,
 #'   or a vectorised `function(x, y)` or `function(x, y, z)`. A function is tabulated on 257 by 257 nodes

@@ -1,7 +1,8 @@
 #' Wong and Stoyan's F function, which turns a pole's order into a place
 #'
-#' \eqn{F(s)} is Ripley's \eqn{K(r_f)} with each pair counted as its distance to the power \eqn{s}. If
-#' the pair correlation has a pole of order \eqn{\gamma}, the mean of \eqn{F} is infinite for
+#' \eqn{F(s)} is Ripley's \eqn{K(r_f)} with each pair counted as its distance to the power \eqn{s}. If the
+#' pair correlation has a *pole* of order \eqn{\gamma}, growing like \eqn{r^{-\gamma}} towards zero,
+#' the mean of \eqn{F} is infinite for
 #' \eqn{s \le \gamma - d} in \eqn{d} dimensions. So a curve that shoots up beside the Poisson one, at
 #' \eqn{s = -d}, means no pole; one that shoots up further to the right means a pole of about that order.
 #'

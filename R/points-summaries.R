@@ -13,7 +13,7 @@
 #' Each smooths the pairs' distances with Epanechnikov's kernel, and divides by the size of a circle or
 #' sphere. They differ only for `r` up to a few times `h`.
 #' * `"k"` divides at `r`, like the default of [spatstat.explore::pcf.ppp()] in spatstat 3.0. It rises to
-#'   infinity at zero **whether or not the pattern has a pole**.
+#'   infinity at zero **whether or not the true function does**, which is called a pole.
 #' * `"d"` divides at each pair's distance. It is finite, but too low for \eqn{r < h}: half the truth at zero.
 #' * `"c"` corrects `"d"` for the part of the kernel that falls below zero. It is the default.
 #'

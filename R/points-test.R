@@ -1,6 +1,7 @@
 #' Test whether a pole of the pair correlation is real
 #'
-#' Fits the order of the pole as [pole_order()] does, and repeats the fit on patterns simulated from a
+#' Points along curves have a *pole*: a pair correlation that grows without bound at short distances. The test
+#' fits the order of the pole as [pole_order()] does, and repeats the fit on patterns simulated from a
 #' model that has no pole. The p-value is the share of all these patterns, the data included, whose
 #' order is at least that of the data. A small one means that the closest pairs crowd towards zero
 #' distance more than the model can explain.

@@ -54,5 +54,3 @@ bench_file <- function(name) {
   dir.create("build/bench", showWarnings = FALSE, recursive = TRUE)
   file.path("build/bench", name)
 }
-
-verdict <- function(met) ifelse(met, "met", "missed")

@@ -23,7 +23,7 @@ timed <- function(spacing) {
 }
 times <- cbind(timed(1), timed(NULL))
 record(
-  "speed-1-compare", "Comparisons against Kfibre",
+  "speed-7-compare", "Comparisons against Kfibre",
   "25,000 fibres of length 12.5 in 3D, of two types, with r up to 10. Each ratio is to Kfibre.",
   data.frame(
     Call = rownames(times), setNames(times, c("Spacing 1 (s)", "Ratio", "Default (s)", "Ratio")), check.names = FALSE

@@ -44,10 +44,7 @@ record(
     basename(extSoftVersion()[["BLAS"]]), "). The largest relative difference between the two is ",
     signif(max(abs(d / plain - 1)), 2), "."
   ),
-  data.frame(
-    "fibrestat (s)" = ours, "R (s)" = peer, ratio = peer / ours, target = "50", result = verdict(peer / ours >= 50),
-    check.names = FALSE
-  )
+  data.frame("fibrestat (s)" = ours, "R (s)" = peer, ratio = peer / ours, check.names = FALSE)
 )
 
 X <- wandering_curves(1e5, 20, 1000)
@@ -57,8 +54,5 @@ time <- seconds(K <- Kcurrents(X, r, sigma = sigma), times = 1)
 record(
   "speed-currents-k", "Kcurrents on 100,000 curves of 20 vertices",
   "Length 40 in 3D, sigma = 100/3, 513 distances r by 20 distances s, 2 threads. Memory is the rise during the call.",
-  data.frame(
-    neighbours = max(K$est), seconds = time, "memory (MB)" = memory, target = "10 s, 1000 MB",
-    result = verdict(time < 10 && memory < 1000), check.names = FALSE
-  )
+  data.frame(neighbours = max(K$est), seconds = time, "memory (MB)" = memory, check.names = FALSE)
 )

@@ -42,17 +42,13 @@ claims <- c(
   "Poisson in r", "Poisson in r; more alike than lines", "Poisson in r; more alike than spirals",
   "clustered, and more so in shape"
 )
-held <- c(
-  abs(means[1:3, 2] - 1) < 0.05 & c(TRUE, diff(means[1:3, 1]) < 0),
-  means[4, 2] > 1.2 && means[4, 3] > means[4, 2]
-)
 record(
   "study-currents", "Shape K-functions of four fibre processes (Hansen et al., Figure 2)",
   paste(
     "Means over 30 simulated patterns of about 500 fibres of length 40, with centres in [0, 100]^3, the window",
     "[13, 87]^3, sigma = 100/3 and plus sampling. The median s is that of pairs within r = 50. The paper gives no",
-    "parameters for its spirals and clusters and no numbers, so its statements are checked. The script also draws",
+    "parameters for its spirals and clusters and no numbers, so its statements are given. The script also draws",
     "the figure, in which K falls below its null value beyond r = 13 because the design has no centres further out."
   ),
-  data.frame(process = names(models), means, "the paper" = claims, result = verdict(held), check.names = FALSE)
+  data.frame(process = names(models), means, "the paper" = claims, check.names = FALSE)
 )

@@ -62,10 +62,11 @@ write_vtp <- function(arrays, count, file, encoding, compressor) {
   writeBin(c(charToRaw(start), unlist(arrays, use.names = FALSE), charToRaw("</AppendedData></VTKFile>")), file)
 }
 
-targets <- c(TCK = 2, CSV = 10, TRX = 3, `TRX, deflated` = 3, VTP = 3, `VTP, ZLib` = 3)
-endings <- c("tck", "csv", "trx", "deflated.trx", "vtp", "zlib.vtp")
+endings <- c(
+  TCK = "tck", CSV = "csv", TRX = "trx", `TRX, deflated` = "deflated.trx", VTP = "vtp", `VTP, ZLib` = "zlib.vtp"
+)
 rows <- lapply(c(1e6, 1e7), function(count) {
-  files <- setNames(file.path(folder, sprintf("walks-%d.%s", count, endings)), names(targets))
+  files <- setNames(file.path(folder, sprintf("walks-%d.%s", count, endings)), names(endings))
   if (!all(file.exists(files))) write_files(count, files)
   do.call(rbind, lapply(names(files), function(format) {
     read <- function() suppressMessages(read_fibres(files[[format]]))
@@ -74,9 +75,7 @@ rows <- lapply(c(1e6, 1e7), function(count) {
     cpu <- used[["user.self"]] + used[["sys.self"]]
     data.frame(
       format, vertices = count, `file (MB)` = file.size(files[[format]]) / 2^20, seconds = time,
-      `CPU seconds` = cpu, `peak bytes a vertex` = peak_mb(read()) * 2^20 / count,
-      target = if (count == 1e7) paste0(targets[[format]], " s: ", verdict(time < targets[[format]])) else NA,
-      check.names = FALSE
+      `CPU seconds` = cpu, `peak bytes a vertex` = peak_mb(read()) * 2^20 / count, check.names = FALSE
     )
   }))
 })

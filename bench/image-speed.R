@@ -10,7 +10,7 @@ ours <- seconds(pcfimage(Z))
 peer <- seconds(imcov(numeric_image), times = 1)
 record(
   "speed-image-pcf", "Pair correlation of an image",
-  "A simulated STIT tessellation on 2048 x 2048 pixels, 2 threads. `pcfimage` runs with its defaults, out to 512
+  "A simulated network of cracks on 2048 x 2048 pixels, 2 threads. `pcfimage` runs with its defaults, out to 512
   pixels, and includes the length density and the ring means. spatstat's `imcov` gives the covariance at all lags.",
   data.frame(
     "pcfimage (s)" = ours, "imcov (s)" = peer, ratio = peer / ours,

@@ -48,10 +48,15 @@ def main(source: str, target: str) -> None:
          "fast_divide_and_NR_steps": steps}
         for (across, up), steps in itertools.product([(1, 1), (2, 1), (2, 2), (3, 1)], [0, 1])
     ]
-    best = min(grids, key=lambda grid: seconds(lambda: corrfunc(single, **grid), 1))
+
+    def fastest(isa: str) -> float:
+        best = min(grids, key=lambda grid: seconds(lambda: corrfunc(single, isa=isa, **grid), 1))
+        return seconds(lambda: corrfunc(single, isa=isa, **best), 5)
+
     weighted = corrfunc(points, weights1=weights, weight_type="pair_product")
     results = {
-        "corrfunc": seconds(lambda: corrfunc(single, **best), 3),
+        "corrfunc": fastest("fastest"),
+        "corrfunc_avx": fastest("avx"),
         "corrfunc_sums": (weighted["npairs"] * weighted["weightavg"]).reshape(20, 5).sum(axis=1).tolist(),
         "treecorr": min(seconds(lambda: tree(points, split_method=split), 1) for split in ["mean", "middle"]),
         "treecorr_sums": (2 * tree(points, weights)).tolist(),

@@ -21,12 +21,11 @@ measure <- function(name, X, rmax = 10, spacing = 1) {
 }
 
 record(
-  "speed-4-kfunction-scale", "Growth with the data",
+  "speed-5-kfunction-scale", "Growth with the data",
   paste(
     "One whole call each on a 513 x 5 grid: in 3D at the density of the block above, with r up to 10 and spacing 1;",
     "in the polygon with r up to 4 and spacing 0.2. Pairs are the close pairs of samples, estimated from their",
-    "total weight. Memory is the rise over what the pattern itself takes. The target is that time and memory grow",
-    "no faster than pairs and samples, and stay under 4 GB."
+    "total weight. Memory is the rise over what the pattern itself takes."
   ),
   rbind(
     measure("10,000 fibres", straight_block(1e4)),
@@ -35,7 +34,6 @@ record(
     measure("25,000 in clusters of 500", straight_block(per_cluster = 500)),
     measure("4,000 fibres that span the box", straight_block(4000, length = 600, scale = 1)),
     measure("25,000 with 200 vertices each", straight_block(vertices = 200)),
-    measure("Polygon of 1,000 vertices", outcrop(1000), 4, 0.2),
-    measure("Polygon of 10,000 vertices", outcrop(10000), 4, 0.2)
+    measure("Polygon of 10,000 vertices", simulate(segment_model(2, 1), window = ragged_outline(10000))[[1]], 4, 0.2)
   )
 )

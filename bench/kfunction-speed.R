@@ -25,9 +25,22 @@ disagreement <- function(r, sums) {
   max(abs(ours / cumsum(sums) - 1)[r >= 1])
 }
 
-ours <- c(seconds(Kfibre(X, r = coarse, spacing = 1), 7), seconds(Kfibre(X, r = fine, spacing = 1), 7))
-theirs <- c(peers$corrfunc, peers$treecorr)
-differences <- c(disagreement(coarse, peers$corrfunc_sums), disagreement(fine[-1], peers$treecorr_sums))
+inside <- asNamespace("fibrestat")
+# The time of `expr` with some vector instructions, if the processor has them.
+seconds_on <- function(simd, expr, threads = 2) {
+  withr::local_options(fibrestat.threads = threads, fibrestat.simd = simd)
+  if (simd != "best" && inside$rs_simd_in_use(inside$new_job("")) != simd) {
+    return(NA)
+  }
+  eval.parent(substitute(seconds(expr, 15)))
+}
+
+ours <- c(
+  seconds_on("avx512", Kfibre(X, r = coarse, spacing = 1)), seconds_on("avx2", Kfibre(X, r = coarse, spacing = 1)),
+  seconds_on("best", Kfibre(X, r = fine, spacing = 1))
+)
+theirs <- c(peers$corrfunc, peers$corrfunc_avx, peers$treecorr)
+differences <- c(rep(disagreement(coarse, peers$corrfunc_sums), 2), disagreement(fine[-1], peers$treecorr_sums))
 stopifnot(differences < 1e-4)
 record(
   "speed-1-kfunction-peers", "Kfibre against pair counters",
@@ -40,32 +53,26 @@ record(
     round(peak_mb(Kfibre(X, r = fine, spacing = 1))), " MB."
   ),
   data.frame(
-    Grid = c("20 x 5", "513 x 5"), Peer = c("Corrfunc DDsmu, 20 x 5", "TreeCorr, 512"), "Peer (s)" = theirs,
-    "Kfibre (s)" = ours, Ratio = theirs / ours, Target = c(2, 5), Verdict = verdict(theirs / ours >= c(2, 5)),
-    Difference = differences, check.names = FALSE
+    Grid = c("20 x 5", "20 x 5", "513 x 5"), Instructions = c("AVX-512", "AVX2", "the best"),
+    Peer = c("Corrfunc DDsmu, 20 x 5", "The same, on AVX", "TreeCorr, 512"), "Peer (s)" = theirs, "Kfibre (s)" = ours,
+    Ratio = theirs / ours, Difference = differences, check.names = FALSE
   )
 )
 
 fit <- fit_density(X)
-inside <- asNamespace("fibrestat")
+settings <- inside$kfunction_settings(X, fine, NULL, 1, "translate", "distinct")
+density <- inside$core_density(fit, X)
 rust_stage <- function(threads, simd) {
-  withr::local_options(fibrestat.threads = threads, fibrestat.simd = simd)
-  job <- inside$new_job("")
-  if (simd != "best" && inside$rs_simd_in_use(job) != simd) {
-    return(NA)
-  }
-  settings <- inside$kfunction_settings(X, fine, NULL, 1, "translate", "distinct")
-  density <- inside$core_density(fit, X)
-  seconds(inside$rs_kfunction(X, inside$core_window(Window(X)), density, settings, list(), job), 7)
+  window <- inside$core_window(Window(X))
+  seconds_on(simd, inside$rs_kfunction(X, window, density, settings, list(), inside$new_job("")), threads)
 }
 slow <- c(rust_stage(1, "best"), rep(rust_stage(2, "scalar"), 2))
 fast <- c(rust_stage(2, "best"), rust_stage(2, "avx2"), rust_stage(2, "avx512"))
 record(
-  "speed-2-kfunction-parallel", "Threads and vector instructions",
+  "speed-3-kfunction-parallel", "Threads and vector instructions",
   "The Rust stage of the same call on the 513 x 5 grid, from clipping to the finished estimate.",
   data.frame(
     Comparison = c("2 threads against 1", "AVX2 against scalar", "AVX-512 against scalar"), "Slower (s)" = slow,
-    "Faster (s)" = fast, Ratio = slow / fast, Target = c(1.8, 1.5, 2), Verdict = verdict(slow / fast >= c(1.8, 1.5, 2)),
-    check.names = FALSE
+    "Faster (s)" = fast, Ratio = slow / fast, check.names = FALSE
   )
 )

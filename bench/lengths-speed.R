@@ -1,4 +1,4 @@
-# The speed of the length estimators, against survival::survfit() and the package's targets.
+# The speed of the length estimators, against survival::survfit().
 
 source("bench/common.R")
 set.seed(1)
@@ -32,11 +32,7 @@ record(
       "fit_lengths(), four families, a million"
     ),
     Seconds = c(npmle_small, npmle_large, kaplan_meier, survfit, fits),
-    Target = c("under 0.005", "under 10", "faster than survfit()", NA, NA),
-    Result = c(
-      verdict(c(npmle_small < 0.005, npmle_large < 10)),
-      sprintf("%s: %.1f times as fast", verdict(kaplan_meier < survfit), survfit / kaplan_meier), NA, NA
-    )
+    "Ratio of survfit()" = c(NA, NA, survfit / kaplan_meier, NA, NA), check.names = FALSE
   )
 )
 

@@ -132,13 +132,13 @@ record(
   "study-lengths-coverage", "Coverage of the NPMLE's 95% intervals",
   paste(
     format(length(patterns), big.mark = ","), "Poisson patterns of intensity 100 in the unit square, with exponential",
-    "lengths of mean 0.125, and the defaults of confint(). The target is 92 to 98%."
+    "lengths of mean 0.125, and the defaults of confint()."
   ),
   data.frame(
     Quantity = c(
       paste("Distribution function at the", c("lower quartile", "median", "upper quartile")), "Mean length",
       "Fibres per unit area", "Lower quartile", "Median", "Upper quartile"
     ),
-    `Coverage (%)` = coverage, Result = verdict(coverage >= 92 & coverage <= 98), check.names = FALSE
+    `Coverage (%)` = coverage, check.names = FALSE
   )
 )

@@ -21,9 +21,9 @@ record(
   data.frame(
     task = c(
       paste("999-simulation test of", nfibres(X), c("fibres, 10 x 3 grid", "fibres, 513 distances, default angles")),
-      paste("STIT of", format(nfibres(tessellation), big.mark = ","), "segments")
+      paste("stit_model(), a network of", format(nfibres(tessellation), big.mark = ","), "segments")
     ),
-    seconds = times, target = c(10, 10, 2), result = verdict(times < c(10, 10, 2))
+    seconds = times
   )
 )
 

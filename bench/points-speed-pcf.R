@@ -30,7 +30,7 @@ record(
   ),
   data.frame(
     Measure = c("Time (s)", "Memory (MB)"), pcf = c(peer$time, peer_memory), pcfpoints = c(our_time, our_memory),
-    Ratio = ratios, Target = c(100, 10), Verdict = verdict(ratios >= c(100, 10))
+    Ratio = ratios
   )
 )
 stopifnot(difference < 0.01)

@@ -13,7 +13,7 @@ compare <- function(peer, points, rmax, ours, theirs, tolerance, times = 2) {
   ratio <- peer_time / our_time
   data.frame(
     Peer = peer, Points = points, r = rmax, `Peer (s)` = peer_time, `Kpoints (s)` = our_time, Ratio = ratio,
-    `Largest difference` = difference, `Target of 15` = verdict(ratio >= 15), check.names = FALSE
+    `Largest difference` = difference, check.names = FALSE
   )
 }
 

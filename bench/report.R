@@ -26,7 +26,7 @@ introduction <- paste(
   "`make bench` runs the scripts in `bench/` and writes this page. Every program gets two threads if it can use them",
   "(spatstat, survival and base R cannot), and a peer runs in the same script on the same data. A time is the least",
   "elapsed time of a few runs of the whole R call, unless its table says otherwise. Peak memory is the rise of the",
-  "resident set during the call. [Scaling](scaling.md) explains where the time goes."
+  "resident set during the call. The guide on [large jobs](../vignettes/large-jobs.Rmd) explains where the time goes."
 )
 writeLines(
   c("# Performance", "", strwrap(introduction, 110), "", strwrap(machine, 110), sub("^###", "##", tables)),

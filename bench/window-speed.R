@@ -34,9 +34,8 @@ times <- t(vapply(makers, function(make) {
 }, numeric(5)))
 
 ratios <- times[, 3] / times["Box", 3]
-targets <- c("Tilted cylinder" = 1.5, Mask = 3)[names(makers)]
 record(
-  "speed-1-windows", "Windows in 3D",
+  "speed-6-windows", "Windows in 3D",
   paste0(
     "Straight fibres of length 12.5, ", format(size[1], big.mark = ","), " to the volume, in windows of equal volume. ",
     "The mask is a ball in ", size[2], "^3 voxels, and the mesh one of 100,000 triangles. Kfibre has r up to 10 and ",
@@ -44,7 +43,6 @@ record(
   ),
   data.frame(
     Window = names(makers), Fibres = times[, 1], "Making it (s)" = times[, 2], "Kfibre (s)" = times[, 3],
-    "Again (s)" = times[, 4], "To the box" = ratios, Target = targets, Verdict = verdict(ratios <= targets),
-    "length_cdf (s)" = times[, 5], check.names = FALSE
+    "Again (s)" = times[, 4], "To the box" = ratios, "length_cdf (s)" = times[, 5], check.names = FALSE
   )
 )

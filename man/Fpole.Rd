@@ -48,8 +48,9 @@ An \code{fv} with the columns \code{s}, \code{theo} and \code{trans}. \code{theo
 Duplicated points are an error.
 }
 \description{
-\eqn{F(s)} is Ripley's \eqn{K(r_f)} with each pair counted as its distance to the power \eqn{s}. If
-the pair correlation has a pole of order \eqn{\gamma}, the mean of \eqn{F} is infinite for
+\eqn{F(s)} is Ripley's \eqn{K(r_f)} with each pair counted as its distance to the power \eqn{s}. If the
+pair correlation has a \emph{pole} of order \eqn{\gamma}, growing like \eqn{r^{-\gamma}} towards zero,
+the mean of \eqn{F} is infinite for
 \eqn{s \le \gamma - d} in \eqn{d} dimensions. So a curve that shoots up beside the Poisson one, at
 \eqn{s = -d}, means no pole; one that shoots up further to the right means a pole of about that order.
 }

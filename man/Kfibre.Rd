@@ -94,7 +94,7 @@ also scaled by what the pattern's own directions would give at random places. Th
 
 \code{pcffibre()} is the growth of \eqn{K} with \eqn{r} over the growth of its null value, smoothed by an
 Epanechnikov kernel. It is still cumulative in the angle, and its null value is 1. With \code{pairs = "all"}
-it has a pole at zero, and its values below \code{h} mean little.
+it grows without bound towards zero, and its values below \code{h} mean little.
 }
 
 \section{Accuracy and limits}{

@@ -74,7 +74,7 @@ Each smooths the pairs' distances with Epanechnikov's kernel, and divides by the
 sphere. They differ only for \code{r} up to a few times \code{h}.
 \itemize{
 \item \code{"k"} divides at \code{r}, like the default of \code{\link[spatstat.explore:pcf.ppp]{spatstat.explore::pcf.ppp()}} in spatstat 3.0. It rises to
-infinity at zero \strong{whether or not the pattern has a pole}.
+infinity at zero \strong{whether or not the true function does}, which is called a pole.
 \item \code{"d"} divides at each pair's distance. It is finite, but too low for \eqn{r < h}: half the truth at zero.
 \item \code{"c"} corrects \code{"d"} for the part of the kernel that falls below zero. It is the default.
 }

@@ -13,6 +13,7 @@ the window's units.
 \section{From a question to a function}{
 \tabular{ll}{
    Question \tab Function \cr
+   What can be said of my specimen, in one call? \tab \code{\link[=fibre_report]{fibre_report()}} \cr
    How do I get my data in? \tab \code{\link[=read_fibres]{read_fibres()}}, \code{\link[=as_fibres]{as_fibres()}} \cr
    I have a CT volume or a picture \tab \code{\link[=trace_fibres]{trace_fibres()}}, \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}} \cr
    My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=ball_window]{ball_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=hull_window]{hull_window()}} \cr
@@ -33,14 +34,14 @@ the window's units.
    Do points lie along hidden fibres or chains? \tab \code{\link[=pole_test]{pole_test()}}, \code{\link[=pole_order]{pole_order()}}, \code{\link[=Fpole]{Fpole()}} \cr
    I need K or the pair correlation of many points, fast \tab \code{\link[=Kpoints]{Kpoints()}}, \code{\link[=pcfpoints]{pcfpoints()}} \cr
    How much crack length is in this image, and how is it arranged? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}} \cr
-   Are the cracks in this image a STIT tessellation, or lines? \tab \code{\link[=image_test]{image_test()}} \cr
+   Do the cracks in this image stop at older ones, or cross like random lines? \tab \code{\link[=image_test]{image_test()}} \cr
    How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
    What should a model's K be? \tab \code{\link[=model_K]{model_K()}} \cr
    How do I get fibres out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert} \cr
 }
 }
 
-\section{What every function promises}{
+\section{What holds for every function}{
 
 \itemize{
 \item \code{\link[=set.seed]{set.seed()}} fixes the result. On one kind of processor, the number of threads or cluster workers changes
@@ -73,5 +74,10 @@ interactive sessions.
 }
 \author{
 \strong{Maintainer}: fibrestat authors \email{fibrestat@example.org} [copyright holder]
+
+Other contributors:
+\itemize{
+  \item The authors of the bundled Rust crates (see inst/AUTHORS for each crate, its authors and its licence) [contributor, copyright holder]
+}
 
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/image-test.R
 \name{image_test}
 \alias{image_test}
-\title{Test an image against STIT or Poisson lines}
+\title{Test an image against a model of cracks, or against random lines}
 \usage{
 image_test(
   Z,
@@ -42,7 +42,7 @@ directions clearly are not.}
 An \link{envelope_test} result, with \verb{$p.value} and methods for \code{print}, \code{plot} and \code{as.data.frame}.
 }
 \description{
-Asks whether a network of lines could be a STIT tessellation, in which cracks form one after another and
+Asks whether a network of lines could be a STIT tessellation (\code{\link[=stit_model]{stit_model()}}), in which cracks form one by one and
 each stops at older ones, or Poisson lines, which ignore each other. The model is given the image's length
 density, and each simulation is drawn on the same pixels, in the same window, by the same rule or with the
 same line width. So what the pixels do to the image, they do to the band too.

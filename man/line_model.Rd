@@ -3,7 +3,7 @@
 \name{line_model}
 \alias{line_model}
 \alias{stit_model}
-\title{Poisson lines and STIT tessellations}
+\title{Random lines, and a tessellation by cracks (STIT)}
 \usage{
 line_model(LA, direction = "uniform")
 

@@ -59,7 +59,7 @@ with an older one within \code{r} are removed.
 \item \code{segment_cox_model()}: Poisson points on such segments.
 }
 
-The last two can have a pole in their pair correlation function: see \code{\link[=model_Fpole]{model_Fpole()}}.
+The last two can have a pole, a pair correlation that grows without bound at zero: see \code{\link[=model_Fpole]{model_Fpole()}}.
 }
 \examples{
 model <- thomas_model(kappa = 20, scale = 0.02, mu = 8)

@@ -48,7 +48,8 @@ A \code{pole_test}, with the \code{p.value}, the data's \code{\link[=pole_order]
 data's order in a histogram of the simulated ones, and \code{as.data.frame()} lists them all.
 }
 \description{
-Fits the order of the pole as \code{\link[=pole_order]{pole_order()}} does, and repeats the fit on patterns simulated from a
+Points along curves have a \emph{pole}: a pair correlation that grows without bound at short distances. The test
+fits the order of the pole as \code{\link[=pole_order]{pole_order()}} does, and repeats the fit on patterns simulated from a
 model that has no pole. The p-value is the share of all these patterns, the data included, whose
 order is at least that of the data. A small one means that the closest pairs crowd towards zero
 distance more than the model can explain.

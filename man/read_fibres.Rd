@@ -71,24 +71,24 @@ argument overrides each guess. Where the file leaves a real doubt, the error say
 lists what was skipped, and any duplicates, pieces or distorted coordinates: see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
 }
 \section{Formats}{
-\tabular{lll}{
-   \code{format} \tab Endings \tab A fibre is \cr
-   \code{"table"} \tab csv, tsv, txt, wkt, any other \tab the rows that share an id, or one row: see below \cr
-   \code{"excel"} \tab xlsx, xlsm, xls, xml \tab the same, or a row of Segments from Amira; all but xml need readxl \cr
-   \code{"fracpaq"} \tab txt \tab a line \verb{x1 y1 x2 y2 ...}, or the same with z \cr
-   \code{"gis"} \tab shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb \tab a feature; needs the sf package \cr
-   \code{"swc"}, \code{"neurolucida"} \tab swc, asc \tab a section of one compartment, between forks and tips \cr
-   \code{"trk"}, \code{"tck"}, \code{"trx"} \tab trk, tck, trx \tab a streamline, in world (RAS+) millimetres \cr
-   \code{"vtk"} \tab vtk, vtp, vtu \tab a line cell of a legacy or XML file \cr
-   \code{"amira"} \tab am \tab an edge of a spatial graph, a line of a line set, or a section of a skeleton graph \cr
-   \code{"roi"} \tab roi, zip \tab a straight, segmented or freehand line of ImageJ \cr
-   \code{"svg"} \tab svg, svgz \tab a subpath, line, polyline or polygon \cr
-   \code{"obj"} \tab obj \tab a polyline (\code{l}) \cr
+\tabular{llll}{
+   \code{format} \tab Endings \tab A fibre is \tab Its marks \cr
+   \code{"table"} \tab csv, tsv, txt, wkt, any other \tab the rows that share an id, or one row \tab the other columns \cr
+   \code{"excel"} \tab xlsx, xlsm, xls, xml \tab the same, or a row of Segments from Amira \tab the other columns \cr
+   \code{"fracpaq"} \tab txt \tab a line \verb{x1 y1 x2 y2 ...}, or the same with z \tab  \cr
+   \code{"gis"} \tab shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb \tab a feature, with all its parts \tab attributes \cr
+   \code{"swc"}, \code{"neurolucida"} \tab swc, asc \tab a section between forks and tips \tab \code{tree}, \code{type}, \code{radius} \cr
+   \code{"trk"}, \code{"tck"}, \code{"trx"} \tab trk, tck, trx \tab a streamline, in world (RAS+) mm \tab its data; TRX groups as \code{bundle} \cr
+   \code{"vtk"} \tab vtk, vtp, vtu \tab a line cell of a legacy or XML file \tab cell and point data \cr
+   \code{"amira"} \tab am \tab an edge of a spatial graph, a line of a line set, or a skeleton's section \tab edge and point data \cr
+   \code{"roi"} \tab roi, zip \tab a line of ImageJ \tab \code{name}, \code{width}, \code{channel}, \code{slice}, \code{frame}, \code{group} \cr
+   \code{"svg"} \tab svg, svgz \tab a subpath, line, polyline or polygon \tab \code{name}, \code{layer}, \code{stroke} \cr
+   \code{"obj"} \tab obj \tab a polyline (\code{l}) \tab  \cr
 }
 
 
-All but workbooks and Shapefiles may be gzipped. Whatever else a file says about each
-fibre becomes its marks, and numbers that vary along it are averaged. Each tree of a neuron is a group, as
+GIS files need the sf package, and Excel's workbooks readxl. All but workbooks and Shapefiles may be gzipped. Numbers
+that vary along a fibre are averaged for its marks. Each tree of a neuron is a group, as
 from \code{\link[=group_fibres]{group_fibres()}}. A file from \code{\link[=write_fibres]{write_fibres()}} also brings its window.
 }
 

@@ -1,11 +1,16 @@
 #!/bin/sh
-# Installs what a job (build, check, bench or site) needs and the machine lacks, and says what it
-# installs. System packages come from apt, so on other systems it only names what is missing.
+# Installs what a job (build, check, bench, site, arm or slurm) needs and the machine lacks, and says
+# what it installs. System packages come from apt, so on other systems it only names what is missing.
 set -eu
 
 programs="Rscript:r-base-dev cc:build-essential xz:xz-utils curl:curl"
 packages="cli spatstat.geom spatstat.explore"
-if [ "$1" != build ]; then
+if [ "$1" = arm ]; then
+  programs="$programs qemu-aarch64:qemu-user aarch64-linux-gnu-gcc:crossbuild-essential-arm64"
+elif [ "$1" = slurm ]; then
+  programs="$programs slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client munged:munge ip:iproute2"
+  packages="$packages future.batchtools"
+elif [ "$1" != build ]; then
   programs="$programs git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
   packages="$packages spatstat $(sed -n '/^Suggests:/,/^[A-Z]/s/^  *\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)"
   packages="$packages jsonlite lintr remotes roxygen2"

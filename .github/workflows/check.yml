@@ -34,4 +34,5 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.84 --profile minimal
-      - run: cargo +1.84 check --manifest-path src/rust/Cargo.toml --package fibrestat-core --locked
+      - uses: r-lib/actions/setup-r@v2
+      - run: cargo +1.84 check --manifest-path src/rust/Cargo.toml --workspace --locked

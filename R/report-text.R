@@ -1,0 +1,65 @@
+# The R Markdown of a report: the template, with the calls that suit the data.
+
+# As code: the `mends` of the pattern, and the calls for its `lengths` and its `K`.
+report_calls <- function(X, mend) {
+  calls <- list(mends = character(), lengths = "length_cdf(X)", K = "Kfibre(X)")
+  if (!mend) {
+    return(calls)
+  }
+  # Whatever fails here fails again in its section, which says why.
+  attempt <- function(code) tryCatch(recorded(eval(str2lang(code), list(X = X))), error = function(failure) NULL)
+  tried <- character()
+  repeat {
+    found <- attempt("diagnose_fibres(X)")$value
+    safe <- c("projection", "dissolved", "duplicates", "joins", "rounding", if (X$bounding_box) "window")
+    chosen <- which(found$check %in% setdiff(safe, tried) & grepl("^X <- ", found$remedy))[1]
+    if (is.na(chosen)) break
+    tried <- c(tried, found$check[chosen])
+    mended <- attempt(found$remedy[chosen])$value
+    if (!is.null(mended)) {
+      X <- mended
+      calls$mends <- c(calls$mends, found$remedy[chosen])
+    }
+  }
+  advised <- function(code, rounds) {
+    remedies <- unlist(lapply(attempt(code)$said, function(condition) condition$findings$remedy))
+    better <- setdiff(grep(paste0("^", sub("[(].*", "[(]", code)), remedies, value = TRUE), code)[1]
+    if (is.na(better)) code else if (rounds > 1) advised(better, rounds - 1) else better
+  }
+  utils::modifyList(calls, list(lengths = advised(calls$lengths, 3), K = advised(calls$K, 1)))
+}
+
+report_text <- function(reading, calls, subject, nsim, seed) {
+  template <- system.file("rmarkdown", "templates", "report", "skeleton", "skeleton.Rmd", package = "fibrestat")
+  lines <- as.list(readLines(template, encoding = "UTF-8"))
+  # What replaces the first line that starts with each name.
+  changes <- list(
+    "subtitle: " = paste0('subtitle: "', plain_markdown(subject), '"'),
+    "seed <- " = paste("seed <-", seed),
+    "X <- " = reading$code,
+    "plot(X, main = " = if (reading$traced) "plot(X, over = image)" else 'plot(X, main = "")',
+    "mends <- " = paste0("mends <- expression(", toString(calls$mends), ")"),
+    "corrected <- " = paste("corrected <-", calls$lengths),
+    "K <- " = paste("K <-", calls$K),
+    "nsim <- " = paste("nsim <-", nsim)
+  )
+  at <- vapply(names(changes), function(start) which(startsWith(unlist(lines), start))[1], 0L)
+  lines[at] <- changes
+  unlist(lines)
+}
+
+# The names of the files, or that of the variable.
+report_subject <- function(X, name) {
+  if (is.character(X) && is.null(dim(X))) {
+    return(paste0(basename(X[1]), if (length(X) > 1) paste(" and", length(X) - 1, "more")))
+  }
+  if (is.language(name) && nchar(deparse1(name)) <= 60) deparse1(name) else ""
+}
+
+# Text in which neither YAML, knitr nor pandoc finds anything to do: all signs become references to characters.
+plain_markdown <- function(text) {
+  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+  signs <- gregexpr("(?<![[:alnum:]])[._-]|[._-](?![[:alnum:]])|[\\x01-\\x1f!-,/:-@\\[-^`{-\\x7f]", text, perl = TRUE)
+  regmatches(text, signs) <- lapply(regmatches(text, signs), function(x) sprintf("&#%d;", vapply(x, utf8ToInt, 0L)))
+  text
+}
