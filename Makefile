@@ -10,7 +10,7 @@ TARBALL := build/fibrestat_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { print "--features avx512" }')
 
 .PHONY: demo install check check-rust check-package check-current check-oldest-rust check-arm check-slurm
-.PHONY: check-faults lint test document dist check-installs bench studies site clean
+.PHONY: check-package-current check-faults lint test document dist check-installs bench studies site clean
 .NOTPARALLEL:
 
 demo: install
@@ -31,10 +31,13 @@ check-rust:
 	cargo test $(CRATES) --package fibrestat-core --release --locked $(FEATURES)
 
 check-package: dist
-	sh tools/check-package.sh $(TARBALL)
+	sh tools/check-package.sh $(TARBALL) build
 
 check-current:
 	sh tools/check-current.sh
+
+check-package-current: dist
+	sh tools/check-current.sh $(TARBALL)
 
 check-oldest-rust:
 	sh tools/setup.sh build

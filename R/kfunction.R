@@ -138,16 +138,18 @@ check_angles <- function(angle, oriented) {
 }
 
 kfunction <- function(X, density, settings, tiles = NULL) {
-  density <- as_density(density %||% fit_density(X))
-  weighing <- core_density(density, X)
+  # The core fits the default density itself, and so clips only once. Tiles need it beforehand.
+  if (!is.null(density) || !is.null(tiles)) density <- as_density(density %||% fit_density(X))
+  weighing <- if (is.null(density)) list(form = default_form(X)) else core_density(density, X)
   if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
   callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
-  result <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
+  found <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
+  density <- density %||% new_density(found$fit$trend, found$fit$histogram, weighing$form, X$window)
   needless <- c(
     if (settings$pairs == "all") c("joins", "dissolved"), if (settings$angle[1] > 1.57) "rounding"
   )
   check_specimen(X, "pairs", skip = needless, density = density)
-  grid <- kfunction_grid(X, result, settings, "of fibres", paste("Density:", describe_density(density)))
+  grid <- kfunction_grid(X, found$estimate, settings, "of fibres", paste("Density:", describe_density(density)))
   if (is.null(settings[["h"]])) grid$source <- list(X = X, density = density, settings = settings)
   grid
 }

@@ -66,13 +66,19 @@ fit_density.default <- function(X, trend = "loglinear", direction = "histogram",
   if (smooth) with_kernel(fit, X, form) else fit
 }
 
+# What fit_density(X) fits.
+default_form <- function(X) {
+  c(formals(fit_density.default)[c("trend", "direction", "axis")], list(oriented = X$oriented))
+}
+
 # The parts of a fit that are the same throughout the window.
 plain_density <- function(X, form, covariates) {
   plain <- form
   if (!is.character(form$trend) || form$trend == "kernel") plain$trend <- "constant"
   if (form$direction == "local") plain$direction <- "histogram"
-  fit <- core(rs_fit_density(X, core_window(X$window), plain, new_job("Fitting the density")))
-  if (!fit$positive) {
+  found <- core(rs_fit_density(X, core_window(X$window), plain, new_job("Fitting the density")))
+  fit <- found$fit
+  if (!found$positive) {
     warn('The linear trend is not positive on all fibres, so Kfibre() cannot use it. Use trend = "loglinear".')
   }
   if (!is.character(form$trend)) {

@@ -8,7 +8,10 @@ report_calls <- function(X, mend) {
   }
   # Whatever fails here fails again in its section, which says why.
   attempt <- function(code) tryCatch(recorded(eval(str2lang(code), list(X = X))), error = function(failure) NULL)
-  tried <- character()
+  # Trees that came without a window are whole cells, whose outline is no window.
+  whole <- X$bounding_box && !is.null(X$group)
+  if (whole) calls$lengths <- "length_cdf(X, censored = FALSE)"
+  tried <- if (whole) "window"
   repeat {
     found <- attempt("diagnose_fibres(X)")$value
     safe <- c("projection", "dissolved", "duplicates", "joins", "rounding", if (X$bounding_box) "window")
@@ -39,8 +42,8 @@ report_text <- function(reading, calls, subject, nsim, seed) {
     "X <- " = reading$code,
     "plot(X, main = " = if (reading$traced) "plot(X, over = image)" else 'plot(X, main = "")',
     "mends <- " = paste0("mends <- expression(", toString(calls$mends), ")"),
-    "corrected <- " = paste("corrected <-", calls$lengths),
-    "K <- " = paste("K <-", calls$K),
+    "length_call <- " = paste0("length_call <- quote(", calls$lengths, ")"),
+    "k_call <- " = paste0("k_call <- quote(", calls$K, ")"),
     "nsim <- " = paste("nsim <-", nsim)
   )
   at <- vapply(names(changes), function(start) which(startsWith(unlist(lines), start))[1], 0L)

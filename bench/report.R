@@ -9,9 +9,8 @@ if (kind == "study") {
   dir.create("vignettes/figures", showWarnings = FALSE)
   file.copy(Sys.glob("build/bench/study-*.png"), "vignettes/figures", overwrite = TRUE)
   # In full colour they would take a quarter of the room that CRAN allows.
-  shrink <- "import sys, PIL.Image\nfor f in sys.argv[1:]: PIL.Image.open(f).convert('RGB').quantize(32).save(f)"
   figures <- Sys.glob("vignettes/figures/*.png")
-  stopifnot(system2(Sys.getenv("PEERS", "build/peers/bin/python"), shQuote(c("-c", shrink, figures))) == 0)
+  stopifnot(system2("pngquant", c("--nofs", "--strip", "--force", "--ext", ".png", "32", figures)) == 0)
   quit()
 }
 

@@ -1,15 +1,17 @@
 #!/bin/sh
 # Runs the R tests on the R and the spatstat that most users have, from conda-forge, and then the acceptance
-# cases. It needs micromamba.
+# cases. Given a tarball, it runs R CMD check on that instead. It needs micromamba.
 set -eu
 
 stack=${FIBRESTAT_STACK:-$HOME/.cache/fibrestat/r-4.5}
-if [ ! -f "$stack/complete" ]; then
-  echo "Installing R 4.5, spatstat and future with micromamba into $stack."
+packages="r-base=4.5 r-spatstat>=3.3 r-cli r-future r-ggplot2 r-jpeg r-jsonlite r-knitr r-pkgload r-png r-readxl r-rgl
+  r-rmarkdown r-sf r-survival r-testthat r-tiff r-withr"
+if [ "$(cat "$stack/complete" 2>/dev/null)" != "$packages" ]; then
+  echo "Installing R 4.5, spatstat and the suggested packages with micromamba into $stack."
   rm -rf "$stack"
-  micromamba create --quiet --yes --prefix "$stack" --channel conda-forge r-base=4.5 'r-spatstat>=3.3' r-cli r-future \
-    r-ggplot2 r-jpeg r-jsonlite r-pkgload r-png r-readxl r-sf r-survival r-testthat r-tiff r-withr
-  touch "$stack/complete"
+  # shellcheck disable=SC2086
+  micromamba create --quiet --yes --prefix "$stack" --channel conda-forge $packages
+  echo "$packages" >"$stack/complete"
 fi
 
 # A copy, so that the objects which this R compiles stay apart from those in src/.
@@ -24,6 +26,10 @@ inside() {
     CARGO_TARGET_DIR="$PWD/build/current/target" "$@"
 }
 
+if [ $# -gt 0 ]; then
+  inside sh tools/check-package.sh "$1" build/current
+  exit
+fi
 inside R CMD INSTALL --library="$library" "$source"
 inside Rscript -e 'testthat::test_local(load_package = "installed", stop_on_warning = TRUE, reporter = "check")'
 inside sh .ci/cases foundations

@@ -1,10 +1,10 @@
 #!/bin/sh
-# Runs R CMD check --as-cran on the tarball $1 with no network, and leaves the package in build/library.
-# It fails on any error or warning, and on any note but those for a new submission or the size.
+# Runs R CMD check --as-cran on the tarball $1 with no network, in the folder $2, and leaves the package in its
+# library/. It fails on any error or warning, and on any note but those for a new submission or the size.
 set -eu
 
 # An empty repository stands in for CRAN.
-stub=$PWD/build/no-cran
+stub=$PWD/$2/no-cran
 mkdir -p "$stub/src/contrib" "$stub/web/packages"
 : >"$stub/src/contrib/PACKAGES"
 Rscript -e 'saveRDS(cbind(Package = "none", Version = "0"), commandArgs(TRUE))' "$stub/web/packages/packages.rds"
@@ -13,10 +13,10 @@ echo "options(repos = sapply(c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp'), functi
 status=0
 env -u CARGO_TARGET_DIR NOT_CRAN=true R_PROFILE_USER="$stub/Rprofile" R_CRAN_WEB="file://$stub" \
   _R_CHECK_XREFS_REPOSITORIES_="file://$stub" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual --output=build --library=build/library "$1" || status=$?
-tail -n 40 build/fibrestat.Rcheck/tests/testthat.Rout* || true
+  R CMD check --as-cran --no-manual --output="$2" --library="$2/library" "$1" || status=$?
+tail -n 40 "$2"/fibrestat.Rcheck/tests/testthat.Rout* || true
 
-if grep -E '(ERROR|WARNING|NOTE)$' build/fibrestat.Rcheck/00check.log |
+if grep -E '(ERROR|WARNING|NOTE)$' "$2"/fibrestat.Rcheck/00check.log |
   grep -vE '^Status|(CRAN incoming feasibility|installed package size) .*NOTE$'; then
   status=1
 fi

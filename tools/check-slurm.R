@@ -9,7 +9,7 @@ X <- simulate(segment_model(3, 1, field = gaussian_field(2, "direction")), seed 
 rods <- simulate(rod_model(0.002, 20, 2), seed = 1, window = box3(c(0, 60), c(0, 40), c(0, 40)))[[1]]
 voxels <- as.array(digitise_fibres(rods, pixel = 0.5, width = 2))
 header <- c("NRRD0004", "type: uint8", "dimension: 3", paste("sizes:", paste(dim(voxels), collapse = " ")))
-writeBin(c(charToRaw(paste(c(header, "encoding: raw\n\n"), collapse = "\n")), as.raw(200 * voxels)), "scan.nrrd")
+writeBin(c(charToRaw(paste(c(header, "encoding: raw\n\n"), collapse = "\n")), as.raw(voxels)), "scan.nrrd")
 
 work <- alist(
   envelope_test(X, nsim = 99, seed = 1),

@@ -13,6 +13,7 @@ tar -xzf fibrestat_*.tar.gz
 
 # The crates go in afterwards, so that building the vignettes can reuse those already compiled.
 cd fibrestat
+Rscript ../source/tools/shrink-figures.R inst/doc/*.html
 cargo vendor --quiet --locked --manifest-path src/rust/Cargo.toml src/rust/vendor >/dev/null
 Rscript ../source/tools/credit-crates.R
 tar -cf - -C src/rust --sort=name --owner=0 --group=0 vendor | xz -9 >src/rust/vendor.tar.xz
@@ -22,4 +23,4 @@ tar -czf "$tarball" --owner=0 --group=0 --format=ustar fibrestat
 
 size=$(wc -c <"$tarball")
 echo "$1: $size bytes"
-[ "$size" -lt 5000000 ] || { echo "The tarball is over CRAN's limit of 5 MB." >&2; exit 1; }
+[ "$size" -lt 4000000 ] || { echo "The tarball is over 4 MB, too near CRAN's limit of 5." >&2; exit 1; }

@@ -11,7 +11,7 @@ elif [ "$1" = slurm ]; then
   programs="$programs slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client munged:munge ip:iproute2"
   packages="$packages future.batchtools"
 elif [ "$1" != build ]; then
-  programs="$programs git:git pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
+  programs="$programs git:git pandoc:pandoc pngquant:pngquant qpdf:qpdf checkbashisms:devscripts"
   packages="$packages spatstat $(sed -n '/^Suggests:/,/^[A-Z]/s/^  *\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)"
   packages="$packages jsonlite lintr remotes roxygen2"
 fi

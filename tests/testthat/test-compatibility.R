@@ -1,7 +1,10 @@
 # stored/ holds what releases have promised. Add to it; never change or regenerate what is there.
 
 test_that("the released interface still stands", {
-  expect_identical(broken_interface(readLines(test_path("stored", "interface.txt"))), character())
+  promised <- unlist(lapply(list.files(test_path("stored"), "^interface.*[.]txt$", full.names = TRUE), readLines))
+  expect_identical(broken_interface(promised), character())
+  # What is new has to be added there.
+  expect_identical(setdiff(current_interface(), promised), character())
   released <- c("f(a)", "g(a, b)", "h(a = 1)")
   expect_identical(broken_interface(released, c("f(a, b)", "g(a)", "h(a = 12)")), released[2:3])
 })

@@ -170,3 +170,8 @@ test_that("a kernel trend is the length smoothed by a plain sum, and its plots s
   expect_gt(mean(cos(2 * turn)), 0.95)
   expect_error(fit_density(X, bandwidth = 1), '`bandwidth` is for trend = "kernel"')
 })
+
+test_that("a single object gets a scale from its window", {
+  neuron <- suppressMessages(read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat")))
+  expect_equal(max(null_model(neuron)$plan$scale), max(sidelengths(Frame(neuron))) / 3, tolerance = 0.05)
+})

@@ -120,3 +120,10 @@ test_that("function tables and their envelopes plot with ggplot2 too", {
   band <- envelope(as_fibres(copper$Lines), Kfibre, nsim = 5, r = 0:8, spacing = 1, verbose = FALSE)
   expect_equal(ggplot2::layer_data(ggplot2::autoplot(band), 1)$y, c(band$lo, rev(band$hi)))
 })
+
+test_that("the density that K fits for itself is that of fit_density()", {
+  for (window in list(square(8), box3(c(0, 4)))) {
+    X <- simulate(spiral_model(3, 1), seed = 1, window = window)[[1]]
+    expect_identical(without_checks(Kfibre(X, r = 1:3 / 4)), without_checks(Kfibre(X, fit_density(X), r = 1:3 / 4)))
+  }
+})

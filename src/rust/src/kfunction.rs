@@ -1,13 +1,14 @@
 //! Binding of `fibrestat_core::kfunction`.
 
 use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, paths_from, window_from, Fields};
-use crate::laws::GivenDensity;
+use crate::laws::{fit_to, form_from, GivenDensity};
 use crate::run::{respond, run, run_with_host, Host};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::Window;
 use fibrestat_core::kfunction::{
     k_function, pair_correlation, Band, BandSums, Delegate, Estimate, Options, Problem, Tile,
 };
+use fibrestat_core::laws::Fit;
 use fibrestat_core::pairs::Cells;
 use fibrestat_core::Result;
 
@@ -30,7 +31,8 @@ pub fn estimate_to(estimate: &Estimate) -> Robj {
 }
 
 /// The K-function, or the pair correlation if the settings have `h`. `callbacks` holds the density's
-/// `evaluate` if it has one, and `count_band` if the pairs are counted in tiles.
+/// `evaluate` if it has one, and `count_band` if the pairs are counted in tiles. A density that is only a `form` is fitted
+/// here, to the pieces that are clipped anyway. The result has the `estimate` and any such `fit`.
 #[extendr]
 fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, callbacks: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(
@@ -46,17 +48,24 @@ fn rs_kfunction(x: Robj, window: Robj, density: Robj, settings: Robj, callbacks:
             (paths_from::<D>(x, &vertices)?, window_from(window)?, GivenDensity::new(density)?);
         let (options, h) = (options_from(settings)?, settings.optional_number("h")?);
         let tiled = field(callbacks, "count_band")?.is_function();
-        let estimate = run_with_host(job, callbacks, |job, host| {
+        let form = Some(field(density, "form")?).filter(|form| !form.is_null());
+        let form = form.map(|form| form_from::<D>(&form)).transpose()?;
+        let (estimate, fit) = run_with_host(job, callbacks, |job, host| {
             let pieces = &paths.clip(&window, job)?.fibres;
-            let problem = Problem { pieces, window: &window, density: &*given.on(host), job };
+            let (given, fit) =
+                (given.on(host), form.map(|form| Fit::new(pieces, &window, form)).transpose()?);
+            let density = fit.as_ref().map_or(&*given, |fit| fit);
+            let problem = Problem { pieces, window: &window, density, job };
             let in_tiles = |band: &Band, options: &Options| count_in_r(host, band, options);
             let delegate = tiled.then_some::<Delegate>(&in_tiles);
-            match h {
+            let estimate = match h {
                 Some(h) => pair_correlation(&problem, &options, h, delegate),
                 None => k_function(&problem, &options, delegate),
-            }
+            };
+            Ok((estimate?, fit))
         })?;
-        Ok(estimate_to(&estimate))
+        let fit = fit.zip(form).map_or(().into(), |(fit, form)| fit_to(&fit, form));
+        Ok(list!(estimate = estimate_to(&estimate), fit = fit).into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &density, &settings, &callbacks, &job)))
 }

@@ -46,6 +46,20 @@ fn trend_to<const D: usize>(trend: &Trend<D>) -> Robj {
         .into()
 }
 
+/// The `trend` and the `histogram` of a fit.
+pub fn fit_to<const D: usize>(fit: &Fit<D>, form: Form<D>) -> Robj {
+    let histogram = fit.histogram.as_ref().map_or(().into(), |h| {
+        let (frame, resolution) = (points_to(&h.frame()), h.resolution() as i32);
+        Robj::from(list!(
+            frame = frame,
+            oriented = form.oriented,
+            resolution = resolution,
+            values = h.values()
+        ))
+    });
+    list!(trend = trend_to(&fit.trend), histogram = histogram).into()
+}
+
 /// The `histogram` of a fitted density.
 pub fn histogram_from<const D: usize>(histogram: &Robj) -> Result<Option<Histogram<D>>> {
     if histogram.is_null() {
@@ -68,16 +82,7 @@ fn rs_fit_density(x: Robj, window: Robj, form: Robj, job: Robj) -> Robj {
             let least = ends.map(|&p| fit.trend.at(p)).fold(f64::INFINITY, f64::min);
             Ok((fit, least))
         })?;
-        let histogram = fit.histogram.map_or(().into(), |h| {
-            let (frame, resolution) = (points_to(&h.frame()), h.resolution() as i32);
-            Robj::from(list!(
-                frame = frame,
-                oriented = form.oriented,
-                resolution = resolution,
-                values = h.values()
-            ))
-        });
-        Ok(list!(trend = trend_to(&fit.trend), histogram = histogram, positive = least > 0.0).into())
+        Ok(list!(fit = fit_to(&fit, form), positive = least > 0.0).into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &form, &job)))
 }

@@ -6,7 +6,7 @@ mod given;
 mod kernel;
 mod length;
 
-pub use density::{form_from, tables_from};
+pub use density::{fit_to, form_from, tables_from};
 pub use direction::direction_law_from;
 pub use given::GivenDensity;
 pub use kernel::local_directions_from;

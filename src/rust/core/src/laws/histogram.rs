@@ -31,6 +31,40 @@ struct Ring {
     per_turn: f64,
 }
 
+/// A cell in space, less a margin in which rounding could decide.
+struct Core {
+    /// The least and the largest cosine of the polar angle.
+    heights: [f64; 2],
+    /// Across the axis: the sector's middle, and the cosine of half its width, which is zero or more. A cap has none.
+    sector: Option<(Point<2>, f64)>,
+    /// Whether the opposite sector belongs to the cell too.
+    twice: bool,
+}
+
+impl Core {
+    const MARGIN: f64 = 1e-6;
+
+    fn new(ring: &Ring, sector: usize) -> Self {
+        let (sin, cos) = (TAU * sector as f64 / ring.per_turn).sin_cos();
+        Self {
+            heights: [ring.polar[1].cos() + Self::MARGIN, ring.polar[0].cos() - Self::MARGIN],
+            sector: (ring.sectors > 1).then(|| ([cos, sin], (PI / ring.per_turn - Self::MARGIN).cos())),
+            twice: ring.turn < 1.0,
+        }
+    }
+
+    #[inline]
+    fn holds(&self, [height, x, y]: Point<3>, length: f64) -> bool {
+        let in_sector = |(middle, least): (Point<2>, f64)| {
+            let along = dot(middle, [x, y]);
+            (self.twice || along > 0.0) && along * along > least * least * (x * x + y * y)
+        };
+        height > self.heights[0] * length
+            && height < self.heights[1] * length
+            && self.sector.is_none_or(in_sector)
+    }
+}
+
 /// A density on directions, constant on cells, relative to the uniform law.
 #[derive(Debug, Clone)]
 pub struct Histogram<const D: usize> {
@@ -77,14 +111,7 @@ impl<const D: usize> Histogram<D> {
         let n = pieces.part_count() as f64;
         let resolution = if D == 2 { 2.0 * (n.cbrt() / 3.0).round() } else { (0.9 * n.powf(0.25)).round() };
         let mut fitted = Self::empty(frame(pieces, axis), oriented, (resolution as usize).clamp(2, 60));
-        let add = |masses: &mut Vec<f64>, a: Point<D>, b: Point<D>| {
-            let length = distance(a, b);
-            masses[fitted.cell(scale(sub(b, a), 1.0 / length))] += length;
-        };
-        let mut masses = vec![0.0; fitted.values.len()];
-        for batch in pieces.fold_edges(|| vec![0.0; fitted.values.len()], add) {
-            add_sums(&mut masses, batch);
-        }
+        let mut masses = fitted.lengths_in_cells(pieces);
         let floor =
             FLOOR * masses.iter().sum::<f64>() / masses.iter().filter(|&&mass| mass > 0.0).count() as f64;
         masses.iter_mut().filter(|mass| **mass > 0.0).for_each(|mass| *mass = mass.max(floor));
@@ -92,6 +119,25 @@ impl<const D: usize> Histogram<D> {
         fitted.values =
             fitted.cells().zip(masses).map(|((ring, _), mass)| mass / total / fitted.measure(ring)).collect();
         fitted
+    }
+
+    /// An edge of a finely drawn curve is mostly in the cell of the one before, which is quicker to confirm than to find.
+    fn lengths_in_cells(&self, pieces: &Fibres<D>) -> Vec<f64> {
+        let fine = D == 3 && pieces.vertices().len() > 8 * pieces.part_count();
+        let cores: Vec<Core> =
+            self.cells().filter(|_| fine).map(|(ring, sector)| Core::new(ring, sector)).collect();
+        let add = |(masses, last): &mut (Vec<f64>, usize), a: Point<D>, b: Point<D>| {
+            let (along, length) = (sub(b, a), distance(a, b));
+            if !cores.get(*last).is_some_and(|core| core.holds(resize(self.local(along)), length)) {
+                *last = self.cell(scale(along, 1.0 / length));
+            }
+            masses[*last] += length;
+        };
+        let mut masses = vec![0.0; self.values.len()];
+        for (batch, _) in pieces.fold_edges(|| (vec![0.0; self.values.len()], 0), add) {
+            add_sums(&mut masses, batch);
+        }
+        masses
     }
 
     /// The axis, and the directions that complete it to a basis.
@@ -171,12 +217,16 @@ impl<const D: usize> Histogram<D> {
         share * if self.oriented { 1.0 } else { 2.0 } / ring.sectors as f64
     }
 
+    /// A vector in the histogram's frame. Without a sense, it points along the axis.
+    #[inline]
+    fn local(&self, vector: Point<D>) -> Point<D> {
+        let local = self.frame.map(|axis| dot(axis, vector));
+        scale(local, if !self.oriented && local[0] < 0.0 { -1.0 } else { 1.0 })
+    }
+
     #[inline]
     pub(super) fn cell(&self, tangent: Point<D>) -> usize {
-        let mut local = self.frame.map(|axis| dot(axis, tangent));
-        if !self.oriented && local[0] < 0.0 {
-            local = scale(local, -1.0);
-        }
+        let local = self.local(tangent);
         let ring = &self.rings[self.ring_of.index(-local[0])];
         if D == 2 {
             return ring.first + usize::from(local[1] < 0.0 && ring.sectors == 2);
@@ -247,6 +297,24 @@ mod tests {
     fn the_histogram_integrates_to_one_over_its_support() {
         is_a_density::<2>();
         is_a_density::<3>();
+    }
+
+    #[test]
+    fn the_lengths_of_fine_curves_fall_in_the_cells_of_their_edges() {
+        let (mut random, mut curves) = (stream(4, 0), Fibres::<3>::default());
+        for _ in 0..400 {
+            let [u, v] = [direction(&mut random), direction(&mut random)];
+            let at = |k: i32| advance(scale(u, (0.1 * f64::from(k)).cos()), v, (0.1 * f64::from(k)).sin());
+            curves.push(&(0..60).map(at).collect::<Vec<_>>());
+        }
+        for oriented in [false, true] {
+            let histogram = Histogram::fit(&curves, None, oriented);
+            let mut left = histogram.lengths_in_cells(&curves);
+            for (_, a, b) in curves.edges() {
+                left[histogram.cell(unit(sub(b, a)).unwrap())] -= distance(a, b);
+            }
+            assert!(left.iter().all(|length| length.abs() < 1e-9));
+        }
     }
 
     #[test]

@@ -86,15 +86,19 @@ fn the_table_is_within_a_thousandth_of_the_exact_overlap() {
 
 #[test]
 fn a_ragged_outline_is_tabulated_as_closely_down_to_the_shortest_shifts() {
-    let corner = |k: i32| {
-        let turn = f64::from(k) / 3000.0 * std::f64::consts::TAU;
-        let radius = 9.0 + (5.0 * turn).sin() + 0.8 * (61.0 * turn).sin() + 0.15 * (467.0 * turn).sin();
-        [5e6 + radius * turn.cos(), radius * turn.sin()]
-    };
-    let window = Window::<2>::polygon(ring_edges(&[&(0..3000).map(corner).collect::<Vec<_>>()])).unwrap();
-    let table = window.overlaps(4.0, &Job::default()).unwrap();
-    for v in [4.0, 0.3, 0.02].into_iter().flat_map(|reach| shifts(reach, 100)) {
-        assert!((table.at(v) / window.overlap(v) - 1.0).abs() < 1e-3);
+    // The second outline has teeth that are finer than any lattice.
+    for (count, teeth, depth) in [(3000, 467.0, 0.15), (9000, 2203.0, 0.03)] {
+        let corner = |k: i32| {
+            let turn = f64::from(k) / f64::from(count) * std::f64::consts::TAU;
+            let radius = 9.0 + (5.0 * turn).sin() + 0.8 * (61.0 * turn).sin() + depth * (teeth * turn).sin();
+            [5e6 + radius * turn.cos(), radius * turn.sin()]
+        };
+        let window =
+            Window::<2>::polygon(ring_edges(&[&(0..count).map(corner).collect::<Vec<_>>()])).unwrap();
+        let table = window.overlaps(4.0, &Job::default()).unwrap();
+        for v in [4.0, 0.3, 0.02].into_iter().flat_map(|reach| shifts(reach, 100)) {
+            assert!((table.at(v) / window.overlap(v) - 1.0).abs() < 1e-3);
+        }
     }
 }
 

@@ -28,7 +28,9 @@ impl<const D: usize> Blocks<D> {
         let [lo, hi] = movers.span_of_centres(moves);
         let extent = sub(hi, lo).map(|side| side.max(1e-6 * window.diameter()));
         let count = moves.iter().filter(|own| own.rule != Rule::Stays).count();
-        let scale = scale.unwrap_or([usual_side(extent, window, count.max(1) as f64); D]);
+        // A single centre has no extent to take a scale from.
+        let spread = if count < 2 { window.sides() } else { extent };
+        let scale = scale.unwrap_or([usual_side(spread, window, count.max(1) as f64); D]);
         let counts: Point<D> = from_fn(|k| (extent[k] / scale[k]).round().max(1.0));
         Self { scale, side: from_fn(|k| extent[k] / counts[k]), lo, counts }
     }

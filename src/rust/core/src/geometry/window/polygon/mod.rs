@@ -85,9 +85,20 @@ impl<const D: usize> Polygon<D> {
                     x.hypot(rise) > reach || (found - wanted).abs() < 5e-4 * wanted
                 })
             };
-            let half_step = 0.5 * (sides[0] * sides[1] / points).sqrt();
-            if [0.0, half_step, 0.3 * reach, 0.8 * reach].into_par_iter().all(agrees) {
-                return OverlapTable::refined(&rows, self.area, reach, 6e-4, job);
+            let step = (sides[0] * sides[1] / points).sqrt();
+            if [0.3 * reach, 0.8 * reach].into_par_iter().all(agrees) {
+                // Teeth finer than the lattice show only at the shortest shifts, whose few rows can stay exact.
+                let fits = |least: &f64| [*least, least + 0.5 * step].into_par_iter().all(agrees);
+                if let Some(least) = [0.0, 2.0 * step].into_iter().find(fits) {
+                    let mixed = |rise, nodes: &Nodes| {
+                        if rise < least {
+                            exact(rise, nodes)
+                        } else {
+                            rows(rise, nodes)
+                        }
+                    };
+                    return OverlapTable::refined(&mixed, self.area, reach, 6e-4, job);
+                }
             }
         }
         OverlapTable::refined(&exact, self.area, reach, 8e-4, job)

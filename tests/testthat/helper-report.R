@@ -1,0 +1,22 @@
+# Writes a report into a folder that lasts as long as the test, and returns its `page` and `source`.
+report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_envir = parent.frame())) {
+  skip_on_cran()
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available("2.0"))
+  said <- capture_messages(fibre_report(X, file.path(folder, "a report.html"), ..., nsim = nsim))
+  read <- function(name) readLines(file.path(folder, name), encoding = "UTF-8", warn = FALSE)
+  list(page = paste(read("a report.html"), collapse = "\n"), source = read("a report.Rmd"), folder = folder, said = said)
+}
+
+# The results of a page under each heading, without the code.
+page_sections <- function(page) {
+  parts <- strsplit(gsub("(?s)<details>.*?</details>", "", page, perl = TRUE), "<h2>", fixed = TRUE)[[1]][-1]
+  stats::setNames(parts, sub("</h2>.*", "", parts))
+}
+
+# The page that a report's source gives when it is knitted by itself.
+knitted_again <- function(report) {
+  source <- file.path(report$folder, "a report.Rmd")
+  page <- rmarkdown::render(source, output_file = "again.html", envir = new.env(parent = globalenv()), quiet = TRUE)
+  paste(readLines(page, encoding = "UTF-8", warn = FALSE), collapse = "\n")
+}
