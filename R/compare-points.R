@@ -71,8 +71,7 @@ in_common_window <- function(X, points) {
     return(X)
   }
   if (points$dim == 3) {
-    beyond <- (window_ranges(X$window) - window_ranges(points$window)) * c(-1, 1)
-    if (inherits(points$window, "solid_window") || any(beyond > 1e-6 * window_diameter(X$window))) {
+    if (inherits(points$window, "solid_window") || reaches_beyond(X$window, points$window)) {
       abort("The window of `P` does not cover that of `X`. Give both the region that was searched for both.")
     }
     return(X)
@@ -92,10 +91,7 @@ points_for_test <- function(X, args, model) {
   if (keeps_trends(model)) {
     X <- check_fibres(X)
     args$r <- args[["r"]] %||% local_distances(X, model)
-    args$density <- args[["density"]] %||% fit_density(X, "constant", "uniform")
-    if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) {
-      args$correction <- args[["correction"]] %||% "none"
-    }
+    args <- with_plain_counts(X, args, args[["density"]])
   }
   args
 }

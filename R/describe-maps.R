@@ -6,7 +6,8 @@
 #' Near the boundary part of the kernel lies outside the window, so the sum is divided by the part that lies inside.
 #' The error of the smoothing is under 0.5% of the height of a ridge (1% in 3D), or four times that where `sigma` is
 #' tiny against the window.
-#' To weigh fibres in a summary function, use [fit_density()] instead.
+#' To weigh fibres in a summary function, use [fit_density()] instead. If spatstat cannot plot a small map with large
+#' coordinates, give `useRaster = FALSE` to `plot()`.
 #'
 #' @param x A pattern of fibres.
 #' @param sigma The standard deviation of the kernel: one number, or one for each axis. By default a tenth of the

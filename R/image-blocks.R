@@ -9,6 +9,7 @@ trace_blocks <- function(scan, wishes, settings, window = NULL, block = NULL) {
   lattice <- list(size = scan$size, side = scan$voxel)
   overview <- scan_values(scan, scan_overview(scan))
   recipe <- choose_recipe(lattice, function(kept) scan_values(scan, kept), wishes, overview)
+  if (anyNA(overview)) overview <- scan_values(scan, scan_overview(scan, mask_cells))
   specimen <- find_specimen(lattice, overview, recipe, scan$window, window)
   plan <- plan_blocks(scan, recipe, settings, block)
   task <- list(scan = scan, recipe = recipe, settings = settings, specimen = specimen, plan = plan)
@@ -17,8 +18,8 @@ trace_blocks <- function(scan, wishes, settings, window = NULL, block = NULL) {
 }
 
 # The voxels of a coarse view, among which are any slices that are missing.
-scan_overview <- function(scan) {
-  kept <- overview_indices(scan$size)
+scan_overview <- function(scan, most = NULL) {
+  kept <- overview_indices(scan$size, most)
   missing <- which(is.na(rowSums(scan$source$offset))[scan$first[3] - 1 + seq_len(scan$size[3])])
   kept[[3]][ceiling(missing * length(kept[[3]]) / scan$size[3])] <- missing
   kept

@@ -33,6 +33,9 @@ rare_places <- function(overview) {
   }
 }
 
+# A specimen that is marked by NA has a sharp outline, which is worth a finer overview.
+mask_cells <- 320
+
 # For each axis, the cells at the centres of equal runs of about `size / 160`.
 overview_indices <- function(size, most = NULL) {
   most <- most %||% if (length(size) == 3) 160 else 1024

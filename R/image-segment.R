@@ -92,8 +92,7 @@ find_specimen <- function(lattice, overview, recipe, frame, window) {
 check_specimen_window <- function(window, frame) {
   window <- as_window(window)
   if (window_dim(window) != 3) abort("`window` must be in 3D, like the volume.")
-  beyond <- (window_ranges(window) - window_ranges(frame)) * c(-1, 1)
-  if (any(beyond > 1e-6 * window_diameter(frame))) {
+  if (reaches_beyond(window, frame)) {
     abort(
       "`window` reaches beyond the scan, which fills the ", describe_window(frame),
       ". Check `voxel`, or make it smaller."

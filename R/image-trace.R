@@ -87,7 +87,7 @@ trace_fibres <- function(volume, threshold = NULL, foreground = NULL, min_length
   overview <- read(overview_indices(cells$size))
   recipe <- choose_recipe(cells, read, wishes, overview)
   if (recipe$method == "none") check_not_blank(cells$values)
-  if (!is.raw(cells$values) && anyNA(cells$values)) overview <- read(overview_indices(cells$size, 320))
+  if (!is.raw(cells$values) && anyNA(cells$values)) overview <- read(overview_indices(cells$size, mask_cells))
   specimen <- find_specimen(cells, overview, recipe, V$window, window)
   finish_tracing(trace_cells(cells, recipe, settings, specimen), cells$side, recipe, settings, specimen)
 }

@@ -12,13 +12,10 @@ label_model <- function(X) {
 simulate.label_model <- function(object, nsim = 1, seed = NULL, window = NULL, ...) {
   check_dots(..., ignore = NULL)
   X <- check_version(object)$pattern
-  if (!is.null(window) && !identical(core_window(as_window(window)), core_window(X$window))) {
-    abort("A null model belongs to the window of its data. Leave out `window`, or use this pattern's null_model().")
-  }
+  if (!is.null(window)) check_own_window(core_window(as_window(window)), X$window)
   shows <- which(fibre_lengths(X) > 0)
-  group <- X[["group"]][shows] %||% seq_along(shows)
-  leaders <- unique(match(group, group))
-  own <- match(match(group, group), leaders)
+  own <- group_numbers(X[["group"]][shows] %||% seq_along(shows))
+  leaders <- which(!duplicated(own))
   deal <- function(index) {
     by_fibre <- replace(seq_along(X$id), shows, shows[sample.int(length(shows))])
     by_group <- replace(seq_along(X$id), shows, shows[leaders[sample.int(length(leaders))][own]])

@@ -11,7 +11,15 @@ with_test_spacing <- function(X, args, model) {
 }
 
 # The local null model has the data's trends and boundary, so the estimate need allow for neither. It then counts
-# plain lengths and angles, which is also what the print speaks of.
+# plain lengths and angles, which is also what the print speaks of. `density` is the one that was given, if any.
+with_plain_counts <- function(X, args, density) {
+  if (is.null(density)) args$density <- fit_density(X, "constant", "uniform")
+  if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) {
+    args$correction <- args[["correction"]] %||% "none"
+  }
+  args
+}
+
 with_local_defaults <- function(X, args, model) {
   check_named_mark(args, "weights")
   if (keeps_trends(model)) {
@@ -22,10 +30,7 @@ with_local_defaults <- function(X, args, model) {
       args$spacing <- args[["spacing"]] %||% args$r[1]
     }
     args$angle <- args[["angle"]] %||% test_angles(X)
-    if (is.null(density_argument(args))) args$density <- fit_density(X, "constant", "uniform")
-    if (max(check_increasing(args$r, "r")) > safe_distance(X$window)) {
-      args$correction <- args[["correction"]] %||% "none"
-    }
+    args <- with_plain_counts(X, args, density_argument(args))
   }
   with_test_spacing(X, args)
 }

@@ -35,6 +35,12 @@ simulate.core_model <- function(object, nsim = 1, seed = NULL, window = NULL, ce
   run_replicates(nsim, draw_patterns, task, "Simulating")
 }
 
+check_own_window <- function(frame, own) {
+  if (!identical(frame, core_window(own))) {
+    abort("A null model belongs to the window of its data. Leave out `window`, or use this pattern's null_model().")
+  }
+}
+
 # What the binding needs to draw a model. `held` is the number of patterns in memory at once.
 simulation_task <- function(model, window, oriented = NULL) {
   check_version(model)
@@ -45,9 +51,7 @@ simulation_task <- function(model, window, oriented = NULL) {
     abort("The model is in ", dim, "D, but `window` is in ", window_dim(window), "D. Use an owin or box3 to match.")
   }
   frame <- core_window(window)
-  if (!is.null(own) && !identical(frame, core_window(own))) {
-    abort("A null model belongs to the window of its data. Leave out `window`, or use this pattern's null_model().")
-  }
+  if (!is.null(own)) check_own_window(frame, own)
   oriented <- oriented %||% model[["oriented"]] %||% model[["direction"]][["histogram"]]$oriented %||% FALSE
   list(
     spec = model_spec(model, window), window = window, frame = frame, dim = window_dim(window), held = 1, cells = FALSE,

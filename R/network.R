@@ -15,7 +15,8 @@
 #' the contacts of solid fibres.
 #'
 #' By default the tolerance is read from the data. It lies just above the gaps between ends and fibres that are too
-#' small and too many to be chance, and is negligible if there are none.
+#' small and too many to be chance, and is negligible if there are none. If fibres in 2D have the mark `diameter`, as
+#' traced ones do, there is a warning when many ends that count as free lie within the thickness of another.
 #'
 #' What several fibres share, as where a trace was drawn twice, counts once. Two fibres whose tips meet, and meet
 #' nothing else, make one I node, as in the program fractopo; if they belong to one group there is no node. A file
@@ -63,7 +64,7 @@ fibre_network <- function(X, tolerance = NULL) {
   # The type of a branch from those of its ends, which are C, I or E.
   ends <- c(1L, 1L, 2L, 3L)[nodes$kind]
   pairs <- c(1L, 2L, 4L, 2L, 3L, 5L, 4L, 5L, 6L)[ends[branches$from] + 3L * (ends[branches$to] - 1L)]
-  warn_of_findings(tips_finding(nodes))
+  warn_of_findings(tips_finding(nodes), if (is.null(tolerance)) touching_finding(X, nodes))
   structure(
     list(
       nodes = list2DF(c(places, list(
@@ -89,6 +90,25 @@ tips_finding <- function(nodes) {
       "pieces of longer ones, and the network looks less connected than it is."
     )
     finding("joins", text, "X <- join_fibres(X)", mean(joints))
+  }
+}
+
+# Lines that are traced from a photograph can stop at the edge of the line that they meet. By chance, a share of
+# 2 * intensity * t of the free ends lies within t of another line.
+touching_finding <- function(X, nodes) {
+  mark <- if (ncol(X$vertices) == 2) diameter_mark(mark_table(X), unitname(X))
+  radius <- if (!is.null(mark)) signif(stats::median(mark_table(X)[[mark]], na.rm = TRUE) / 2, 2)
+  if (!isTRUE(radius > 0 & radius < window_diameter(X$window) / 4)) {
+    return(NULL)
+  }
+  free <- sum(nodes$kind == 3L)
+  touching <- free - sum(without_checks(fibre_network(X, radius))$nodes$type == "I")
+  if (touching >= max(10, 0.1 * free) && touching / free > 3 * 2 * intensity(X) * radius) {
+    text <- paste0(
+      percent(touching / free), " of the free ends lie within the thickness of another fibre, so they probably abut ",
+      "it, and the network looks less connected than it is."
+    )
+    finding("touching", text, paste0("fibre_network(X, tolerance = ", radius, ")"), touching / free)
   }
 }
 

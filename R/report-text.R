@@ -1,13 +1,16 @@
 # The R Markdown of a report: the template, with the calls that suit the data.
 
-# As code: the `mends` of the pattern, and the calls for its `lengths` and its `K`.
+# As code: the `mends` of the pattern, and the calls for its `network`, its `lengths` and its `K`.
 report_calls <- function(X, mend) {
-  calls <- list(mends = character(), lengths = "length_cdf(X)", K = "Kfibre(X)")
+  calls <- list(mends = character(), network = "fibre_network(X)", lengths = "length_cdf(X)", K = "Kfibre(X)")
   if (!mend) {
     return(calls)
   }
-  # Whatever fails here fails again in its section, which says why.
-  attempt <- function(code) tryCatch(recorded(eval(str2lang(code), list(X = X))), error = function(failure) NULL)
+  # Only the warnings of K are wanted here. Whatever fails, fails again in its section, which says why.
+  stand_ins <- list(Kfibre = function(X, density = fit_density(X), ...) check_specimen(X, "pairs", density = density))
+  attempt <- function(code) {
+    tryCatch(recorded(eval(str2lang(code), c(list(X = X), stand_ins))), error = function(failure) NULL)
+  }
   # Trees that came without a window are whole cells, whose outline is no window.
   whole <- X$bounding_box && !is.null(X$group)
   if (whole) calls$lengths <- "length_cdf(X, censored = FALSE)"
@@ -24,12 +27,17 @@ report_calls <- function(X, mend) {
       calls$mends <- c(calls$mends, found$remedy[chosen])
     }
   }
-  advised <- function(code, rounds) {
-    remedies <- unlist(lapply(attempt(code)$said, function(condition) condition$findings$remedy))
-    better <- setdiff(grep(paste0("^", sub("[(].*", "[(]", code)), remedies, value = TRUE), code)[1]
-    if (is.na(better)) code else if (rounds > 1) advised(better, rounds - 1) else better
+  # Following one remedy can bring up another.
+  advised <- function(code) {
+    for (round in 1:3) {
+      remedies <- unlist(lapply(attempt(code)$said, function(condition) condition$findings$remedy))
+      better <- setdiff(grep(paste0("^", sub("[(].*", "[(]", code)), remedies, value = TRUE), code)
+      if (length(better) == 0) break
+      code <- better[1]
+    }
+    code
   }
-  utils::modifyList(calls, list(lengths = advised(calls$lengths, 3), K = advised(calls$K, 1)))
+  utils::modifyList(calls, lapply(calls[c(if (ncol(X$vertices) == 2) "network", "lengths", "K")], advised))
 }
 
 report_text <- function(reading, calls, subject, nsim, seed) {
@@ -42,6 +50,7 @@ report_text <- function(reading, calls, subject, nsim, seed) {
     "X <- " = reading$code,
     "plot(X, main = " = if (reading$traced) "plot(X, over = image)" else 'plot(X, main = "")',
     "mends <- " = paste0("mends <- expression(", toString(calls$mends), ")"),
+    "  network <- " = paste("  network <-", calls$network),
     "length_call <- " = paste0("length_call <- quote(", calls$lengths, ")"),
     "k_call <- " = paste0("k_call <- quote(", calls$K, ")"),
     "nsim <- " = paste("nsim <-", nsim)

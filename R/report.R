@@ -12,8 +12,8 @@
 #' @section Mending:
 #' The report shows what [diagnose_fibres()] finds, and then makes the repairs that it suggests, listing each. Two are
 #' left to you, since only you can know: whether coordinates are degrees, and whether a window that you gave is too
-#' large. The lengths and the K-function follow the advice of their own warnings, and neurons that come without a window
-#' are taken as whole. Your data are never changed.
+#' large. The network, the lengths and the K-function follow the advice of their own warnings. Neurons that come
+#' without a window are taken as whole. Your data are never changed.
 #'
 #' @param X A pattern, or anything that [as_fibres()] takes; a picture or a scan, as for [trace_fibres()]; or the name
 #'   of a file or folder that holds any of these.

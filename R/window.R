@@ -45,6 +45,11 @@ solid_from <- function(x, name) {
   if (is_mask_source(x)) mask_window(x) else mesh_window(x)
 }
 
+# Whether the frame of a window sticks out of that of another, by more than rounding.
+reaches_beyond <- function(window, other) {
+  any((window_ranges(window) - window_ranges(other)) * c(-1, 1) > 1e-6 * window_diameter(other))
+}
+
 # A rectangle or box from a matrix with a column of limits for each axis.
 box_window <- function(ranges, unitname = NULL) {
   ranges <- unname(ranges)

@@ -48,7 +48,8 @@ In 2D an \code{im}, and in 3D a volume as from \code{\link[=as_volume]{as_volume
 Near the boundary part of the kernel lies outside the window, so the sum is divided by the part that lies inside.
 The error of the smoothing is under 0.5\% of the height of a ridge (1\% in 3D), or four times that where \code{sigma} is
 tiny against the window.
-To weigh fibres in a summary function, use \code{\link[=fit_density]{fit_density()}} instead.
+To weigh fibres in a summary function, use \code{\link[=fit_density]{fit_density()}} instead. If spatstat cannot plot a small map with large
+coordinates, give \code{useRaster = FALSE} to \code{plot()}.
 }
 \examples{
 X <- as_fibres(copper$Lines)

@@ -60,7 +60,8 @@ boundary is on it. In 3D, fibres also cross wherever they pass within \code{tole
 the contacts of solid fibres.
 
 By default the tolerance is read from the data. It lies just above the gaps between ends and fibres that are too
-small and too many to be chance, and is negligible if there are none.
+small and too many to be chance, and is negligible if there are none. If fibres in 2D have the mark \code{diameter}, as
+traced ones do, there is a warning when many ends that count as free lie within the thickness of another.
 
 What several fibres share, as where a trace was drawn twice, counts once. Two fibres whose tips meet, and meet
 nothing else, make one I node, as in the program fractopo; if they belong to one group there is no node. A file

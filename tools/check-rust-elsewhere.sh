@@ -1,6 +1,7 @@
 #!/bin/sh
 # Checks the Rust code with a compiler from conda-forge, which micromamba installs. $1 is "oldest", for the whole
 # workspace on the oldest supported Rust, or "arm", for the core's tests on an emulated aarch64 processor, with NEON.
+# $2 chooses tests by a part of their names.
 set -eu
 
 case $1 in
@@ -26,5 +27,5 @@ if [ "$1" = oldest ]; then
 else
   export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
   export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu"
-  "$toolchain/bin/cargo" test --package fibrestat-core --release --locked --target aarch64-unknown-linux-gnu
+  "$toolchain/bin/cargo" test --package fibrestat-core --release --locked --target aarch64-unknown-linux-gnu -- "${2:-}"
 fi

@@ -5,7 +5,8 @@ report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_en
   skip_if_not(rmarkdown::pandoc_available("2.0"))
   said <- capture_messages(fibre_report(X, file.path(folder, "a report.html"), ..., nsim = nsim))
   read <- function(name) readLines(file.path(folder, name), encoding = "UTF-8", warn = FALSE)
-  list(page = paste(read("a report.html"), collapse = "\n"), source = read("a report.Rmd"), folder = folder, said = said)
+  page <- paste(read("a report.html"), collapse = "\n")
+  list(page = page, source = read("a report.Rmd"), folder = folder, said = said)
 }
 
 # The results of a page under each heading, without the code.
@@ -17,6 +18,7 @@ page_sections <- function(page) {
 # The page that a report's source gives when it is knitted by itself.
 knitted_again <- function(report) {
   source <- file.path(report$folder, "a report.Rmd")
-  page <- rmarkdown::render(source, output_file = "again.html", envir = new.env(parent = globalenv()), quiet = TRUE)
+  page <- file.path(report$folder, "again.html")
+  rmarkdown::render(source, output_file = page, envir = new.env(parent = globalenv()), quiet = TRUE)
   paste(readLines(page, encoding = "UTF-8", warn = FALSE), collapse = "\n")
 }

@@ -43,3 +43,14 @@ test_that("a scan prints, is read in part, and notices that its file has changed
   writeBin(raw(5), file)
   expect_error(trace_fibres(scan), "gone or changed")
 })
+
+test_that("a specimen that is marked by NaN has the same window on disk as in memory", {
+  rod <- as_fibres(list(rbind(c(20, 8, 8), c(170, 8, 8))), c(0, 201, 0, 16, 0, 16))
+  values <- as.array(digitise_fibres(rod, pixel = 1, width = 4)) + 0
+  values[188:201, , ] <- NaN
+  file <- withr::local_tempfile(fileext = ".nrrd")
+  header <- "NRRD0004\ntype: float\ndimension: 3\nsizes: 201 16 16\nendian: little\nencoding: raw\n\n"
+  writeBin(c(charToRaw(header), writeBin(c(values), raw(), size = 4, endian = "little")), file)
+  size <- function(read) volume(domain(suppressMessages(trace_fibres(read(file)))))
+  expect_equal(c(size(open_volume), size(read_volume)), rep(187 * 16 * 16, 2))
+})

@@ -98,3 +98,13 @@ test_that("the map shows each node, and the ternary diagram their shares", {
   expect_equal(c(point$x, point$y), 0.7 * c(0.5, sqrt(0.75)) + 0.1 * c(1, 0))
   expect_plots(network, "ternary")
 })
+
+test_that("ends that stop inside a thick line are pointed out, with the tolerance that makes them abut it", {
+  at <- 1:12
+  comb <- data.frame(x0 = c(0.5, at), y0 = c(1, rep(1.08, 12)), x1 = c(12.5, at), y1 = c(1, rep(1.5, 12)))
+  comb <- as_fibres(cbind(comb, diameter = 0.2), c(0, 13, 0, 13))
+  expect_warning(fibre_network(comb), "46% of the free ends.*fibre_network\\(X, tolerance = 0.1\\)")
+  expect_equal(sum(fibre_network(comb, tolerance = 0.1)$nodes$type == "Y"), 12)
+  marks(comb)$diameter <- 0.1
+  expect_silent(fibre_network(comb))
+})

@@ -72,7 +72,7 @@ test_that("a picture or a scan is traced, from a file or from memory", {
   scan <- as.array(digitise_fibres(rods, pixel = 0.5, width = 1.5))
   sections <- page_sections(report_of(scan, voxel = 0.5)$page)
   expect_match(sections[["The pattern"]], "Traced.*box \\[0, 20\\]")
-  expect_match(sections[["The network"]], "This is for maps")
+  expect_match(sections[["The network"]], "is for maps")
 })
 
 test_that("a report replaces its own files, but none that the user has edited", {

@@ -126,10 +126,10 @@ impl SolidOverlap {
                 }
             }
             Form::Prism { table, height } => {
+                self.rescale(simd, [1.0, 1.0, unit / height], count, [x, y, z]);
                 table.shares(simd, table.scaled(unit), count, [x, y, spare]);
-                let per_height = simd.splat_f32s((unit / height) as f32);
                 for at in vectors {
-                    let room = simd.negate_mul_add_e_f32s(simd.abs_f32s(simd.load(z, at)), per_height, one);
+                    let room = simd.sub_f32s(one, simd.abs_f32s(simd.load(z, at)));
                     let share = simd.mul_f32s(simd.load(x, at), room);
                     simd.store(x, at, share);
                 }

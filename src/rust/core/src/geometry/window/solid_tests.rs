@@ -317,13 +317,8 @@ fn many_overlaps_at_once_are_those_one_at_a_time_on_every_instruction_set() {
         let Ok(Overlap::Solid(overlap)) = window.overlaps(2.0, &job()) else { panic!() };
         for (level, _) in Level::ALL {
             for (share, v) in dispatch(level, Shares(&overlap, &shifts(2.0))).into_iter().zip(shifts(2.0)) {
-                // Rounding a shift to single precision moves any share by about 1e-7, however small that share is.
-                let expected = overlap.at(v) / window.volume();
-                let allowed = 3e-7 + expected * if number < 4 { 2e-5 } else { 5e-4 };
-                assert!(
-                    (f64::from(share) - expected).abs() < allowed,
-                    "{share} for {expected} in shape {number}"
-                );
+                let error = f64::from(share) * window.volume() / overlap.at(v) - 1.0;
+                assert!(error.abs() < if number < 4 { 2e-5 } else { 5e-4 }, "{error} in shape {number}");
             }
         }
     }
