@@ -118,7 +118,7 @@ test_that("R survives such work under a limit of the system", {
   script <- withr::local_tempfile(lines = c(
     "options(fibrestat.threads = 2)", "suppressMessages(library(fibrestat))", "X <- as_fibres(copper$Lines)",
     "refused <- function(expr) cat(tryCatch(length(expr), fibrestat_error_limit = function(error) 'refused '))",
-    "refused(Kfibre(X, r = 1e-3, spacing = 1e-4))", "refused(sample_fibres(X, 1e-4))", "refused(split_fibres(X, 1e-4))",
+    "refused(Kfibre(X, r = 1e-3, spacing = 4e-5))", "refused(sample_fibres(X, 1e-4))", "refused(split_fibres(X, 1e-4))",
     "refused(simulate(segment_model(2e7, 1e-4)))"
   ))
   command <- paste("ulimit -c 0; ulimit -v 2000000;", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script))
