@@ -152,10 +152,10 @@ pub trait Lanes: Simd {
         lanes
     }
 
-    /// Adds `step` to the lanes of a mask.
+    /// Adds 1 to the lanes of a mask.
     #[inline(always)]
-    fn add_where(self, mask: Self::m32s, values: Self::f32s, step: Self::f32s) -> Self::f32s {
-        self.add_f32s(values, self.select_f32s(mask, step, self.splat_f32s(0.0)))
+    fn count_where(self, mask: Self::m32s, counts: Self::u32s) -> Self::u32s {
+        self.select_u32s(mask, self.add_u32s(counts, self.splat_u32s(1)), counts)
     }
 
     /// The lanes where two vectors differ as bits, which is how identifiers are stored.
@@ -204,10 +204,6 @@ impl Lanes for pulp::x86::V4 {
         // Merging into the source avoids a false dependency that the zeroing form has on AMD.
         cast(self.avx512f._mm512_mask_compress_ps(cast(values), picks, cast(values)))
     }
-    #[inline(always)]
-    fn add_where(self, mask: Self::m32s, values: Self::f32s, step: Self::f32s) -> Self::f32s {
-        self.select_f32s(mask, self.add_f32s(values, step), values)
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -222,6 +218,11 @@ impl Lanes for pulp::x86::V3 {
     #[inline(always)]
     fn pack(self, picks: Self::Picks, values: Self::f32s) -> Self::f32s {
         cast(self.avx2._mm256_permutevar8x32_ps(cast(values), picks))
+    }
+    #[inline(always)]
+    fn count_where(self, mask: Self::m32s, counts: Self::u32s) -> Self::u32s {
+        // A lane of the mask is -1 or 0.
+        self.sub_u32s(counts, cast(mask))
     }
 }
 

@@ -47,15 +47,33 @@ impl Gauge {
     /// The cosine of the angle between unit vectors; less 1, without cancellation, if `narrow`.
     #[inline(always)]
     pub fn likeness<S: Lanes, const D: usize>(self, simd: S, a: [S::f32s; D], b: [S::f32s; D]) -> S::f32s {
+        self.unsigned(simd, self.signed_likeness(simd, a, b))
+    }
+
+    /// The first step of [`Self::likeness`], which may leave a wrong sign for [`Self::unsigned`] to take off.
+    #[inline(always)]
+    pub fn signed_likeness<S: Lanes, const D: usize>(
+        self,
+        simd: S,
+        a: [S::f32s; D],
+        b: [S::f32s; D],
+    ) -> S::f32s {
         let cosine = simd.dot(a, b);
-        let flip = simd.and_f32s(cosine, simd.splat_f32s(if self.oriented { 0.0 } else { -0.0 }));
         if !self.narrow {
-            return simd.xor_f32s(cosine, flip);
+            return cosine;
         }
+        let flip = simd.and_f32s(cosine, simd.splat_f32s(if self.oriented { 0.0 } else { -0.0 }));
         let mut chord = a;
         for k in 0..D {
             chord[k] = simd.sub_f32s(a[k], simd.xor_f32s(b[k], flip));
         }
         simd.mul_f32s(simd.dot(chord, chord), simd.splat_f32s(-0.5))
+    }
+
+    /// The second step.
+    #[inline(always)]
+    pub fn unsigned<S: Lanes>(self, simd: S, likeness: S::f32s) -> S::f32s {
+        let kept = if self.oriented || self.narrow { u32::MAX } else { u32::MAX >> 1 };
+        simd.and_f32s(likeness, simd.splat_f32s(f32::from_bits(kept)))
     }
 }

@@ -1,12 +1,12 @@
 //! The K-function between two types of fibre.
 
 use super::angles::Angles;
-use super::band::{Band, BandSums};
+use super::band::BandSums;
 use super::correlation::smoothed;
 use super::null::Null;
 use super::plan::count_in_bands;
 use super::weighed::Weighed;
-use super::{Estimate, Options, Problem};
+use super::{Band, Estimate, Options, Problem};
 use crate::laws::check_visible;
 use crate::Result;
 

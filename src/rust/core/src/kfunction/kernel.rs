@@ -4,7 +4,7 @@ use super::angles::Angles;
 use crate::geometry::{Overlap, OverlapTable, SolidOverlap};
 use crate::job::add_sums;
 use crate::pairs::{Bins, Cells, Grid, Row, RowKernel, TILE};
-use crate::simd::{Lanes, LOW_BITS, MOST_LANES, ROUNDER};
+use crate::simd::{Lanes, MOST_LANES, ROUNDER};
 
 /// The channels of a sample's payload. The tangent fills the rest.
 pub const WEIGHT: usize = 0;
@@ -24,6 +24,9 @@ const NOTHING: u8 = 0;
 const ALONG_AXIS: u8 = 1;
 const OFFSET: u8 = 2;
 
+/// A side so long that taking an offset from it changes nothing.
+const ENDLESS: f32 = (1 << 30) as f32;
+
 enum Distances {
     /// Equal bins: the bin is `distance * per_cell + first`, rounded.
     Even {
@@ -42,8 +45,9 @@ pub struct Binner<'a, const D: usize> {
     bins: usize,
     /// The squares of the least distance, which is excluded, and of the largest.
     range: [f32; 2],
-    /// The reciprocal sides of a box, or zeros.
-    per_side: [f32; D],
+    /// The sides of a box, or [`ENDLESS`] ones, and their product.
+    sides: [f32; D],
+    volume: f32,
     /// A polygon's table, and the side of a cell in its unit.
     table: Option<(&'a OverlapTable, f32)>,
     /// A solid's overlap, and the side of a cell; and its axis if it is round.
@@ -53,6 +57,8 @@ pub struct Binner<'a, const D: usize> {
     /// otherwise wait for each other at the same bin.
     width: usize,
     copies: usize,
+    /// Where each lane's copy of a row starts, in the low bits.
+    first_cells: [f32; MOST_LANES],
 }
 
 pub struct Tally {
@@ -84,9 +90,14 @@ impl<'a, const D: usize> Binner<'a, D> {
         let even =
             edges.iter().enumerate().all(|(k, edge)| (first + k as f64 * step - edge).abs() < 1e-8 * last);
         let width = angles.count + 1;
+        let copies = if edges.len() * width <= 256 { 4 } else { 1 };
         let solid = match overlap {
             Overlap::Solid(solid) => Some(&**solid),
             Overlap::Whole(_) | Overlap::Cuboid(_) | Overlap::Table(_) => None,
+        };
+        let sides = match overlap {
+            Overlap::Cuboid(sides) => sides.map(|side| ((side * grid.per_unit()) as f32).min(ENDLESS)),
+            Overlap::Whole(_) | Overlap::Table(_) | Overlap::Solid(_) => [ENDLESS; D],
         };
         Self {
             angles,
@@ -99,10 +110,8 @@ impl<'a, const D: usize> Binner<'a, D> {
             },
             bins: edges.len(),
             range: [if inner > 0.0 { in_cells(inner).powi(2) as f32 } else { -1.0 }, (last * last) as f32],
-            per_side: match overlap {
-                Overlap::Cuboid(sides) => sides.map(|side| (1.0 / (side * grid.per_unit())) as f32),
-                Overlap::Whole(_) | Overlap::Table(_) | Overlap::Solid(_) => [0.0; D],
-            },
+            sides,
+            volume: sides.iter().product(),
             table: match overlap {
                 Overlap::Table(table) => Some((table, table.scaled(1.0 / grid.per_unit()))),
                 Overlap::Whole(_) | Overlap::Cuboid(_) | Overlap::Solid(_) => None,
@@ -110,19 +119,20 @@ impl<'a, const D: usize> Binner<'a, D> {
             solid: solid.map(|solid| (solid, 1.0 / grid.per_unit())),
             axis: solid.and_then(SolidOverlap::axis).map(|axis| std::array::from_fn(|k| axis[k] as f32)),
             width,
-            copies: if edges.len() * width <= 256 { 4 } else { 1 },
+            copies,
+            first_cells: std::array::from_fn(|lane| ROUNDER + (lane % copies * width) as f32),
         }
     }
 
     /// The sum in each bin of distance (rows) and angle (columns).
     pub fn sums(&self, tally: &Tally) -> Cells {
         let cell = |(k, a): (usize, usize)| {
-            tally.sums[(k * self.width + a) * self.copies..][..self.copies].iter().sum()
+            (0..self.copies).map(|copy| tally.sums[(k * self.copies + copy) * self.width + a]).sum()
         };
         Cells::from_shape_fn((self.bins, self.angles.count), cell)
     }
 
-    /// Queues the pairs of a row that are in range.
+    /// Queues the pairs of a row that are within reach.
     #[inline(always)]
     fn queue_row<S: Lanes, const P: usize, const KEPT: u8>(
         &self,
@@ -132,43 +142,41 @@ impl<'a, const D: usize> Binner<'a, D> {
     ) {
         let own = simd.splat_point(row.own);
         let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
-        let ([least, most], per_side) = (simd.splat_point(self.range), simd.splat_point(self.per_side));
-        let (one, gauge) = (simd.splat_f32s(1.0), self.angles.gauge);
+        let (most, sides, gauge) =
+            (simd.splat_f32s(self.range[1]), simd.splat_point(self.sides), self.angles.gauge);
+        let own_weight = simd.splat_f32s(row.own[WEIGHT] * if KEPT == NOTHING { self.volume } else { 1.0 });
         let axis = simd.splat_point(self.axis.unwrap_or([0.0; D]));
-        let [distances, cells, weights, shares, y, z, _] = &mut tally.queue.0;
         let mut queued = tally.queued;
         for vector in row.vectors() {
             let offsets = row.offsets(vector);
             let squared = simd.dot(offsets, offsets);
-            let in_range = simd
-                .and_m32s(simd.less_than_or_equal_f32s(squared, most), simd.less_than_f32s(least, squared));
+            let distinct = simd.differ(own[FIBRE], row.payload(FIBRE, vector));
             let (picks, count) =
-                simd.picks(simd.and_m32s(in_range, simd.differ(own[FIBRE], row.payload(FIBRE, vector))));
+                simd.picks(simd.and_m32s(simd.less_than_or_equal_f32s(squared, most), distinct));
             if S::IS_SCALAR && count == 0 {
                 continue;
             }
-            let (mut tangent, mut sides) = (own_tangent, offsets);
+            let (mut tangent, mut shared) = (own_tangent, offsets);
             for k in 0..D {
                 tangent[k] = row.payload(TANGENT + k, vector);
-                sides[k] = simd.negate_mul_add_e_f32s(simd.abs_f32s(offsets[k]), per_side[k], one);
+                shared[k] = simd.sub_f32s(sides[k], simd.abs_f32s(offsets[k]));
             }
-            let mut weight = simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector));
+            let likeness = gauge.signed_likeness(simd, own_tangent, tangent);
+            let mut weight = simd.mul_f32s(own_weight, row.payload(WEIGHT, vector));
             if KEPT == NOTHING {
-                let share = simd.mul_f32s(sides[0], sides[1]);
+                let area = simd.mul_f32s(shared[0], shared[1]);
                 weight =
-                    simd.div_f32s(weight, if D == 3 { simd.mul_f32s(share, sides[D - 1]) } else { share });
-            } else if KEPT == ALONG_AXIS {
-                simd.store(shares, queued, simd.pack(picks, simd.dot(offsets, axis)));
-            } else {
-                simd.store(shares, queued, simd.pack(picks, offsets[0]));
-                simd.store(y, queued, simd.pack(picks, offsets[1]));
-                if D == 3 {
-                    simd.store(z, queued, simd.pack(picks, offsets[D - 1]));
-                }
+                    simd.div_f32s(weight, if D == 3 { simd.mul_f32s(area, shared[D - 1]) } else { area });
             }
-            simd.store(distances, queued, simd.pack(picks, squared));
-            simd.store(cells, queued, simd.pack(picks, gauge.likeness(simd, own_tangent, tangent)));
-            simd.store(weights, queued, simd.pack(picks, weight));
+            let first = if KEPT == ALONG_AXIS { simd.dot(offsets, axis) } else { offsets[0] };
+            let mut columns = [squared, likeness, weight, first, offsets[1], offsets[D - 1]];
+            let columns = &mut columns[..3 + [0, 1, D][usize::from(KEPT)]];
+            for column in &mut *columns {
+                *column = simd.pack(picks, *column);
+            }
+            for (to, column) in tally.queue.0.iter_mut().zip(columns) {
+                simd.store(to, queued, *column);
+            }
             queued += count;
         }
         tally.queued = queued;
@@ -187,9 +195,19 @@ impl<'a, const D: usize> Binner<'a, D> {
         if let Some((table, cell)) = self.table {
             table.shares(simd, cell, count, [shares, y, spare]);
         }
-        for at in vectors().filter(|_| self.table.is_some() || self.solid.is_some()) {
-            let weight = simd.div_f32s(simd.load(weights, at), simd.load(shares, at));
-            simd.store(weights, at, weight);
+        if self.table.is_some() || self.solid.is_some() {
+            for at in vectors() {
+                let weight = simd.div_f32s(simd.load(weights, at), simd.load(shares, at));
+                simd.store(weights, at, weight);
+            }
+        }
+        if self.range[0] > 0.0 {
+            let [least, zero] = simd.splat_point([self.range[0], 0.0]);
+            for at in vectors() {
+                let beyond = simd.less_than_f32s(least, simd.load(distances, at));
+                let weight = simd.select_f32s(beyond, simd.load(weights, at), zero);
+                simd.store(weights, at, weight);
+            }
         }
         self.number_cells(simd, count, distances, cells);
         weights[count..][..4].fill(0.0);
@@ -203,75 +221,65 @@ impl<'a, const D: usize> Binner<'a, D> {
         }
     }
 
-    /// Turns the likenesses in `cells` into the numbers of the histogram's cells, in their low bits.
+    /// Turns the likenesses in `cells` into the numbers of the histogram's cells, in their low bits. On the way,
+    /// `squared` holds the first cell of each pair's row.
     #[inline(always)]
     fn number_cells<S: Lanes>(
         &self,
         simd: S,
         count: usize,
-        squared: &[f32; QUEUE],
+        squared: &mut [f32; QUEUE],
         cells: &mut [f32; QUEUE],
     ) {
         let vectors = || (0..count.min(BATCH + TILE).div_ceil(S::F32_LANES)).map(|k| k * S::F32_LANES);
-        let [zero, rounder, next_angle, next_row, last_row] = simd.splat_point([
-            0.0,
-            ROUNDER,
-            self.copies as f32,
-            (self.width * self.copies) as f32,
-            (self.bins - 1) as f32,
-        ]);
-        let lanes = simd.transmute_u32s_f32s(simd.add_f32s(simd.lane_numbers(), rounder));
-        let first_cell = simd.and_u32s(lanes, simd.splat_u32s(!LOW_BITS | (self.copies as u32 - 1)));
+        let next_row = (self.width * self.copies) as f32;
+        let first_cell = simd.load(&self.first_cells, 0);
+        match &self.distances {
+            &Distances::Even { per_cell, first } => {
+                let [per_cell, first, zero, last_row, rounder, next_row] =
+                    simd.splat_point([per_cell, first, 0.0, (self.bins - 1) as f32, ROUNDER, next_row]);
+                for at in vectors() {
+                    let bin = simd.mul_add_e_f32s(simd.sqrt_f32s(simd.load(squared, at)), per_cell, first);
+                    let bin = simd.min_f32s(simd.max_f32s(bin, zero), last_row);
+                    let bin = simd.sub_f32s(simd.add_f32s(bin, rounder), rounder);
+                    simd.store(squared, at, simd.mul_add_e_f32s(bin, next_row, first_cell));
+                }
+            }
+            Distances::Few(edges) => {
+                for at in vectors() {
+                    let (own, mut row) = (simd.load(squared, at), simd.splat_u32s(0));
+                    for &edge in edges {
+                        row = simd.count_where(simd.less_than_f32s(simd.splat_f32s(edge), own), row);
+                    }
+                    let cell = simd.add_u32s(
+                        simd.mul_u32s(row, simd.splat_u32s(next_row as u32)),
+                        simd.transmute_u32s_f32s(first_cell),
+                    );
+                    simd.store(squared, at, simd.transmute_f32s_u32s(cell));
+                }
+            }
+            Distances::Uneven(bins) => {
+                for own in &mut squared[..count] {
+                    let row = bins.index(f64::from(own.sqrt())).min(self.bins - 1) * self.width * self.copies;
+                    *own = f32::from_bits(row as u32);
+                }
+            }
+        }
         // The thresholds of the usual five angles stay in registers.
         let thresholds = self.angles.thresholds.as_slice();
         let head: [_; 4] =
             simd.splat_point(std::array::from_fn(|a| thresholds.get(a).copied().unwrap_or(f32::MIN)));
         let tail = thresholds.get(4..).unwrap_or_default();
         for at in vectors() {
-            let (likeness, mut cell) = (simd.load(cells, at), simd.transmute_f32s_u32s(first_cell));
+            let likeness = self.angles.gauge.unsigned(simd, simd.load(cells, at));
+            let mut cell = simd.transmute_u32s_f32s(simd.load(squared, at));
             for threshold in head {
-                cell = simd.add_where(simd.less_than_f32s(likeness, threshold), cell, next_angle);
+                cell = simd.count_where(simd.less_than_f32s(likeness, threshold), cell);
             }
             for &threshold in tail {
-                cell = simd.add_where(
-                    simd.less_than_f32s(likeness, simd.splat_f32s(threshold)),
-                    cell,
-                    next_angle,
-                );
+                cell = simd.count_where(simd.less_than_f32s(likeness, simd.splat_f32s(threshold)), cell);
             }
-            simd.store(cells, at, cell);
-        }
-        match &self.distances {
-            &Distances::Even { per_cell, first } => {
-                let [per_cell, first] = simd.splat_point([per_cell, first]);
-                for at in vectors() {
-                    let bin = simd.mul_add_e_f32s(simd.sqrt_f32s(simd.load(squared, at)), per_cell, first);
-                    let bin = simd.min_f32s(simd.max_f32s(bin, zero), last_row);
-                    let bin = simd.sub_f32s(simd.add_f32s(bin, rounder), rounder);
-                    let cell = simd.mul_add_e_f32s(bin, next_row, simd.load(cells, at));
-                    simd.store(cells, at, cell);
-                }
-            }
-            Distances::Few(edges) => {
-                for at in vectors() {
-                    let (squared, mut cell) = (simd.load(squared, at), simd.load(cells, at));
-                    for &edge in edges {
-                        cell = simd.add_where(
-                            simd.less_than_f32s(simd.splat_f32s(edge), squared),
-                            cell,
-                            next_row,
-                        );
-                    }
-                    simd.store(cells, at, cell);
-                }
-            }
-            Distances::Uneven(bins) => {
-                for (cell, &squared) in cells[..count].iter_mut().zip(squared) {
-                    let row =
-                        bins.index(f64::from(squared.sqrt())).min(self.bins - 1) * self.width * self.copies;
-                    *cell = f32::from_bits(cell.to_bits() + row as u32);
-                }
-            }
+            simd.store(cells, at, simd.transmute_f32s_u32s(cell));
         }
     }
 }

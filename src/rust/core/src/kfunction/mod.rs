@@ -20,7 +20,7 @@ mod tile;
 mod weighed;
 
 pub use around::k_around_points;
-pub use band::{Band, BandSums};
+pub use band::BandSums;
 pub use blocks::{block_residuals, Residuals};
 pub use correlation::pair_correlation;
 pub use cross::cross_function;
@@ -33,6 +33,7 @@ use crate::laws::{check_visible, Density};
 use crate::pairs::Cells;
 use crate::{Error, Job, Result};
 use angles::Angles;
+use std::ops::Range;
 
 /// The most cells in a grid of distances by angles.
 pub const MAX_CELLS: usize = 2_000_000;
@@ -54,6 +55,17 @@ pub struct Options {
     pub all_pairs: bool,
     /// What a unit of each fibre's length counts for, with a mean of 1. Empty if all count alike.
     pub weights: Vec<f64>,
+}
+
+/// A range of the distances, and how to sample the fibres for it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Band {
+    /// The indices in `r`. The band starts above the distance before them.
+    pub rows: Range<usize>,
+    /// The longest step.
+    pub spacing: f64,
+    /// Whether samples are scattered in their steps, or lie in the middle.
+    pub scattered: bool,
 }
 
 /// A function on the grid of [`Options`].

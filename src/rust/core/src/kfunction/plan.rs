@@ -5,8 +5,8 @@
 //! the sum itself. A band is counted again, more finely, while that variance is too large for the promise:
 //! for r ≥ rmax/10, an error of at most 0.5% of K(r, a) plus 0.1% of K(r, largest a).
 
-use super::band::{Band, BandSums};
-use super::{Options, Problem};
+use super::band::BandSums;
+use super::{Band, Options, Problem};
 use crate::geometry::vector::{ball_volume, distance, sub, unit};
 use crate::geometry::Fibres;
 use crate::pairs::{cumulate, Cells};

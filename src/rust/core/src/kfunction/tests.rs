@@ -80,7 +80,9 @@ fn matches_the_double_loop<const D: usize>(window: &Window<D>, tolerance: f64) {
     let even = options(&[0.0, 1.0, 2.0, 3.0], &[0.4, 1.0, FRAC_PI_2], Some(0.4));
     let uneven = Options { oriented: true, ..options(&[0.7, 0.8, 2.9], &[0.09, 2.0, PI], Some(0.4)) };
     let uncorrected = Options { translate: false, ..options(&[2.5], &[0.8], Some(0.4)) };
-    for options in [even, uneven, uncorrected] {
+    let rising: Vec<f64> = (0..20).map(|k| 0.7 * 1.07_f64.powi(k)).collect();
+    let many = options(&rising, &[0.3, 0.5, 0.6, 0.8, 1.1, 1.2, 1.4], Some(0.4));
+    for options in [even, uneven, uncorrected, many] {
         let wanted = plain(&fibres, window, &options, 0.4);
         for (level, _) in Level::ALL {
             assert_close(&fast(&fibres, window, &options, &Job::new(level)), &wanted, tolerance);

@@ -3,8 +3,8 @@
 //! A pair belongs to the tile that holds the lowest corner of its bounding box. Such pairs are those in
 //! the tile and its upper margins, less those wholly in a margin: an alternating sum over sets of axes.
 
-use super::band::{Band, BandSums};
-use super::{Options, Problem};
+use super::band::BandSums;
+use super::{Band, Options, Problem};
 use crate::geometry::vector::{bounds, Point};
 use crate::geometry::{Fibres, Window};
 use crate::Result;

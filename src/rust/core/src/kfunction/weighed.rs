@@ -1,10 +1,10 @@
 //! Weighed samples in the least room that counting their pairs needs.
 
-use super::band::Band;
-use super::{Options, Problem};
-use crate::geometry::{Point, Sample, Sampler};
+use super::{Band, Options, Problem};
+use crate::error::short;
+use crate::geometry::{Placement, Point, Sample, Sampler};
 use crate::job::stretches;
-use crate::Result;
+use crate::{Error, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -26,6 +26,40 @@ pub(super) struct Weighed<const D: usize> {
 }
 
 impl<const D: usize> Problem<'_, D> {
+    pub(super) fn placement(&self, scattered: bool) -> Placement<D> {
+        let (lo, sides) = (self.window.lo(), self.window.sides());
+        let anchor = std::array::from_fn(|k| lo[k] + sides[k] * [0.381_966, 0.414_214, 0.567_143][k]);
+        if scattered {
+            Placement::Scattered { anchor }
+        } else {
+            Placement::Midpoint
+        }
+    }
+
+    /// Each sample's length over the density there, times its fibre's weight.
+    pub(super) fn weights(&self, samples: &[Sample<D>], options: &Options) -> Result<Vec<f64>> {
+        let mut weights = self.density.trend_at(samples)?;
+        let histogram = self.density.histogram();
+        let weigh = |(weights, samples): (&mut [f64], &[Sample<D>])| {
+            // Samples along an edge share their direction.
+            let (mut tangent, mut factor) = ([0.0; D], 1.0);
+            for (weight, sample) in weights.iter_mut().zip(samples) {
+                if let Some(histogram) = histogram.filter(|_| sample.tangent != tangent) {
+                    (tangent, factor) = (sample.tangent, histogram.at(sample.tangent));
+                }
+                let density = *weight * factor;
+                *weight = sample.length / density;
+                if !(*weight > 0.0 && weight.is_finite()) {
+                    return Some(not_positive(density, sample.position, sample.fibre));
+                }
+                *weight *= options.weight(sample.fibre);
+            }
+            None
+        };
+        let fault = weights.par_chunks_mut(1 << 13).zip(samples.par_chunks(1 << 13)).find_map_first(weigh);
+        fault.map_or(Ok(weights), Err)
+    }
+
     /// The samples of a band with the `label` of each one's fibre, and the moments of those that are `counted`.
     pub(super) fn weighed(
         &self,
@@ -73,6 +107,16 @@ impl<const D: usize> Problem<'_, D> {
         }
         Ok((all, from_fn(|k| results.iter().map(|batch| batch.1[k]).sum())))
     }
+}
+
+fn not_positive<const D: usize>(density: f64, position: Point<D>, fibre: u32) -> Error {
+    Error::input(format!(
+        "`density` must be positive and finite on the fibres, but is {} at ({}) on fibre {}. A linear trend \
+         can reach zero, which fit_density(X, trend = \"loglinear\") cannot; an image must cover the window.",
+        short(density),
+        position.map(short).join(", "),
+        fibre + 1
+    ))
 }
 
 /// One batch's stretch of each column.
