@@ -44,6 +44,16 @@ test_that("planted sets are found, also across north, and go by size", {
   expect_error(direction_sets(at_azimuths(rep(30, 9)), k = 2), "only one set")
 })
 
+test_that("the tail of a set stays with it, and does not go to a set on its other side", {
+  for (seed in 1:4) {
+    withr::local_seed(seed)
+    azimuths <- c(rnorm(150, 93, 2), rnorm(750, 118, 12), rnorm(90, 152, 14))
+    sets <- suppressMessages(direction_sets(at_azimuths(azimuths)))
+    expect_equal(unique(as.integer(sets)[azimuths > 105 & azimuths < 175]), 1)
+    expect_match(levels(sets)[2], "N09[234]")
+  }
+})
+
 test_that("sets are found in 3D", {
   withr::local_seed(2)
   truth <- rep(1:3, c(90, 60, 30))

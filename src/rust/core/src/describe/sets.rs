@@ -3,7 +3,7 @@
 //! A real set is seldom a perfect bell, so a mixture that fits well spends several components on it. Components
 //! are therefore merged, the least distinct first, until a clear valley of the density parts each set from the others.
 
-use super::cloud::gather;
+use super::cloud::{departure, gather};
 use super::mixture::{bells, Mixture, Moments};
 use crate::geometry::vector::{dot, lerp, scale, unit, Point};
 use crate::{Error, Job, Result};
@@ -121,7 +121,17 @@ fn merge<const D: usize>(fit: &Mixture<D>, total: f64, wanted: Option<usize>) ->
             j = i;
         }
         let others = (0..count).filter(|&k| set_of[k] == k && k != j);
-        i = others.max_by(|&a, &b| valleys[a][j].total_cmp(&valleys[b][j])).unwrap_or(i);
+        // The way to a far set leads over a near one, so that their passes can be equally high.
+        let highest = others.clone().map(|k| valleys[k][j]).fold(0.0, f64::max);
+        let gap = |k: usize| {
+            let axes = |set: usize| {
+                set_of.iter().enumerate().filter(move |own| *own.1 == set).map(|own| axis(own.0))
+            };
+            let gaps = axes(k).flat_map(|a| axes(j).map(move |b| departure(dot(a, b), fit.oriented)));
+            gaps.fold(f64::INFINITY, f64::min)
+        };
+        let passable = others.filter(|&k| valleys[k][j] >= 0.99 * highest);
+        i = passable.min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(i);
         set_of.iter_mut().filter(|set| **set == j).for_each(|set| *set = i);
         (peaks[i], sizes[i]) = (peaks[i].max(peaks[j]), sizes[i] + sizes[j]);
         valleys.iter_mut().for_each(|row| row[i] = row[i].max(row[j]));
