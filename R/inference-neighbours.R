@@ -92,8 +92,12 @@ describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
     }
   }
   middle <- curve[known[ceiling(0.6 * length(known))], ]
-  c(found(1, verbs[2]), found(-1, verbs[1])) %||%
-    paste0("No sign that ", either_way, " ", p, ": ", size(middle), ".")
+  # A curve can be significant and still only touch its band.
+  faint <- attr(curve, "p.value") <= 1 - x$level + 1e-9
+  c(found(1, verbs[2]), found(-1, verbs[1])) %||% paste0(
+    if (faint) "A faint sign that " else "No sign that ", either_way, " ", p, ": ",
+    size(if (faint) clearest(known) else middle), "."
+  )
 }
 
 neighbour_chart <- function(x, xlab, main) {

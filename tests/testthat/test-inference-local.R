@@ -54,6 +54,8 @@ test_that("the print names the scale, the kind of dependence, its distances and 
   expect_match(printed(test), "Fibres cluster \\(p = 0.01\\) at distances of .* times as much other fibre")
   expect_match(printed(test), "No sign that neighbours align or cross")
   expect_lt(max(test$amount$r), test$scale[1] / 2)
+  attr(test$angle, "p.value") <- 0.05
+  expect_match(printed(test), "A faint sign that neighbours align or cross \\(p = 0.05\\)")
 
   withr::local_seed(3)
   at <- random_places(350)
