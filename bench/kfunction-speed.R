@@ -56,7 +56,7 @@ record(
     Grid = c("20 x 5", "20 x 5", "513 x 5"), Instructions = c("AVX-512", "AVX2", "the best"),
     Peer = c("Corrfunc DDsmu, 20 x 5", "The same, on AVX", "TreeCorr, 512"), "Peer (s)" = theirs, "Kfibre (s)" = ours,
     Ratio = theirs / ours, Difference = differences, check.names = FALSE
-  )
+  )[!is.na(ours), ]
 )
 
 fit <- fit_density(X)
@@ -74,5 +74,5 @@ record(
   data.frame(
     Comparison = c("2 threads against 1", "AVX2 against scalar", "AVX-512 against scalar"), "Slower (s)" = slow,
     "Faster (s)" = fast, Ratio = slow / fast, check.names = FALSE
-  )
+  )[!is.na(fast), ]
 )

@@ -75,7 +75,9 @@ record(
     "each with isotropic and with axial directions;", replicates, "patterns of each, and 200 steps of restoration.",
     "Lengths are uniform up to 0.25, exponential with mean 0.125, or uniform and tied to a Gaussian field. Germs are",
     "the segments' centres, where the paper has an end. The table gives the mean Kolmogorov-Smirnov distance (KS) and",
-    "1000 times the mean Cramer-von Mises distance (CvM), over the six models. HT is minus sampling.",
+    "1000 times the mean Cramer-von Mises distance (CvM), over the six models. The estimators are those of",
+    "`length_cdf()`: nonparametric maximum likelihood (NPMLE), Kaplan-Meier (KM), the reduced sample (RS), stochastic",
+    "restoration (SRE), and Horvitz-Thompson on the whole fibres alone (HT, or minus sampling).",
     sum(replicates - errors$patterns) / 2, "patterns had no whole fibre and were left out."
   ),
   setNames(means[c(4:1, 5:9)], c("Distance", "Dimension", "Lengths", "Intensity", compared))
@@ -129,7 +131,7 @@ coverage <- 100 * colMeans(in_parallel(length(patterns), function(k) {
   limits[, 1] <= truth & truth <= limits[, 2]
 }))
 record(
-  "study-lengths-coverage", "Coverage of the NPMLE's 95% intervals",
+  "study-lengths-coverage", "Coverage of the 95% intervals of length_cdf()",
   paste(
     format(length(patterns), big.mark = ","), "Poisson patterns of intensity 100 in the unit square, with exponential",
     "lengths of mean 0.125, and the defaults of confint()."

@@ -43,7 +43,7 @@ table_row <- function(column, k) {
     Model = names(models)[k], rk = distances[k, column], Fits = length(order),
     Paper = sprintf("%.2f (%.2f)", paper_mean[k, column], paper_sd[k, column]),
     Ours = sprintf("%.2f (%.2f)", mean(order), sd(order)),
-    Agrees = ifelse(abs(mean(order) - paper_mean[k, column]) <= 3 * error + 0.005, "yes", "no")
+    Difference = round((mean(order) - paper_mean[k, column]) / error, 1)
   )
 }
 record(
@@ -51,7 +51,7 @@ record(
   paste(
     "The mean (s.d.) of the order at intensity 1 in a square of side 20, at the paper's six distances. The third,",
     "which it recommends, has 400 patterns and the others 100. Patterns with fewer than 5 pairs within rk are",
-    "refused. Agreement is within three standard errors of the difference of the means, plus the paper's rounding."
+    "refused. The difference of the means is in standard errors, and includes the paper's rounding."
   ),
   do.call(rbind, Map(table_row, rep(1:6, 5), rep(1:5, each = 6)))
 )
@@ -73,9 +73,10 @@ large <- function(model, side) simulate(model, nsim = 200, window = square(side)
 record(
   "study-poles-methods", "The two estimators of the order, and the coverage of the 95% interval",
   paste(
-    "At the default rk, on 400 patterns in a square of side 20, or 200 in a larger one. Coverage is of the true order.",
+    "Maximum likelihood (ml) and least squares (ls) at the default rk, on 400 patterns in a square of side 20, or 200",
+    "in a larger one. RMS is the root mean square, and the coverage is of the true order.",
     "The interval does not allow for bias, so it covers less often where the power law bends before rk, as it does",
-    "for the pairs in the small square. Where the order is 0 it can only miss on one side, so 97.5% is nominal."
+    "for the pairs in the small square. Where the order is 0 it can only miss on one side, so 97.5% is expected."
   ),
   do.call(rbind, Map(
     method_row,
