@@ -30,16 +30,19 @@ run_on_workers <- function(nsim, work, task, progress) {
     collect()
   }
   while (length(running) > 0) {
-    Sys.sleep(0.01)
+    # Each look at a scheduler's queue is a request to a server that the whole site shares.
+    Sys.sleep(if (under_scheduler()) 1 else 0.01)
     collect()
   }
   if (!is.null(failure())) raise_from_worker(failure())
   do.call(c, results)
 }
 
+under_scheduler <- function() !inherits(future::plan(), c("cluster", "multicore"))
+
 # Several chunks a worker even out the load, but under a scheduler each chunk waits in the queue.
 chunk_count <- function() {
-  each <- if (inherits(future::plan(), c("cluster", "multicore"))) 4 else 1
+  each <- if (under_scheduler()) 1 else 4
   chosen <- getOption("fibrestat.chunks") %||% (each * min(future::nbrOfWorkers(), 100))
   check_count(chosen, "options(fibrestat.chunks)")
 }

@@ -8,6 +8,8 @@ if [ -z "${FIBRESTAT_OWN_NETWORK:-}" ]; then
   FIBRESTAT_OWN_NETWORK=1 exec unshare --net --uts sh "$0" "$@"
 fi
 hostname localhost
+# batchtools asks for the jobs of $USER, and gives up on any that it cannot see. A container may not have set that.
+export USER=root
 ip link set lo up
 # The resolver refuses IPv4 names, even localhost, while 127.0.0.1 is the only address.
 ip address add 127.0.0.2/8 dev lo
