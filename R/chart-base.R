@@ -18,7 +18,7 @@ draw_chart <- function(chart, ..., add = FALSE) {
     frame <- list(
       x = chart$xlim, y = chart$ylim, xlim = chart$xlim, ylim = chart$ylim, type = "n", log = chart$log,
       xlab = chart$xlab, ylab = chart$ylab, main = chart$main, asp = if (chart$equal) 1 else NA,
-      axes = chart$axes, xaxs = style, yaxs = style, cex.main = 1, bty = "l"
+      axes = chart$axes, xaxs = style, yaxs = style, cex.main = title_size(chart$main), bty = "l"
     )
     if (!is.null(chart[["places"]])) frame$xaxt <- "n"
     do.call(graphics::plot.default, utils::modifyList(frame, chart$extra))
@@ -28,6 +28,13 @@ draw_chart <- function(chart, ..., add = FALSE) {
   if (!add && !is.null(tiles)) draw_colour_bar(tiles)
   if (!add) draw_legend(chart)
   invisible()
+}
+
+# A title is centred over the plot, and shrinks if it would run off the side of a narrow figure.
+title_size <- function(main) {
+  room <- graphics::par("fin")[1] - abs(diff(graphics::par("mai")[c(2, 4)]))
+  width <- if (length(main) > 0 && !is.list(main)) graphics::strwidth(main, "inches", font = 2)
+  max(min(1, 0.95 * room / width), 0.6)
 }
 
 # The caller's `main` replaces the common title, and other arguments go to every panel.
@@ -54,8 +61,9 @@ draw_layer <- function(layer) {
     tile = graphics::image(
       x, y, layer$z,
       zlim = layer$limits, col = layer$colours, add = TRUE,
+      # The devices of ragg draw rasters, but answer NA.
       useRaster = is_regular(x) && is_regular(y) &&
-        isTRUE(grDevices::dev.capabilities("rasterImage")$rasterImage == "yes")
+        grDevices::dev.capabilities("rasterImage")$rasterImage %in% c("yes", NA)
     )
   )
 }

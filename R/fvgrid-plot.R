@@ -15,7 +15,7 @@
 #' @param ... `main`, `xlab`, `ylab`, `xlim`, `ylim`, `log`, or arguments of [graphics::plot.default()].
 #' @return `x`, invisibly.
 #' @examples
-#' K <- Kfibre(copper$Lines)
+#' K <- Kfibre(join_fibres(copper$Lines))
 #' plot(K)
 #' plot(K, type = "heat")
 #' @export

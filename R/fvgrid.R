@@ -44,7 +44,7 @@ new_fvgrid <- function(r, second, est, theo, argument, label, name, title, unit,
 #'   fastest, and `lo` and `hi` if there is a confidence band. `as.fv()` returns an `fv`.
 #' @seealso [plot.fvgrid()], [confint.fvgrid()], [pool.fvgrid()]
 #' @examples
-#' K <- Kfibre(copper$Lines)
+#' K <- Kfibre(join_fibres(copper$Lines))
 #' K
 #' tail(as.data.frame(K))
 #' plot(as.fv(K, angle = pi / 10))

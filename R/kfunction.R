@@ -60,10 +60,11 @@
 #' @references Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures
 #'   with geometric features.
 #' @examples
-#' K <- Kfibre(copper$Lines)
+#' X <- join_fibres(copper$Lines)
+#' K <- Kfibre(X)
 #' K
 #' plot(K)
-#' plot(pcffibre(copper$Lines, angle = c(pi / 10, pi / 2)))
+#' plot(pcffibre(X, angle = c(pi / 10, pi / 2)))
 #' @export
 Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing = NULL,
                    correction = c("translate", "none"), pairs = c("distinct", "all"), tiles = NULL, ...,

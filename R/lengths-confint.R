@@ -25,7 +25,7 @@
 #' @param block The side of the blocks, or 0 for single fibres. By default it is chosen from the data.
 #' @return A matrix with a row for each quantity, and the lower and upper limits as columns.
 #' @examples
-#' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+#' lineaments <- length_cdf(join_fibres(copper$Lines), tolerance = 1.1)
 #' confint(lineaments, nsim = 199)
 #' confint(lineaments, c(5, 10, 20), nsim = 199, simultaneous = TRUE)
 #' @importFrom stats confint

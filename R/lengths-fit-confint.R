@@ -19,8 +19,9 @@
 #' @inheritParams confint.length_cdf
 #' @return A matrix with a row for each parameter, and the lower and upper limits as columns.
 #' @examples
-#' confint(fit_lengths(copper$Lines, "gamma", tolerance = 0.6))
-#' fit <- fit_lengths(copper$Lines, "pareto", lower = "auto", tolerance = 0.6)
+#' X <- join_fibres(copper$Lines)
+#' confint(fit_lengths(X, "gamma", tolerance = 1.1))
+#' fit <- fit_lengths(X, "pareto", lower = "auto", tolerance = 1.1)
 #' confint(fit, c("survival", "density", "lower"), seed = 1)
 #' @export
 confint.length_fit <- function(object, parm = NULL, level = 0.95, family = NULL, ..., block = NULL, nsim = NULL,

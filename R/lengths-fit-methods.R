@@ -17,7 +17,7 @@
 #' @param row.names,optional Not used.
 #' @return `as.data.frame()` returns a row for each parameter of each family, the best family first.
 #' @examples
-#' fit <- fit_lengths(copper$Lines, c("lnorm", "gamma"), tolerance = 0.6)
+#' fit <- fit_lengths(join_fibres(copper$Lines), c("lnorm", "gamma"), tolerance = 1.1)
 #' coef(fit)
 #' c(AIC(fit), mean(fit), intensity(fit))
 #' as.data.frame(fit)

@@ -54,11 +54,12 @@
 #'
 #'   Clauset, A., Shalizi, C. R. and Newman, M. E. J. (2009) Power-law distributions in empirical data.
 #' @examples
-#' fit <- fit_lengths(copper$Lines, tolerance = 0.6)
+#' X <- join_fibres(copper$Lines)
+#' fit <- fit_lengths(X, tolerance = 1.1)
 #' fit
 #' plot(fit)
 #'
-#' power_law <- fit_lengths(copper$Lines, "pareto", lower = "auto", tolerance = 0.6)
+#' power_law <- fit_lengths(X, "pareto", lower = "auto", tolerance = 1.1)
 #' power_law
 #' plot(power_law)
 #' @export

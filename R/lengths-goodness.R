@@ -25,7 +25,7 @@
 #' @return An `htest`, with the `p.value`, the data's `statistic`, and those of the simulations as `simulated`.
 #' @references Clauset, A., Shalizi, C. R. and Newman, M. E. J. (2009) Power-law distributions in empirical data.
 #' @examples
-#' fit <- fit_lengths(copper$Lines, lower = 5, tolerance = 0.6)
+#' fit <- fit_lengths(join_fibres(copper$Lines), lower = 5, tolerance = 1.1)
 #' goodness_test(fit, seed = 1)
 #' goodness_test(fit, family = "pareto", seed = 1)
 #' @export

@@ -15,7 +15,7 @@
 #' @return `as.data.frame()` returns the steps of the estimate, as `length` and `cdf`. `summary()` returns
 #'   a list of the figures that `print()` shows.
 #' @examples
-#' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+#' lineaments <- length_cdf(join_fibres(copper$Lines), tolerance = 1.1)
 #' quantile(lineaments, c(0.1, 0.5, 0.9))
 #' mean(lineaments) * intensity(lineaments)
 #' lineaments$beyond

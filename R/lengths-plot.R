@@ -15,8 +15,9 @@
 #' @param ... `main`, `xlab`, `ylab`, `xlim`, `ylim`, `log`, or arguments of [graphics::plot.default()].
 #' @return `x`, invisibly.
 #' @examples
-#' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
-#' others <- lapply(c("km", "ht"), function(method) length_cdf(copper$Lines, method, tolerance = 0.6))
+#' X <- join_fibres(copper$Lines)
+#' lineaments <- length_cdf(X, tolerance = 1.1)
+#' others <- lapply(c("km", "ht"), function(method) length_cdf(X, method, tolerance = 1.1))
 #' plot(lineaments, compare = others)
 #' plot(lineaments, type = "survival")
 #' @export

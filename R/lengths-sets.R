@@ -16,9 +16,9 @@
 #' @return `as.data.frame()` returns a row for each set, or for each parameter of each set's fits. `confint()` returns
 #'   a data frame with a row for each set and quantity, and `mean()` a named vector.
 #' @examples
-#' X <- as_fibres(copper$Lines)
-#' north_south <- abs(angles.psp(copper$Lines) - pi / 2) < pi / 4
-#' sets <- length_cdf(X, tolerance = 0.6, by = ifelse(north_south, "N-S", "E-W"))
+#' X <- join_fibres(copper$Lines)
+#' north_south <- abs(fibre_directions(X)$azimuth - 90) > 45
+#' sets <- length_cdf(X, tolerance = 1.1, by = ifelse(north_south, "N-S", "E-W"))
 #' sets
 #' confint(sets, "mean", nsim = 199)
 #' plot(sets)

@@ -80,11 +80,12 @@
 #'   Nonparametric estimation for a windowed line-segment process.
 #' @seealso [fit_lengths()] for parametric laws, and `vignette("lengths")`.
 #' @examples
+#' X <- join_fibres(copper$Lines)
 #' # Many of these lineaments stop a few hundred metres short of the boundary.
-#' lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+#' lineaments <- length_cdf(X, tolerance = 1.1)
 #' lineaments
 #' lineaments(c(10, 20))
-#' plot(lineaments, compare = length_cdf(copper$Lines, tolerance = 0.6, ends = "true"))
+#' plot(lineaments, compare = length_cdf(X, tolerance = 1.1, ends = "true"))
 #'
 #' neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
 #' length_cdf(neuron, censored = FALSE)

@@ -38,8 +38,8 @@
 #' plot(simulate(spiral_model(30, 0.8), window = box3())[[1]])
 #'
 #' # Independent segments with the trend, directions and lengths of real lineaments.
-#' X <- as_fibres(copper$Lines)
-#' plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 0.6)))[[1]])
+#' X <- join_fibres(copper$Lines)
+#' plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 1.1)))[[1]])
 #' @export
 segment_model <- function(germs, length, direction = "uniform", field = NULL) {
   germ_grain_model("segment", "Segments", germs, length, if (!missing(direction)) direction, field)

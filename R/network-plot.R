@@ -16,7 +16,7 @@
 #'   network's tables. `as.data.frame()` returns the nodes. In the result of `as.linnet()` the nodes are the first
 #'   vertices, and the bends of the branches follow.
 #' @examples
-#' N <- fibre_network(copper$Lines, tolerance = 0.5)
+#' N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 #' plot(N)
 #' plot(N, "ternary")
 #' as_fibres(N)

@@ -48,7 +48,7 @@
 #' X <- simulate(stit_model(15), seed = 1)[[1]]
 #' fibre_network(X)
 #'
-#' N <- fibre_network(copper$Lines, tolerance = 0.5)
+#' N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 #' head(N$nodes)
 #' summary(N)$per_branch
 #' abutments(N)

@@ -110,10 +110,11 @@ and so is work that will not fit in the memory at hand.
 }
 
 \examples{
-K <- Kfibre(copper$Lines)
+X <- join_fibres(copper$Lines)
+K <- Kfibre(X)
 K
 plot(K)
-plot(pcffibre(copper$Lines, angle = c(pi / 10, pi / 2)))
+plot(pcffibre(X, angle = c(pi / 10, pi / 2)))
 }
 \references{
 Svane, Stephensen and Waagepetersen (2021). A K-function for inhomogeneous random measures

@@ -55,7 +55,7 @@ Intervals are too narrow in the far tail, where few fibres are seen. An upper li
 quantile may lie beyond the data.
 }
 \examples{
-lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+lineaments <- length_cdf(join_fibres(copper$Lines), tolerance = 1.1)
 confint(lineaments, nsim = 199)
 confint(lineaments, c(5, 10, 20), nsim = 199, simultaneous = TRUE)
 }

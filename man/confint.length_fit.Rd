@@ -48,7 +48,8 @@ Where neighbours have like lengths, the independent units are blocks of the wind
 Student's quantile.
 }
 \examples{
-confint(fit_lengths(copper$Lines, "gamma", tolerance = 0.6))
-fit <- fit_lengths(copper$Lines, "pareto", lower = "auto", tolerance = 0.6)
+X <- join_fibres(copper$Lines)
+confint(fit_lengths(X, "gamma", tolerance = 1.1))
+fit <- fit_lengths(X, "pareto", lower = "auto", tolerance = 1.1)
 confint(fit, c("survival", "density", "lower"), seed = 1)
 }

@@ -35,7 +35,7 @@ matrices with a row for each distance.
 \code{as.fv(K, angle = pi / 10)}; it must be on the grid. Without one, the largest is taken.
 }
 \examples{
-K <- Kfibre(copper$Lines)
+K <- Kfibre(join_fibres(copper$Lines))
 K
 tail(as.data.frame(K))
 plot(as.fv(K, angle = pi / 10))

@@ -39,7 +39,7 @@ independent and lengths to be exact. It rejects too often if lengths are rounded
 neighbours have like lengths, which brings a warning.
 }
 \examples{
-fit <- fit_lengths(copper$Lines, lower = 5, tolerance = 0.6)
+fit <- fit_lengths(join_fibres(copper$Lines), lower = 5, tolerance = 1.1)
 goodness_test(fit, seed = 1)
 goodness_test(fit, family = "pareto", seed = 1)
 }

@@ -49,7 +49,7 @@ the method used. For the NPMLE, \code{x$endless} is the share of all length that
 show an end. \code{x$counts} has the numbers of pieces with no, one and two cut ends.
 }
 \examples{
-lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+lineaments <- length_cdf(join_fibres(copper$Lines), tolerance = 1.1)
 quantile(lineaments, c(0.1, 0.5, 0.9))
 mean(lineaments) * intensity(lineaments)
 lineaments$beyond

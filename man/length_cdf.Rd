@@ -122,11 +122,12 @@ the last step stands for any longer fibres too, and the summary gives its height
 }
 
 \examples{
+X <- join_fibres(copper$Lines)
 # Many of these lineaments stop a few hundred metres short of the boundary.
-lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
+lineaments <- length_cdf(X, tolerance = 1.1)
 lineaments
 lineaments(c(10, 20))
-plot(lineaments, compare = length_cdf(copper$Lines, tolerance = 0.6, ends = "true"))
+plot(lineaments, compare = length_cdf(X, tolerance = 1.1, ends = "true"))
 
 neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
 length_cdf(neuron, censored = FALSE)

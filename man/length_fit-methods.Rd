@@ -59,7 +59,7 @@ logarithmic axes a power law is a straight line, and a good law follows the step
 relative to the fibres above it, and the steps below it are drawn in grey.
 }
 \examples{
-fit <- fit_lengths(copper$Lines, c("lnorm", "gamma"), tolerance = 0.6)
+fit <- fit_lengths(join_fibres(copper$Lines), c("lnorm", "gamma"), tolerance = 1.1)
 coef(fit)
 c(AIC(fit), mean(fit), intensity(fit))
 as.data.frame(fit)

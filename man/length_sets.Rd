@@ -45,9 +45,9 @@ set \code{"NA"}. A set that is too small for an estimate is left out, with a war
 The plot of fits has each set's best law, dashed, over its corrected curve.
 }
 \examples{
-X <- as_fibres(copper$Lines)
-north_south <- abs(angles.psp(copper$Lines) - pi / 2) < pi / 4
-sets <- length_cdf(X, tolerance = 0.6, by = ifelse(north_south, "N-S", "E-W"))
+X <- join_fibres(copper$Lines)
+north_south <- abs(fibre_directions(X)$azimuth - 90) > 45
+sets <- length_cdf(X, tolerance = 1.1, by = ifelse(north_south, "N-S", "E-W"))
 sets
 confint(sets, "mean", nsim = 199)
 plot(sets)

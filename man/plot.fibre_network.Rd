@@ -53,7 +53,7 @@ The map shows the nodes by type, or the largest connected components. The ternar
 its shares of I, Y and X nodes, over lines of equal connections per branch; \code{add = TRUE} puts further networks on it.
 }
 \examples{
-N <- fibre_network(copper$Lines, tolerance = 0.5)
+N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 plot(N)
 plot(N, "ternary")
 as_fibres(N)

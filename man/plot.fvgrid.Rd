@@ -37,7 +37,7 @@ The curves always show their peak. Where it is far above the rest, the axis is l
 Ratios are noisy at the smallest distances, so the first 5\% of the range does not set the colours of the heat map.
 }
 \examples{
-K <- Kfibre(copper$Lines)
+K <- Kfibre(join_fibres(copper$Lines))
 plot(K)
 plot(K, type = "heat")
 }

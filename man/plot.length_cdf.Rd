@@ -43,8 +43,9 @@ The \code{"survival"} plot shows the share of fibres that are longer, on logarit
 is a straight line. The window bends the raw curve down at long lengths, whatever the true law.
 }
 \examples{
-lineaments <- length_cdf(copper$Lines, tolerance = 0.6)
-others <- lapply(c("km", "ht"), function(method) length_cdf(copper$Lines, method, tolerance = 0.6))
+X <- join_fibres(copper$Lines)
+lineaments <- length_cdf(X, tolerance = 1.1)
+others <- lapply(c("km", "ht"), function(method) length_cdf(X, method, tolerance = 1.1))
 plot(lineaments, compare = others)
 plot(lineaments, type = "survival")
 }

@@ -76,8 +76,8 @@ plot(simulate(bundle_model(thomas_model(10, 0.03, 12), 0.25))[[1]])
 plot(simulate(spiral_model(30, 0.8), window = box3())[[1]])
 
 # Independent segments with the trend, directions and lengths of real lineaments.
-X <- as_fibres(copper$Lines)
-plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 0.6)))[[1]])
+X <- join_fibres(copper$Lines)
+plot(simulate(segment_model(fit_density(X), fit_lengths(X, tolerance = 1.1)))[[1]])
 }
 \seealso{
 \code{\link[=line_model]{line_model()}}, \code{\link[=null_model]{null_model()}}

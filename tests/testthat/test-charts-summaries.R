@@ -133,3 +133,14 @@ test_that("base graphics and ggplot2 draw the layers of a chart in their colours
   expect_equal(sign(redness(cells$fill)), ifelse(cells$ymin < 1, 1, -1))
   expect_equal(ggplot2::layer_data(ggplot2::autoplot(as.fv(grid)), 1)$y, c(1, 4, 9))
 })
+
+test_that("a title shrinks to fit a narrow figure, and only there", {
+  title <- "Clustering (up) or repulsion (down)"
+  withr::local_pdf(NULL, width = 5.6, height = 4)
+  expect_equal(title_size(title), 1)
+  graphics::par(mfrow = c(1, 2))
+  centre <- 2.8 - graphics::par("mai")[4] - graphics::par("pin")[1] / 2
+  half <- function(size) graphics::strwidth(title, "inches", cex = size, font = 2) / 2
+  expect_gt(centre + half(1), 2.8)
+  expect_lt(centre + half(title_size(title)), 2.8)
+})
