@@ -54,7 +54,7 @@ record(
   ),
   data.frame(
     Grid = c("20 x 5", "20 x 5", "513 x 5"), Instructions = c("AVX-512", "AVX2", "the best"),
-    Peer = c("Corrfunc DDsmu, 20 x 5", "The same, on AVX", "TreeCorr, 512"), "Peer (s)" = theirs, "Kfibre (s)" = ours,
+    Peer = c("Corrfunc DDsmu", "Corrfunc DDsmu, on AVX", "TreeCorr, 512"), "Peer (s)" = theirs, "Kfibre (s)" = ours,
     Ratio = theirs / ours, Difference = differences, check.names = FALSE
   )[!is.na(ours), ]
 )
