@@ -43,8 +43,9 @@ mesh_window <- function(mesh, unitname = NULL) {
 #' around them. The ends that the specimen's surface has cut then lie on the window's boundary, and count as cut.
 #'
 #' The hull is a little smaller than the specimen, the more so the fewer fibres reach its surface. Where the fibres
-#' stop short of the surface by varying amounts, or their coordinates are rounded, take an [erosion()] of it. A specimen
-#' with bays or holes needs its real outline: an `owin`, a [mask_window()] or a [mesh_window()].
+#' stop short of the surface by varying amounts, or their coordinates are rounded, take an
+#' [erosion()][erosion.solid_window] of it. A specimen with bays or holes needs its real outline:
+#' an `owin`, a [mask_window()] or a [mesh_window()].
 #'
 #' @param X A pattern of fibres, of which the parts in its present window are used. Or a `ppp`, a `pp3`, a pattern of
 #'   surfaces or grains, or a matrix of coordinates.

@@ -19,8 +19,9 @@ around them. The ends that the specimen's surface has cut then lie on the window
 }
 \details{
 The hull is a little smaller than the specimen, the more so the fewer fibres reach its surface. Where the fibres
-stop short of the surface by varying amounts, or their coordinates are rounded, take an \code{\link[=erosion]{erosion()}} of it. A specimen
-with bays or holes needs its real outline: an \code{owin}, a \code{\link[=mask_window]{mask_window()}} or a \code{\link[=mesh_window]{mesh_window()}}.
+stop short of the surface by varying amounts, or their coordinates are rounded, take an
+\link[=erosion.solid_window]{erosion()} of it. A specimen with bays or holes needs its real outline:
+an \code{owin}, a \code{\link[=mask_window]{mask_window()}} or a \code{\link[=mesh_window]{mesh_window()}}.
 }
 \examples{
 drill_core <- cylinder_window(c(0, 0, 0), c(0, 0, 10), 4)

@@ -28,8 +28,8 @@ The window is exactly the union of the voxels. Its surface is a staircase, which
 the corrections allow for that, so a mask of a ball gives the ball's answers. The edge correction of \code{\link[=Kfibre]{Kfibre()}} is
 tabulated, to within 0.4\% for a compact specimen.
 
-Fibres that were cut by the specimen's real surface end up to a voxel away from the staircase. \code{\link[=erosion]{erosion()}} by any
-distance takes off that layer.
+Fibres that were cut by the specimen's real surface end up to a voxel away from the staircase.
+\link[=erosion.solid_window]{erosion()} by any distance takes off that layer.
 
 Only the runs of voxels are kept, so the window is far smaller than the array. A mask may have \eqn{2^{31} - 1}
 voxels.

@@ -21,8 +21,12 @@ rm -rf "$source"
 mkdir -p "$library" "$source"
 git ls-files -z --cached --others --exclude-standard | tar --null --files-from=- --ignore-failed-read -cf - |
   tar -xmf - -C "$source"
+# Where Slurm is installed, as after `make check-slurm`, future tries scontrol, and warns if that has no configuration.
+printf 'ClusterName=none\nSlurmctldHost=localhost\n' >build/current/slurm.conf
+# conda-forge's R itself compiles with -march=nocona, which R CMD check would lay at the package's door.
 inside() {
   micromamba run --prefix "$stack" env R_LIBS="$library" R_LIBS_USER=none NOT_CRAN=true \
+    SLURM_CONF="$PWD/build/current/slurm.conf" _R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona \
     CARGO_TARGET_DIR="$PWD/build/current/target" "$@"
 }
 
