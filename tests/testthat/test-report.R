@@ -66,6 +66,8 @@ test_that("a picture or a scan is traced, from a file or from memory", {
   expect_true('image <- read_image("lines.png", pixel = 0.02)' %in% report$source)
   traced <- suppressMessages(trace_fibres(read_image(file.path(folder, "lines.png"), 0.02), min_length = 0.3))
   expect_match(report$page, paste("Traced", nfibres(traced), "fibres"))
+  expect_match(page_sections(report$page)[["The pattern"]], "Check the tracing")
+  expect_length(gregexpr("Fibres are the dark", report$page, fixed = TRUE)[[1]], 1)
   expect_identical(page_sections(knitted_again(report)), page_sections(report$page))
 
   rods <- simulate(rod_model(0.004, 10, 1.5), seed = 1, window = box3(c(0, 20)))[[1]]
@@ -100,5 +102,5 @@ test_that("the template knits as it is", {
   folder <- report_of(sticks)$folder
   draft <- rmarkdown::draft(file.path(folder, "draft.Rmd"), "report", package = "fibrestat", edit = FALSE)
   page <- readLines(rmarkdown::render(draft, envir = new.env(parent = globalenv()), quiet = TRUE), warn = FALSE)
-  expect_match(page_sections(paste(page, collapse = "\n"))[["In short"]], "123 fibres.*fibres keep apart")
+  expect_match(page_sections(paste(page, collapse = "\n"))[["In short"]], "123 fibres.*fibres keep apart at [0-9.]+")
 })
