@@ -4,6 +4,11 @@ destination: ../site
 template:
   bootstrap: 5
 
+# The plots of examples are recorded on a square device, and their legends are squashed on any flatter one.
+figures:
+  fig.width: 6.5
+  fig.asp: 1
+
 reference:
   - title: Overview
     contents: [fibrestat-package, fibre_report, fibrestat-autoplot]

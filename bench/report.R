@@ -1,7 +1,8 @@
 # Gathers the tables that the benchmarks ("speed") or the studies ("study") left in build/bench.
 
 kind <- match.arg(commandArgs(TRUE), c("speed", "study"))
-files <- sort(Sys.glob(file.path("build/bench", paste0(kind, "-*.md"))), method = "radix")
+files <- Sys.glob(file.path("build/bench", paste0(kind, "-*.md")))
+files <- files[order(tools::file_path_sans_ext(files), method = "radix")]
 tables <- unlist(lapply(files, function(file) c("", readLines(file))))
 
 if (kind == "study") {
