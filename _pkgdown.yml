@@ -5,7 +5,9 @@ template:
   bootstrap: 5
 
 # The plots of examples are recorded on a square device, and their legends are squashed on any flatter one.
+# On ragg, the default device, spatstat draws an image as tiles with seams.
 figures:
+  dev: grDevices::png
   fig.width: 6.5
   fig.asp: 1
 

@@ -33,7 +33,7 @@
 #'   `as.data.frame()` has a row for each cell and group, with its `mean` and standard error `se`, and the cell's `p`.
 #'   The plot shows each specimen, each group's mean with its band, and the cells in which groups differ.
 #' @references Hahn, *A studentized permutation test for the comparison of spatial point patterns* (2012).
-#' @seealso [pool.fvgrid()], `vignette("comparing")`
+#' @seealso [pool.fvgrid()], `vignette("specimens")`
 #' @examples
 #' # Simulated specimens: five of independent fibres, and five of clustered ones.
 #' control <- simulate(segment_model(2, 1), nsim = 5, seed = 1, window = square(8))
@@ -42,6 +42,7 @@
 #' test <- group_test(c(control, treated), rep(c("control", "treated"), each = 5), seed = 1)
 #' test
 #' plot(test)
+#' @order 1
 #' @export
 group_test <- function(patterns, group, fun = Kfibre, nsim = 999, ..., weights = NULL, level = 0.95, seed = NULL) {
   if (!is_pattern_list(patterns)) abort("`patterns` must be a list of patterns, not ", describe(patterns), ".")

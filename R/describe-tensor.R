@@ -40,6 +40,7 @@
 #' confint(A, c("a33", "lambda1"))
 #' plot(orientation_tensor(X, by = "z", breaks = 4))
 #' plot(orientation_tensor(copper$Lines, by = c("x", "y")))
+#' @order 1
 #' @export
 orientation_tensor <- function(X, by = NULL, breaks = NULL) {
   X <- check_fibres(X)

@@ -51,6 +51,7 @@
 #' labels[2:6, 3:9] <- 1
 #' labels[10:18, 15:20] <- 2
 #' plot(as_grains(labels, pixel = 0.1, feature = "size"))
+#' @order 1
 #' @export
 as_grains <- function(x, window = NULL, ...) UseMethod("as_grains")
 

@@ -43,7 +43,7 @@ resampling_null <- function(X, seen, density, whole) {
   if (sum(used) < 0.7 * sum(seen$shows)) {
     warn(
       "The window cuts ", round(100 * (1 - sum(used) / sum(seen$shows))), "% of the fibres. The null model draws ",
-      "from the uncut ones, which may be too short, so a test may not keep its level. Give the fibres' geometry ",
+      "from the uncut ones, which may be too short, so a test's p-value may be wrong. Give the fibres' geometry ",
       'outside the window, or use the default, null_model(X, "local").'
     )
   }

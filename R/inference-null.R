@@ -29,7 +29,7 @@
 #'
 #' * `"resample"`: Poisson germs follow the trend of `density`, and each gets a fibre drawn from the data.
 #' * `"relocate"`: the same Poisson model, given the fibres that were seen. Each appears once, with its marks, at an
-#'   independent place that follows the trend. Tests keep their level better than with `"resample"`, which
+#'   independent place that follows the trend. P-values are more exact than with `"resample"`, which
 #'   rejects too seldom when fibres are few and long.
 #' * `"permute"`: the fibres keep their centres, shapes and marks, and exchange their end-to-end directions.
 #'   This tests for local alignment alone, whatever the clustering. It assumes that direction has nothing to do
@@ -75,6 +75,7 @@
 #' plot(simulate(null_model(X))[[1]])
 #' null_model(X, scale = 40)
 #' null_model(X, "permute")
+#' @order 1
 #' @export
 null_model <- function(X, ...) UseMethod("null_model")
 
