@@ -132,7 +132,7 @@ impl<'a, const D: usize> Binner<'a, D> {
         Cells::from_shape_fn((self.bins, self.angles.count), cell)
     }
 
-    /// Queues the pairs of a row that are within reach.
+    /// Queues the pairs of a row that are in range.
     #[inline(always)]
     fn queue_row<S: Lanes, const P: usize, const KEPT: u8>(
         &self,
@@ -142,8 +142,8 @@ impl<'a, const D: usize> Binner<'a, D> {
     ) {
         let own = simd.splat_point(row.own);
         let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
-        let (most, sides, gauge) =
-            (simd.splat_f32s(self.range[1]), simd.splat_point(self.sides), self.angles.gauge);
+        let ([least, most], sides, gauge) =
+            (simd.splat_point(self.range), simd.splat_point(self.sides), self.angles.gauge);
         let own_weight = simd.splat_f32s(row.own[WEIGHT] * if KEPT == NOTHING { self.volume } else { 1.0 });
         let axis = simd.splat_point(self.axis.unwrap_or([0.0; D]));
         let mut queued = tally.queued;
@@ -151,8 +151,10 @@ impl<'a, const D: usize> Binner<'a, D> {
             let offsets = row.offsets(vector);
             let squared = simd.dot(offsets, offsets);
             let distinct = simd.differ(own[FIBRE], row.payload(FIBRE, vector));
-            let (picks, count) =
-                simd.picks(simd.and_m32s(simd.less_than_or_equal_f32s(squared, most), distinct));
+            // Pairs below a band must go here: in the histogram they would all wait for each other at its first row.
+            let in_range = simd
+                .and_m32s(simd.less_than_or_equal_f32s(squared, most), simd.less_than_f32s(least, squared));
+            let (picks, count) = simd.picks(simd.and_m32s(in_range, distinct));
             if S::IS_SCALAR && count == 0 {
                 continue;
             }
@@ -198,14 +200,6 @@ impl<'a, const D: usize> Binner<'a, D> {
         if self.table.is_some() || self.solid.is_some() {
             for at in vectors() {
                 let weight = simd.div_f32s(simd.load(weights, at), simd.load(shares, at));
-                simd.store(weights, at, weight);
-            }
-        }
-        if self.range[0] > 0.0 {
-            let [least, zero] = simd.splat_point([self.range[0], 0.0]);
-            for at in vectors() {
-                let beyond = simd.less_than_f32s(least, simd.load(distances, at));
-                let weight = simd.select_f32s(beyond, simd.load(weights, at), zero);
                 simd.store(weights, at, weight);
             }
         }
