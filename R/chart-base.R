@@ -6,6 +6,9 @@ draw_chart <- function(chart, ..., add = FALSE) {
     return(draw_panels(chart, ...))
   }
   chart <- settle_chart(chart, ...)
+  # These would go to the empty frame, and the rest only to a new one.
+  idle <- isTRUE(add) | names(chart$extra) %in% c("col", "lwd", "lty", "pch", "cex", "bg")
+  do.call(warn_of_idle, c("on this plot", chart$extra[idle]), quote = TRUE)
   tiles <- Find(function(layer) layer$type == "tile", chart$layers)
   notation <- options(scipen = max(3, getOption("scipen")))
   on.exit(options(notation))
@@ -44,7 +47,7 @@ draw_panels <- function(chart, ..., main = chart$main) {
   titled <- any(lengths(lapply(chart$panels, `[[`, "main")) > 0)
   graphics::par(mfrow = c(ceiling(length(chart$panels) / chart$columns), chart$columns))
   graphics::par(mar = c(4.1, 4.1, if (titled) 2.1 else 0.6, 0.8), oma = c(0, 0, if (length(main) > 0) 2 else 0, 0))
-  for (panel in chart$panels) draw_chart(panel, ...)
+  one_warning(for (panel in chart$panels) draw_chart(panel, ...))
   graphics::title(main, outer = TRUE, cex.main = 1 / graphics::par("cex"))
   invisible()
 }

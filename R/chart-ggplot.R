@@ -15,7 +15,12 @@
 NULL
 
 # The autoplot() method of any class whose chart() method takes the arguments of its plot() method.
-autoplot_chart <- function(object, ...) ggplot_chart(chart(object, ...), ...)
+autoplot_chart <- function(object, ...) {
+  method <- Find(Negate(is.null), lapply(paste0("chart.", class(object)), get0, topenv(), inherits = FALSE))
+  given <- setdiff(...names(), "")
+  warn_of_dots(..., ignore = c("", chart_settings, given[!is.na(pmatch(given, names(formals(method))))]))
+  ggplot_chart(chart(object, ...), ...)
+}
 
 ggplot_chart <- function(chart, ...) {
   need_package("ggplot2", "for autoplot()")
@@ -57,7 +62,7 @@ ggplot_panels <- function(chart, ..., main = chart$main) {
   rows <- ceiling(length(chart$panels) / chart$columns)
   ggplot2::ggplot(data.frame(x = c(0, chart$columns), y = c(-rows, 0)), columns_aes(x = "x", y = "y")) +
     unname(Map(place, chart$panels, seq_along(chart$panels))) +
-    ggplot2::coord_cartesian(expand = FALSE) +
+    ggplot2::coord_cartesian(xlim = c(0, chart$columns), ylim = c(-rows, 0), expand = FALSE) +
     ggplot2::labs(title = main) +
     ggplot2::theme_void()
 }

@@ -91,7 +91,7 @@ chart_colours <- function(n, ordered = FALSE) {
 # what a logarithmic axis cannot show. Returns the chart, with any other arguments as `extra`.
 settle_chart <- function(chart, ...) {
   given <- list(...)
-  known <- names(given) %in% c("main", "xlab", "ylab", "xlim", "ylim", "log")
+  known <- names(given) %in% chart_settings
   chart[names(given)[known]] <- given[known]
   chart$extra <- given[!known]
   for (axis in c("x", "y")) {
@@ -115,3 +115,18 @@ legend_layers <- function(chart) {
   labelled <- Filter(function(layer) !is.null(layer[["label"]]), chart$layers)
   labelled[!duplicated(vapply(labelled, `[[`, "", "label"))]
 }
+
+cell_centres <- function(breaks) {
+  expand.grid(lapply(breaks, function(limits) limits[-1] - diff(limits) / 2), KEEP.OUT.ATTRS = FALSE)
+}
+
+# The edges of cells centred on the values of a grid.
+cell_edges <- function(x) {
+  n <- length(x)
+  if (n == 1) {
+    return(x + c(-0.5, 0.5) * if (x == 0) 1 else abs(x))
+  }
+  c(1.5 * x[1] - 0.5 * x[2], (x[-1] + x[-n]) / 2, 1.5 * x[n] - 0.5 * x[n - 1])
+}
+
+chart_settings <- c("main", "xlab", "ylab", "xlim", "ylim", "log")

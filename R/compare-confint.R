@@ -37,6 +37,7 @@ confint.fvgrid <- function(object, parm = NULL, level = 0.95, simultaneous = FAL
   between <- object[["between"]]
   if (!is.null(between)) {
     if (check_flag(simultaneous) || !is.null(block)) abort("`simultaneous` and `block` are for the K of one pattern.")
+    warn_of_idle("on a pooled result, which is not resampled", nsim = if (!missing(nsim)) nsim, seed = seed)
     margin <- between$error * stats::qt(tails[[2]], between$freedom)
     object[c("lo", "hi")] <- list(pmax(object$est - margin, 0), object$est + margin)
     object$band <- list(level = level, text = "at each point, from the scatter between the specimens")

@@ -45,6 +45,7 @@ Kfibre_cross <- function(X, i = NULL, j = NULL, density = NULL, r = NULL, angle 
     cross_function(X, two_types(X, i, j, by), density, kfunction_settings(X, r, angle, spacing, correction))
   })
 }
+attr(Kfibre_cross, "summary") <- "Kfibre_cross"
 
 #' @rdname Kfibre_cross
 #' @export
@@ -56,10 +57,11 @@ pcffibre_cross <- function(X, i = NULL, j = NULL, density = NULL, r = NULL, angl
     cross_function(X, two_types(X, i, j, by), density, correlation_settings(X, r, angle, spacing, correction, h = h))
   })
 }
+attr(pcffibre_cross, "summary") <- "pcffibre_cross"
 
 # The two `levels`, and the `members` of each.
 two_types <- function(X, i, j, by) {
-  given <- Map(check_level, list(i, j), c("i", "j"))
+  given <- Map(check_type, list(i, j), c("i", "j"))
   types <- factor(fibre_values(X, by %||% type_mark(X, unlist(given)), "by"))
   unknown <- setdiff(unlist(given), levels(types))
   if (length(unknown) > 0) {
@@ -82,7 +84,7 @@ two_types <- function(X, i, j, by) {
   list(levels = levels, members = members)
 }
 
-check_level <- function(level, name) {
+check_type <- function(level, name) {
   if (!is.null(level) && (!is.atomic(level) || length(level) != 1 || is.na(level))) {
     abort("`", name, "` must be one level of a mark, not ", describe(level), ".")
   }
@@ -164,7 +166,7 @@ cross_for_test <- function(X, args, model) {
 cross_null <- function(X, args) {
   X <- check_fibres(X)
   types <- two_types(X, args[["i"]], args[["j"]], args[["by"]])
-  interacts <- function(k) interact(select_fibres(X, types$members[[k]]))
+  interacts <- function(k) test_finds_dependence(select_fibres(X, types$members[[k]]))
   second <- interacts(2)
   both <- second && interacts(1)
   moved <- if (second && !both) 1 else 2
@@ -174,5 +176,8 @@ cross_null <- function(X, args) {
   model
 }
 
-description(Kfibre_cross) <- list(for_test = cross_for_test, null = cross_null, by_neighbours = TRUE)
-description(pcffibre_cross) <- list(for_test = cross_for_test, null = cross_null)
+#' @export
+test_plan.Kfibre_cross <- function(summary) list(for_test = cross_for_test, null = cross_null, by_neighbours = TRUE)
+
+#' @export
+test_plan.pcffibre_cross <- function(summary) list(for_test = cross_for_test, null = cross_null)

@@ -25,7 +25,7 @@
 #' @param seed A seed for this call alone.
 #' @param x The result.
 #' @param view For a pattern in 3D, as in [plot.fibres()].
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, as in [plot.fibres()].
 #' @return A `local_kfunction`. `as.data.frame()` has a row for each fibre, with its `id`, visible `length`, `est`,
 #'   `theo` and their `ratio`. With flags it also has the `score` in standard deviations, the least rate `q` at which
@@ -54,7 +54,9 @@ Kfibre_local <- function(X, density = fit_density(X), r = NULL, angle = NULL, sp
     density <- as_density(density)
     each <- each_fibre(X, density, settings)
     check_specimen(X, "pairs", skip = if (angle > 1.57) "rounding")
-    flags <- if (!is.null(fdr %||% nsim %||% model)) {
+    flagged <- !is.null(fdr %||% nsim %||% model)
+    if (!flagged) warn_of_idle("without `fdr`", seed = seed, alternative = if (alternative != "greater") alternative)
+    flags <- if (flagged) {
       fdr <- check_number(fdr %||% 0.05, "fdr", min = 1e-6, max = 0.5)
       with_seed(seed, flag_fibres(X, density, settings, model %||% null_model(X), nsim %||% 199, fdr, alternative))
     }
@@ -84,7 +86,7 @@ ratios_by_id <- function(X, density, settings, ids) {
 
 flag_fibres <- function(X, density, settings, model, nsim, fdr, alternative) {
   nsim <- check_count(nsim, min = 19)
-  if (!inherits(model, "null_model") || !model$kind %in% c("local", "relocate", "permute")) {
+  if (!keeps_fibres(model)) {
     abort('`model` must keep each fibre. Use null_model(X), or its method "relocate" or "permute".')
   }
   if (!all(model$fibres$id %in% X$id)) abort("`model` is that of another pattern. Use null_model(X).")
@@ -112,7 +114,7 @@ as.data.frame.local_kfunction <- function(x, row.names = NULL, optional = FALSE,
     table[c("score", "q")] <- lapply(flags[c("score", "q")], function(values) replace(values, is.nan(values), NA))
     table$flag <- ifelse(!is.na(table$q) & table$q <= flags$fdr, sign(table$score), 0)
   }
-  table
+  finish_table(table, row.names, ...)
 }
 
 local_title <- function(x) {
@@ -123,6 +125,7 @@ local_title <- function(x) {
 #' @rdname Kfibre_local
 #' @export
 print.local_kfunction <- function(x, ...) {
+  warn_of_dots(...)
   table <- as.data.frame(x)
   shown <- table[!is.na(table$est), ]
   quartiles <- short(stats::quantile(shown$ratio, na.rm = TRUE), 3)
@@ -153,7 +156,7 @@ describe_flags <- function(flags, table) {
   c(
     paste("Null model:", flags$null), flags$notes,
     paste0(
-      "At a false discovery rate of ", short(100 * flags$fdr), "%, from ", counted(flags$nsim, "simulation"), ", ",
+      "At a false discovery rate of ", as_percent(flags$fdr), ", from ", counted(flags$nsim, "simulation"), ", ",
       paste(found, collapse = ", and "), "."
     )
   )
@@ -194,3 +197,6 @@ chart.local_kfunction <- function(x, view = c(-1.1, 0.4), ...) {
   chart$xlim[2] <- chart$xlim[2] + 0.35 * max(diff(chart$xlim), diff(chart$ylim))
   chart
 }
+
+#' @export
+unitname.local_kfunction <- function(x) unitname(x$pattern)

@@ -49,6 +49,7 @@ mark_correlation <- function(X, mark = NULL, r = NULL, spacing = NULL, ...) {
     worded_fv(R, list(mark = name))
   })
 }
+attr(mark_correlation, "summary") <- "mark_correlation"
 
 first_numeric_mark <- function(X) {
   numeric <- names(Filter(is.numeric, as.list(mark_table(X))))
@@ -68,8 +69,6 @@ correlation_null <- function(X, args) {
   check_named_mark(args, "mark")
   null_model(X, if ((args[["mark"]] %||% first_numeric_mark(X)) %in% names(mark_table(X))) "label" else "local")
 }
-
-description(mark_correlation) <- list(for_test = correlation_for_test, null = correlation_null)
 
 # An fv whose print ends with a sentence. The `words` are those of neighbour_test(), or else the name of a `mark`.
 worded_fv <- function(x, words) structure(x, words = words, class = c("fibre_fv", class(x)))
@@ -94,3 +93,6 @@ print.fibre_fv <- function(x, ...) {
   }
   invisible(x)
 }
+
+#' @export
+test_plan.mark_correlation <- function(summary) list(for_test = correlation_for_test, null = correlation_null)

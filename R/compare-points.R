@@ -60,13 +60,14 @@ Kfibre_points <- function(X, P, density = NULL, lambda = NULL, r = NULL, spacing
     ))
   })
 }
+attr(Kfibre_points, "summary") <- "Kfibre_points"
 
 # The fibres, in the region that was searched both for them and for the `points`.
 in_common_window <- function(X, points) {
   if (points$dim != ncol(X$vertices)) {
     abort("`X` is in ", ncol(X$vertices), "D, but `P` is in ", points$dim, "D. Give points of the same dimension.")
   }
-  check_same_units(list(unitname(X), unitname(points$window)), c("`X`", "`P`"))
+  shared_unit(list(unitname(X), unitname(points$window)), c("`X`", "`P`"))
   if (identical(core_window(X$window), points$outline)) {
     return(X)
   }
@@ -100,8 +101,11 @@ points_for_test <- function(X, args, model) {
 points_null <- function(X, args) {
   model <- null_beside_others(X, density = args[["density"]])
   model$title <- paste("the points stay, and", model$title)
-  if (interact(check_fibres(X))) model$caution <- interaction_caution("The fibres")
+  if (test_finds_dependence(check_fibres(X))) model$caution <- interaction_caution("The fibres")
   model
 }
 
-description(Kfibre_points) <- list(for_test = points_for_test, null = points_null, by_neighbours = TRUE)
+#' @export
+test_plan.Kfibre_points <- function(summary) {
+  list(for_test = points_for_test, null = points_null, by_neighbours = TRUE)
+}

@@ -55,6 +55,7 @@ Kcurrents <- function(X, r = NULL, s = NULL, sigma = NULL, p = 2, correction = c
     result
   })
 }
+attr(Kcurrents, "summary") <- "Kcurrents"
 
 shape_kfunction <- function(X, r, s, settings, correction, whole) {
   r <- if (is.null(r)) default_distances(neighbour_distance(X$window, length(X$id))) else check_increasing(r)
@@ -81,8 +82,6 @@ shape_kfunction <- function(X, r, s, settings, correction, whole) {
   result
 }
 
-description(Kcurrents) <- list(for_test = with_local_distances)
-
 # The `shapes` that the window has not cut, the number `left_out`, and whether the rest are just those that fit in it.
 whole_shapes <- function(X, whole) {
   seen <- if (!whole && inherits(X, "fibres")) boundary_contact(X)
@@ -104,13 +103,6 @@ whole_shapes <- function(X, whole) {
 check_shape_correction <- function(correction) {
   if (isTRUE(correction %in% c("best", "good", "translation"))) correction <- "translate"
   check_choice(correction, c("translate", "plus"))
-}
-
-check_grid_size <- function(r, second, name) {
-  cells <- as.double(length(r)) * length(second)
-  if (cells > 1e6) {
-    abort("`r` and `", name, "` make a grid of ", counted(cells, "cell"), ". Give at most a million.", kind = "limit")
-  }
 }
 
 shape_notes <- function(X, K, settings) {

@@ -67,7 +67,7 @@ currents_dist <- function(X, sigma = NULL, p = 2, centre = c("mass", "midpoint",
   structure(
     result$distances,
     Size = n, Labels = as.character(X$id), Diag = FALSE, Upper = FALSE, method = "currents", sigma = result$sigma,
-    class = "dist"
+    units = unitname(X), class = "dist"
   )
 }
 

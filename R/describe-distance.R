@@ -56,7 +56,8 @@ distfun.fibres <- function(X, ...) {
   check_dots(..., ignore = NULL)
   to_fibres <- function(x, ...) {
     others <- Filter(Negate(is.null), list(...))
-    nearest_fibres(X, check_places(if (length(others) > 0) c(list(x = x), others) else x, X, "x"))$distance
+    places <- check_places(if (length(others) > 0) c(list(x = x), others) else x, "x", ncol(X$vertices))
+    nearest_fibres(X, places)$distance
   }
   if (ncol(X$vertices) == 3) {
     return(function(x, y = NULL, z = NULL) to_fibres(x, y = y, z = z))

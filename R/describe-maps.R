@@ -36,13 +36,14 @@ density.fibres <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, at
     sigma <- 0.1 * if (dim == 2) spatstat.geom::diameter(x$window) else window_diameter(x$window)
     inform("Smoothing with sigma = ", in_units(sigma, unitname(x)), ", a tenth of the window's diameter.")
   }
-  settings <- list(sigma = check_sides(sigma, dim, "sigma"), edge = check_flag(edge), weights = map_weights(x, weights))
+  if (!is.null(weights)) weights <- fibre_numbers(x, weights, "weights")
+  settings <- list(sigma = check_sides(sigma, dim, "sigma"), edge = check_flag(edge), weights = weights)
   smooth <- function(at) {
     core(rs_smoothed_length(x, core_window(x$window), c(settings, list(at = at)), new_job("Smoothing")))
   }
   if (!is.null(at) && !inherits(at, c("owin", "box3"))) {
     check_dots(..., ignore = NULL)
-    at <- check_places(at, x, "at")
+    at <- check_places(at, "at", dim)
     return(replace(smooth(at), !in_window(at, x$window), NA))
   }
   grid <- map_grid(at %||% x$window, ...)
@@ -64,22 +65,10 @@ pixellate.fibres <- function(x, W = NULL, ..., weights = NULL, what = c("length"
   number <- check_choice(what, c("length", "number")) == "number"
   grid <- map_grid(as_window(W %||% x$window, "W"), ...)
   if (length(grid$step) != ncol(x$vertices)) abort("`W` must be in ", ncol(x$vertices), "D, like the fibres.")
-  settings <- list(breaks = grid$breaks, number = number, weights = map_weights(x, weights))
+  settings <- list(breaks = grid$breaks, number = number, weights = if (!is.null(weights)) fibre_numbers(x, weights))
   sums <- core(rs_pixellate(x, core_window(x$window), settings, new_job("Pixellating")))
   label <- paste(if (number) "Fibres" else "Length", "per", if (check_flag(DivideByPixelArea)) "volume" else "voxel")
   grid_map(grid, if (DivideByPixelArea) sums / prod(grid$step) else sums, label)
-}
-
-map_weights <- function(X, weights) {
-  if (is.null(weights)) {
-    return(NULL)
-  }
-  weights <- if (is_number(weights)) rep(weights, length(X$id)) else fibre_values(X, weights)
-  if (!is.numeric(weights) && !is.logical(weights)) abort("`weights` must be numbers, not ", describe(weights), ".")
-  if (!all(is.finite(weights))) {
-    abort("`weights` must be finite: see ", first_few(X$id[!is.finite(weights)], "fibre"), ".")
-  }
-  as.double(weights)
 }
 
 # Pixels or voxels over a window's frame: their `breaks` and `step` on each axis, and with x running fastest their
@@ -95,8 +84,7 @@ map_grid <- function(window, ..., eps = NULL) {
     if (!is.null(dimyx) && !is.null(eps)) abort("Give either `eps` or `dimyx`, not both.")
     size <- if (!is.null(dimyx)) check_sides(dimyx, 2, "dimyx") else ceiling(sides / (eps %||% sides))
     check_memory(size, 120, "Give a larger `eps`.")
-    usual <- window$type == "rectangle" && is.null(eps) && ...length() == 0
-    mask <- if (usual) usual_pixels(window) else spatstat.geom::as.mask(window, eps = eps, ...)
+    mask <- spatstat.geom::as.mask(window, eps = eps, ...)
     centres <- list(x = mask$xcol, y = mask$yrow)
     step <- c(mask$xstep, mask$ystep)
   } else {
@@ -110,18 +98,8 @@ map_grid <- function(window, ..., eps = NULL) {
   for (k in seq_along(size)) places[, k] <- rep.int(centres[[k]], rep.int(prod(size[seq_len(k - 1)]), size[k]))
   list(
     breaks = Map(function(at, step) c(at[1] - step / 2, at + step / 2), centres, step), step = step, size = size,
-    centres = places, inside = if (!planar) in_window(places, window) else if (usual) TRUE else c(t(mask$m)),
+    centres = places, inside = if (!planar) in_window(places, window) else c(t(mask$m)),
     unit = unitname(window), mask = if (planar) mask
-  )
-}
-
-# The pixels that as.mask() gives a rectangle, without its checks, which take a fifth of the time of a map.
-usual_pixels <- function(window) {
-  size <- rep_len(spatstat.geom::spatstat.options("npixel"), 2)
-  step <- c(diff(window$xrange), diff(window$yrange)) / size
-  list(
-    xcol = window$xrange[1] + (seq_len(size[1]) - 0.5) * step[1], xstep = step[1], xrange = window$xrange,
-    yrow = window$yrange[1] + (seq_len(size[2]) - 0.5) * step[2], ystep = step[2], yrange = window$yrange
   )
 }
 
@@ -136,20 +114,4 @@ grid_map <- function(grid, values, label, clip = TRUE) {
   volume <- new_volume(values, grid$step, vapply(grid$breaks, min, 0), grid$unit)
   volume$label <- label
   volume
-}
-
-# Places in the space of a pattern, as a matrix: from a point pattern, a list or table with x, y and perhaps z, a
-# matrix, or one point.
-check_places <- function(places, X, name) {
-  axes <- colnames(X$vertices)
-  if (inherits(places, c("ppp", "pp3"))) places <- spatstat.geom::coords(places)
-  if (is.list(places) && all(axes %in% names(places))) places <- unclass(places)[axes]
-  if (is.list(places) && length(unique(lengths(places))) == 1) places <- do.call(cbind, places)
-  if (is.numeric(places) && is.null(dim(places))) places <- t(places)
-  if (!is.numeric(places) || !is.matrix(places) || ncol(places) != length(axes)) {
-    abort("`", name, "` must be a point pattern, or have equally many of the coordinates ", toString(axes), ".")
-  }
-  bad <- which(!is.finite(rowSums(places)))
-  if (length(bad) > 0) abort("`", name, "` must have finite coordinates: see ", first_few(bad, "point"), ".")
-  unname(places) + 0
 }

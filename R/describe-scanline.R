@@ -33,7 +33,7 @@ scanline <- function(X, from = NULL, to = NULL) {
     abort("A line in 3D meets no fibre. Project the pattern with X[W] for a planar window W, or use density().")
   }
   if (is.null(from) != is.null(to)) abort("Give both `from` and `to`, or neither.")
-  line <- if (is.null(from)) line_across(X) else list(from = check_point(from, X), to = check_point(to, X))
+  line <- if (is.null(from)) line_across(X) else list(from = check_place(from, 2), to = check_place(to, 2))
   found <- core(rs_scanline(X, core_window(X$window), line, new_job("Scanning")))
   if (nrow(found$inside) == 0) {
     abort("The line from `from` to `to` misses the window, which is the ", describe_window(X$window), ".")
@@ -68,7 +68,7 @@ describe_line <- function(line) {
 
 #' @export
 as.data.frame.scanline <- function(x, row.names = NULL, optional = FALSE, ...) {
-  structure(x, line = NULL, version = NULL, class = "data.frame")
+  finish_table(structure(x, line = NULL, version = NULL, class = "data.frame"), row.names, ...)
 }
 
 # A part of the log is a plain table, since its spacings and its frequency no longer belong together.
@@ -81,6 +81,7 @@ as.data.frame.scanline <- function(x, row.names = NULL, optional = FALSE, ...) {
 #' @rdname scanline
 #' @export
 summary.scanline <- function(object, ...) {
+  warn_of_dots(...)
   line <- scanned_line(object)
   spacings <- object$spacing[!is.na(object$spacing)]
   inside <- sum(line$inside[, 2] - line$inside[, 1])
@@ -101,6 +102,7 @@ scanned_line <- function(x) {
 
 #' @export
 print.summary.scanline <- function(x, ...) {
+  warn_of_dots(...)
   unit <- x$line$unit
   cat(
     "Scanline ", describe_line(x$line), "\n", counted(x$crossings, "crossing"), " on a length of ",
@@ -116,6 +118,7 @@ print.summary.scanline <- function(x, ...) {
 
 #' @export
 print.scanline <- function(x, ...) {
+  warn_of_dots(..., ignore = c(names(formals(print.data.frame)), names(formals(print.default))))
   print(summary(x))
   if (nrow(x) > 0) print(utils::head(as.data.frame(x), if (nrow(x) > 20) 10 else 20), ...)
   if (nrow(x) > 20) cat("and", nrow(x) - 10, "more rows\n")
@@ -143,3 +146,6 @@ chart.scanline <- function(x, ...) {
   )
   new_chart(layers, with_unit("Position along the line", scanned_line(x)$unit), "Crossings so far", "Scanline")
 }
+
+#' @export
+unitname.scanline <- function(x) spatstat.geom::as.unitname(scanned_line(x)$unit)

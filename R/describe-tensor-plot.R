@@ -24,7 +24,7 @@ chart.orientation_tensor <- function(x, parm = NULL, level = 0.95, ...) {
   terms <- colnames(limits$estimate)
   along <- c(a11 = " (along x)", a22 = " (along y)", a33 = " (along z)")[terms]
   labels <- paste0(terms, ifelse(is.na(along), "", along))
-  ylab <- paste0("Orientation, with ", short(100 * level), "% intervals")
+  ylab <- paste0("Orientation, with ", as_percent(level), " intervals")
   ylim <- range(0, 1, unlist(limits), na.rm = TRUE)
   colours <- chart_colours(length(terms))
   span <- x$breaks[[1]] %||% c(0.5, length(terms) + 0.5)

@@ -21,7 +21,7 @@
 #' @param parm Which terms: names such as `"a11"`, `"a12"` or `"lambda1"`, or their numbers. By default all, and in
 #'   a plot of a profile the diagonal.
 #' @param level The confidence level.
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, `main`, `xlab`, `ylab`, `xlim`, `ylim` or `add`.
 #' @return An object of class `orientation_tensor`. `as.matrix()` gives the tensor of the whole window, `$values` its
 #'   eigenvalues and `$vectors` its eigenvectors, as columns.
@@ -106,13 +106,10 @@ tensor_alignment <- function(tensors) {
   (dim * tensors$values[, 1] - 1) / (dim - 1)
 }
 
-cell_centres <- function(breaks) {
-  expand.grid(lapply(breaks, function(limits) limits[-1] - diff(limits) / 2), KEEP.OUT.ATTRS = FALSE)
-}
-
 #' @rdname orientation_tensor
 #' @export
 as.matrix.orientation_tensor <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   matrix(x$whole$mean, length(x$values), dimnames = rep(list(rownames(x$vectors)), 2))
 }
@@ -126,7 +123,7 @@ as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FAL
     length = tensors$sizes[, 1], fibres = as.integer(tensors$sizes[, 2]), tensor_terms(tensors),
     bearings(tensors$vectors[, seq_along(x$values), drop = FALSE]), alignment = tensor_alignment(tensors)
   )
-  if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table)
+  finish_table(if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table), row.names, ...)
 }
 
 #' @rdname orientation_tensor
@@ -137,7 +134,7 @@ confint.orientation_tensor <- function(object, parm = NULL, level = 0.95, ...) {
   limits <- tensor_limits(object$cells %||% object$whole, parm, level)
   if (is.null(object$cells)) {
     bounds <- t(rbind(limits$lower, limits$upper))
-    colnames(bounds) <- paste(short(50 + c(-50, 50) * level), "%")
+    colnames(bounds) <- names(level_tails(level))
     return(bounds)
   }
   terms <- colnames(limits$estimate)
@@ -146,9 +143,7 @@ confint.orientation_tensor <- function(object, parm = NULL, level = 0.95, ...) {
 
 # The matrices `estimate`, `lower` and `upper`, with a row for each tensor and a column for each chosen term.
 tensor_limits <- function(tensors, parm, level) {
-  if (!is_number(level) || level <= 0 || level >= 1) {
-    abort("`level` must lie between 0 and 1, not ", describe(level), ".")
-  }
+  check_level(level)
   estimate <- tensor_terms(tensors)
   terms <- colnames(estimate)
   chosen <- if (is.numeric(parm)) terms[parm] else parm %||% terms
@@ -163,6 +158,7 @@ tensor_limits <- function(tensors, parm, level) {
 
 #' @export
 print.orientation_tensor <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   main <- round(bearings(t(x$vectors[, 1])), 1)
   cat("Orientation tensor of", in_units(x$whole$sizes[, 1], unitname(x$window)), "of fibre\n")
@@ -186,3 +182,6 @@ print.orientation_tensor <- function(x, ...) {
   }
   invisible(x)
 }
+
+#' @export
+unitname.orientation_tensor <- function(x) unitname(x$window)

@@ -18,7 +18,7 @@ check_window <- function(specimen) {
     empty <- survey$voids + if (has_empty_caps(survey)) survey$outside else 0
     hull <- survey$convex && survey$voids < 0.04
     text <- paste0(
-      "The fibres do not fill the window: about ", percent(empty), " of it is empty, ",
+      "The fibres do not fill the window: about ", as_percent(empty, 2), " of it is empty, ",
       if (hull) "at its corners or sides, as round a cylinder in its box." else "in voids or at its sides.", effect,
       " Give the specimen's own shape as the window if you know it, or estimate it."
     )
@@ -27,7 +27,7 @@ check_window <- function(specimen) {
   if (specimen$X$bounding_box && survey$lacking[1] >= 0.05 && survey$lacking[2] >= 3) {
     text <- paste0(
       "The fibres do not fill their bounding box, which is the window: they thin out towards its sides, so the ",
-      "density comes out about ", percent(survey$lacking[1]), " too low. That looks like clustering."
+      "density comes out about ", as_percent(survey$lacking[1], 2), " too low. That looks like clustering."
     )
     finding("window", text, eroding_call(signif(survey$fringe, 2)), survey$lacking[1])
   }
@@ -35,7 +35,8 @@ check_window <- function(specimen) {
 
 check_short_ends <- function(specimen) {
   X <- specimen$X
-  short_ends_finding(X, observe_lengths(X, "true", cut_rule(X, NULL, NULL))$view, 0, eroding_call)
+  ends <- list(tolerance = boundary_tolerance(NULL, X$window), whole = FALSE)
+  short_ends_finding(X, observe_lengths(X, "true", ends)$view, 0, eroding_call)
 }
 
 eroding_call <- function(depth) paste0("X <- as_fibres(X, erosion(domain(X), ", deparse(depth), "))")
@@ -87,13 +88,13 @@ check_missed_trend <- function(specimen) {
   text <- c(
     if (uneven) {
       paste0(
-        "The density has a trend that the fit misses, and departs from it by about ", percent(test$density$size),
+        "The density has a trend that the fit misses, and departs from it by about ", as_percent(test$density$size, 2),
         ". That looks like clustering."
       )
     },
     if (turning) {
       paste0(
-        "The directions have a trend that the fit misses: place explains ", percent(test$direction$size),
+        "The directions have a trend that the fit misses: place explains ", as_percent(test$direction$size, 2),
         " of their variation. That looks like alignment."
       )
     }
@@ -111,4 +112,20 @@ trend_test <- function(X, density = fit_density(X), survey = survey_of(X, checke
   values[!is.finite(values) | values < 0] <- 0
   fit <- list(density = values, sloped = density$trend$kind %in% c("linear", "loglinear"), oriented = X$oriented)
   core(rs_trend_test(survey, fit, new_job("Checking")))
+}
+
+# The `view` has, as `near`, the count of the ends just inside the boundary, their greatest distance from it, the
+# number that chance would give, and an ample tolerance. `margin` is what has been eroded already. `remedy` makes a
+# call from a tolerance.
+short_ends_finding <- function(X, view, margin, remedy) {
+  near <- view$near
+  if (length(near) == 0) {
+    return(NULL)
+  }
+  text <- paste0(
+    counted(near[1], "piece"), " end just inside the boundary, within ",
+    in_units(round_up(margin + near[2]), unitname(X)), " of it, where chance would put about ", short(near[3], 2),
+    ". If those fibres are cut but drawn to stop short, lengths come out too short."
+  )
+  finding("short_ends", text, remedy(round_up(margin + near[4])), near[1] / sum(view$counts))
 }

@@ -3,7 +3,7 @@
 # Small numbers far from the origin, in the range of longitude and latitude, with no system and no unit.
 check_degrees <- function(specimen) {
   X <- specimen$X
-  if (!is.null(X$crs) || nzchar(unit_text(unitname(X)))) {
+  if (!is.null(X$crs) || has_unit(unitname(X))) {
     return(NULL)
   }
   ranges <- window_ranges(X$window)
@@ -20,18 +20,10 @@ check_degrees <- function(specimen) {
   stretch <- 1 / cospi(centre[2] / 180) - 1
   text <- paste0(
     "The coordinates look like degrees of longitude and latitude (near ", toString(short(centre)), "), but have no ",
-    "coordinate system. If they are, lengths have no unit, and east-west ones are stretched by ", percent(stretch),
+    "coordinate system. If they are, lengths have no unit, and east-west ones are stretched by ", as_percent(stretch, 2),
     ". If they are not, name their unit with unitname(X) <- \"mm\" or the like."
   )
   finding("degrees", text, paste0("X <- sf::st_transform(X, ", local_system(centre, side), ", from = 4326)"), stretch)
-}
-
-# As code: the UTM zone of a place, or for a wide or polar region an equidistant projection about it.
-local_system <- function(centre, degrees) {
-  if (degrees <= 6 && abs(centre[2]) <= 80) {
-    return((if (centre[2] >= 0) 32601 else 32701) + floor((centre[1] + 180) %% 360 / 6))
-  }
-  sprintf('"+proj=aeqd +lon_0=%.2f +lat_0=%.2f +datum=WGS84"', centre[1], centre[2])
 }
 
 check_projection <- function(specimen) {
@@ -42,7 +34,7 @@ check_projection <- function(specimen) {
     return(NULL)
   }
   text <- paste0(
-    "The projection \"", sf::st_crs(X$crs)$Name, "\" distorts lengths here: on the map they are ",
+    "The projection \"", crs_name(X$crs), "\" distorts lengths here: on the map they are ",
     paste(unique(short(scales$range, 3)), collapse = " to "), " times those on the ground."
   )
   # Over a continent no projection is true, and another one may be no better.
@@ -100,13 +92,4 @@ map_scales <- function(crs, ranges) {
   )
   ratios <- vapply(1:9, function(k) 100 / svd(t(ground[k + c(9, 18), ]) - ground[k, ])$d, numeric(2))
   list(range = range(ratios), centre = globe[5, ], degrees = sqrt(sum((ground[1, ] - ground[9, ])^2)) / 111000)
-}
-
-project_points <- function(points, from, to) {
-  shape <- sf::st_sfc(sf::st_multipoint(unname(points)), crs = sf::st_crs(from))
-  moved <- unclass(sf::st_transform(shape, sf::st_crs(to))[[1]])
-  if (!identical(dim(moved), dim(points)) || !all(is.finite(moved))) {
-    abort("Some coordinates lie outside the region for which the projection is defined. Check `crs` and `from`.")
-  }
-  moved
 }

@@ -9,7 +9,7 @@ check_duplicates <- function(specimen) {
   }
   share <- ends$copies / ends$ends
   how_many <- if (specimen$share_of_ends < 1) {
-    paste("About", percent(share), "of the fibres are duplicates of others")
+    paste("About", as_percent(share, 2), "of the fibres are duplicates of others")
   } else {
     copies <- specimen$X$id[duplicated.fibres(specimen$X)]
     are <- if (length(copies) == 1) " is a duplicate" else " are duplicates"
@@ -42,7 +42,7 @@ check_joins <- function(specimen) {
   chained <- share(ends$paired + if (trees) 0 else ends$straight)
   if (trees && specimen$purpose != "lengths") {
     text <- paste0(
-      percent(share(ends$paired + ends$branching)), " of the ends meet others, as the branches of trees do. Unless a ",
+      as_percent(share(ends$paired + ends$branching), 2), " of the ends meet others, as the branches of trees do. Unless a ",
       "tree is one object, its branches look like a cluster. (If they are traces cut at junctions, join them instead.)"
     )
     remedy <- if (chained >= least) "X <- join_fibres(group_fibres(X), angle = 0)" else "X <- group_fibres(X)"
@@ -50,7 +50,7 @@ check_joins <- function(specimen) {
   }
   if (chained >= least) {
     text <- paste0(
-      percent(chained), " of the ends meet another, end to end, so these seem to be pieces of longer fibres. Their ",
+      as_percent(chained, 2), " of the ends meet another, end to end, so these seem to be pieces of longer fibres. Their ",
       "lengths are too short, and the pieces of one fibre look like a cluster."
     )
     finding("joins", text, if (trees || grouped) "X <- join_fibres(X, angle = 0)" else "X <- join_fibres(X)", chained)
@@ -73,7 +73,7 @@ check_dissolved <- function(specimen) {
     if (lost >= 0.02) {
       text <- paste0(
         counted(sum(counts[many]), "separate part"), " belong to only ", counted(length(many), "fibre"), ", as in a ",
-        "dissolved layer. So ", percent(lost), " of all pairs count as pairs on one fibre."
+        "dissolved layer. So ", as_percent(lost, 2), " of all pairs count as pairs on one fibre."
       )
       return(finding("dissolved", text, "X <- split_fibres(X, Inf)", lost))
     }
@@ -82,7 +82,7 @@ check_dissolved <- function(specimen) {
     largest <- max(tabulate(match(X$group, X$group))) / length(X$id)
     if (largest >= 0.9) {
       text <- paste0(
-        "One group holds ", percent(largest), " of the fibres, so next to no pairs are distinct, and K is about zero. ",
+        "One group holds ", as_percent(largest, 2), " of the fibres, so next to no pairs are distinct, and K is about zero. ",
         "To study the branches of a single object, remove the groups, or count all pairs."
       )
       finding("dissolved", text, 'Kfibre(X, pairs = "all")', largest)
@@ -100,7 +100,7 @@ check_rounding <- function(specimen) {
   step <- short(max(grid$steps), 3)
   opening <- paste0("The coordinates are rounded to a grid of step ", step, ", which ")
   if (grid$excess >= 0.01) {
-    text <- paste0(opening, "makes staircases of the fibres: they are about ", percent(grid$excess), " too long.")
+    text <- paste0(opening, "makes staircases of the fibres: they are about ", as_percent(grid$excess, 2), " too long.")
     return(finding("rounding", text, paste0("X <- simplify_fibres(X, ", short(max(grid$steps), 7), ")"), grid$excess))
   }
   if (grid$angle >= 0.05 && edges < 1.2 * length(X$owners) && specimen$purpose != "lengths") {

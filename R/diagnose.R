@@ -55,7 +55,7 @@ diagnose_fibres <- function(X) {
     }
   }
   if (!is.null(findings)) table[match(findings$check, checks), -1] <- cbind(found = TRUE, findings[-1])
-  structure(table, version = format_version, class = c("fibre_diagnosis", "data.frame"))
+  structure(table, units = unitname(X), version = format_version, class = c("fibre_diagnosis", "data.frame"))
 }
 
 #' @rdname diagnose_fibres
@@ -64,6 +64,7 @@ print.fibre_diagnosis <- function(x, ...) {
   if (!all(c("check", "found", "finding", "remedy") %in% names(x))) {
     return(NextMethod())
   }
+  warn_of_dots(...)
   found <- x$found %in% TRUE
   cat(counted(nrow(x), "check"), ", ", counted(sum(found), "finding"), "\n", sep = "")
   for (k in seq_len(nrow(x))) {

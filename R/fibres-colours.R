@@ -9,7 +9,7 @@ colour_classes <- function(X, colour, col = NULL) {
     }
     return(plain_colours(col(fibre_values(X, colour %||% first_mark, "colour")), n))
   }
-  is_mark <- function(name) is.character(name) && length(name) == 1 && name %in% names(mark_table(X))
+  is_mark <- function(name) is_string(name) && name %in% names(mark_table(X))
   if (is.null(colour) && !is.null(col) && (is_mark(col) || !are_colours(col, numbers = TRUE))) {
     return(value_classes(X, col, NULL, "col"))
   }
@@ -39,8 +39,7 @@ plain_colours <- function(colours, n) {
 }
 
 value_classes <- function(X, by, palette, name) {
-  named <- is.character(by) && length(by) == 1
-  values <- (if (named) mark_table(X)[[by]]) %||% fibre_values(X, by, name)
+  values <- fibre_values(X, by, name)
   ordered <- is.numeric(values)
   if (ordered && length(unique(values[is.finite(values)])) > 7) {
     values <- cut(values, pretty(values, 5), include.lowest = TRUE, dig.lab = 6)
@@ -51,6 +50,6 @@ value_classes <- function(X, by, palette, name) {
   }
   list(
     of = as.integer(values), colours = (palette %||% chart_colours(nlevels(values), ordered))[seq_len(nlevels(values))],
-    title = if (named) by, labels = if (nlevels(values) <= 12) paste(levels(values))
+    title = if (is_string(by)) by, labels = if (nlevels(values) <= 12) paste(levels(values))
   )
 }

@@ -26,24 +26,8 @@
 group_fibres <- function(X, by) {
   X <- as_fibres(X)
   if (missing(by)) by <- core(rs_touching_groups(X, new_job("Grouping")))
-  X$group <- if (!is.null(by)) group_numbers(group_labels(X, by))
+  X$group <- if (!is.null(by)) group_numbers(fibre_values(X, by))
   X
-}
-
-group_labels <- function(X, by) {
-  marks <- mark_table(X)
-  n <- length(X$id)
-  if (is.character(by) && length(by) == 1 && (n != 1 || by %in% names(marks))) {
-    if (!by %in% names(marks)) {
-      known <- if (ncol(marks) == 0) "`X` has no marks" else paste("`X` has the", first_few(names(marks), "mark", 10))
-      abort("`by` names the mark ", describe(by), ", but ", known, ". Name one, or give a label for each fibre.")
-    }
-    by <- marks[[by]]
-  }
-  if (!is.atomic(by) || length(by) != n) {
-    abort("`by` must name a mark, or give a label for each of the ", counted(n, "fibre"), ", not ", describe(by), ".")
-  }
-  by
 }
 
 # 1, 2, ... in the order in which the labels first appear, with a new number for each NA.

@@ -25,17 +25,24 @@ NULL
 
 #' @rdname fibres-methods
 #' @export
-Window.fibres <- function(X, ...) X$window
+Window.fibres <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname fibres-methods
 #' @importFrom spatstat.geom Window<-
 #' @export
-`Window<-.fibres` <- function(X, ..., value) X[as_window(window_in_crs(value, X$crs), "value")]
+`Window<-.fibres` <- function(X, ..., value) {
+  warn_of_dots(...)
+  X[as_window(value, "value", X$crs)]
+}
 
 #' @rdname fibres-methods
 #' @importFrom spatstat.geom as.owin
 #' @export
 as.owin.fibres <- function(W, ..., fatal = TRUE) {
+  warn_of_dots(...)
   if (window_dim(W$window) == 2) {
     return(W$window)
   }
@@ -50,7 +57,10 @@ Frame.fibres <- function(X) box_window(window_ranges(X$window), unitname(X))
 
 #' @rdname fibres-methods
 #' @export
-domain.fibres <- function(X, ...) X$window
+domain.fibres <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname fibres-methods
 #' @export
@@ -65,11 +75,15 @@ unitname.fibres <- function(x) unitname(x$window)
 
 #' @rdname fibres-methods
 #' @export
-marks.fibres <- function(x, ...) x$marks
+marks.fibres <- function(x, ...) {
+  warn_of_dots(..., ignore = c("dfok", "drop"))
+  x$marks
+}
 
 #' @rdname fibres-methods
 #' @export
 `marks<-.fibres` <- function(x, ..., value) {
+  warn_of_dots(..., ignore = c("dfok", "drop"))
   if (is.matrix(value)) value <- as.data.frame(value)
   if (!is.null(value) && (!(is.atomic(value) || is.data.frame(value)) || NROW(value) != nfibres(x))) {
     abort("The marks must be a vector or a data frame with an entry for each of the ", nfibres(x), " fibres.")
@@ -109,6 +123,7 @@ str.fibres <- function(object, ...) {
 #' @rdname fibres-methods
 #' @export
 print.fibres <- function(x, ...) {
+  warn_of_dots(...)
   cat(describe_fibres(x), sep = "\n")
   invisible(x)
 }
@@ -125,52 +140,11 @@ describe_fibres <- function(X) {
   )
 }
 
-#' @rdname fibres-methods
-#' @export
-summary.fibres <- function(object, ...) {
-  heading <- describe_fibres(object)
-  pieces <- clip_fibres(object, boundary_tolerance(NULL, object$window))
-  structure(
-    list(
-      heading = heading, fibres = nfibres(object), outside = sum(pieces$visible == 0),
-      pieces = length(pieces$length), cut = sum(pieces$censored > 0), length = sum(pieces$length),
-      intensity = sum(pieces$length) / window_volume(object$window), quartiles = stats::quantile(pieces$length),
-      direction = if (length(pieces$length) > 0) main_direction(object),
-      dim = ncol(object$vertices), unit = unitname(object)
-    ),
-    class = "summary.fibres"
-  )
-}
-
-#' @export
-print.summary.fibres <- function(x, ...) {
-  cat(x$heading, sep = "\n")
-  if (x$outside > 0) cat("Wholly outside the window: ", counted(x$outside, "fibre"), "\n", sep = "")
-  if (x$pieces > 0) {
-    cat(
-      "Visible: ", counted(x$pieces, "piece"), ", ", x$cut, " of them cut by the boundary\n",
-      "Visible length: ", in_units(x$length, x$unit), "; per unit ", if (x$dim == 2) "area" else "volume", ": ",
-      in_units(x$intensity, x$unit, 1 - x$dim), "\n",
-      "Lengths of the pieces (least, quartiles, most): ", toString(short(x$quartiles)), "\n",
-      "Main direction: (", toString(round(x$direction$axis, 3)), "), with alignment ",
-      round(x$direction$alignment, 2), " (0 for none, 1 for parallel)\n",
-      sep = ""
-    )
-  }
-  invisible(x)
-}
-
-# The first principal axis of the tangents, and its eigenvalue rescaled to run from 0 to 1.
-main_direction <- function(X) {
-  tensor <- orientation_tensor(X)
-  list(axis = unname(tensor$vectors[, 1]), alignment = tensor_alignment(tensor$whole))
-}
-
 #' Convert fibres to other classes
 #'
 #' @param x A pattern of fibres.
 #' @param marks Whether to add the marks, repeated for each vertex.
-#' @param row.names,optional,... Not used.
+#' @param row.names,optional,... As in [as.data.frame()].
 #' @return `as.data.frame()` returns the vertex table `id`, `x`, `y` and perhaps `z`, with a column
 #'   `part` if any fibre has several. `st_as_sf()` returns a row of lines for each fibre, with its id
 #'   and marks. Both keep the geometry outside the window. `as.psp()` returns the visible edges of a
@@ -186,6 +160,7 @@ NULL
 #' @rdname fibres-convert
 #' @export
 as.psp.fibres <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   if (ncol(x$vertices) == 3) abort("A psp is planar, and `x` is in 3D. Project it with as_fibres(x, window = an owin).")
   edges <- fibre_edges(clip_fibres(x)$geometry)
@@ -193,4 +168,15 @@ as.psp.fibres <- function(x, ...) {
     edges$from[, 1], edges$from[, 2], edges$to[, 1], edges$to[, 2],
     window = x$window, marks = subset_marks(x$marks, edges$owner), check = FALSE
   )
+}
+
+#' @rdname fibres-convert
+#' @export
+as.data.frame.fibres <- function(x, row.names = NULL, optional = FALSE, ..., marks = FALSE) {
+  check_version(x)
+  owners <- vertex_owners(x)
+  table <- data.frame(id = x$id[owners], x$vertices)
+  if (anyDuplicated(x$owners)) table$part <- rep(sequence(tabulate(x$owners)), diff(x$starts))
+  if (check_flag(marks) && !is.null(x$marks)) table <- cbind(table, subset_marks(mark_table(x), owners))
+  finish_table(table, row.names, ...)
 }

@@ -4,8 +4,10 @@
 #' unit of length, so the pattern stays the same thing; `scalardilate()` enlarges it. `reflect()` mirrors through the
 #' origin, and `flipxy()` swaps x and y.
 #'
-#' Marks stay as they are, with one exception: a numeric mark named `diameter` is a length in the window's units, so
-#' `rescale()` and `scalardilate()` scale it too. A coordinate reference system no longer applies, and is dropped.
+#' `rescale()`, `scalardilate()` and `affine()` also convert the marks that are lengths, areas or volumes: see
+#' [fibre-measures] for the names that count as such. Where `affine()` stretches the axes unequally, a length grows as
+#' its fibre does, and a thickness so that the fibre keeps its share of the area or volume. Other marks, the groups and
+#' the record of tracing stay. A coordinate reference system no longer applies, and is dropped.
 #'
 #' @param X A pattern of fibres.
 #' @param vec The shift, with a number for each axis. `affine()` applies it after `mat`.
@@ -34,8 +36,9 @@ shift.fibres <- function(X, vec = NULL, ..., origin = NULL) {
   check_version(X)
   check_dots(..., ignore = NULL)
   if (!is.null(vec) && !is.null(origin)) abort("Give either `vec` or `origin`, not both.")
-  vec <- if (is.null(origin)) check_point(vec %||% numeric(ncol(X$vertices)), X, "vec") else -named_place(origin, X)
-  moved <- move_fibres(X, diag(ncol(X$vertices)), vec, function(window) shift(window, vec))
+  dim <- ncol(X$vertices)
+  vec <- if (is.null(origin)) check_place(vec %||% numeric(dim), dim, "vec") else -named_place(origin, X)
+  moved <- move_fibres(X, diag(dim), vec, function(window) shift(window, vec))
   structure(moved, lastshift = vec)
 }
 
@@ -55,7 +58,7 @@ rotate.fibres <- function(X, angle = pi / 2, ..., centre = NULL, axis = "z") {
   # Rodrigues' formula. Quarter turns are exact, so that a box stays a box.
   crossing <- rbind(c(0, -u[3], u[2]), c(u[3], 0, -u[1]), c(-u[2], u[1], 0))
   mat <- diag(3) + sinpi(angle / pi) * crossing + (1 - cospi(angle / pi)) * crossing %*% crossing
-  about(X, centre, "centre", function(X) {
+  around_place(X, centre, "centre", function(X) {
     move_fibres(X, mat[1:dim, 1:dim], numeric(dim), function(window, ...) rotate(window, angle, ...), ...)
   })
 }
@@ -71,8 +74,14 @@ affine.fibres <- function(X, mat = NULL, vec = NULL, ...) {
     abort("`mat` must be a ", dim, " by ", dim, " matrix of finite numbers, not ", describe(mat), ".")
   }
   if (rcond(mat + 0) < 1e-14) abort("`mat` is singular, so it would flatten the window. Give one that has an inverse.")
-  vec <- check_point(vec %||% numeric(dim), X, "vec")
-  move_fibres(X, mat, vec, function(window, ...) affine(window, mat = mat, vec = vec, ...), ...)
+  vec <- check_place(vec %||% numeric(dim), dim, "vec")
+  moved <- move_fibres(X, mat, vec, function(window, ...) affine(window, mat = mat, vec = vec, ...), ...)
+  factor <- abs(det(mat))^(1 / dim)
+  if (max(abs(crossprod(mat / factor) - diag(dim))) < 1e-9) {
+    return(if (abs(factor - 1) < 1e-12) moved else convert_lengths(moved, factor))
+  }
+  along <- fibre_lengths(moved, clip = FALSE) / fibre_lengths(X, clip = FALSE)
+  convert_lengths(moved, factor, along, (factor^dim / along)^(1 / (dim - 1)))
 }
 
 #' @rdname fibres-move
@@ -81,8 +90,11 @@ affine.fibres <- function(X, mat = NULL, vec = NULL, ...) {
 rescale.fibres <- function(X, s = NULL, unitname = NULL) {
   unit <- spatstat.geom::unitname(X)
   s <- check_positive(s %||% (1 / unit$multiplier), "s")
-  X <- scalardilate(X, 1 / s)
-  spatstat.geom::unitname(X) <- rescale(unit, s, unitname)
+  unit <- rescale(unit, s, unitname)
+  mat <- diag(1 / s, ncol(X$vertices))
+  X <- convert_lengths(check_version(X), 1 / s, unit = unit)
+  X <- move_fibres(X, mat, numeric(ncol(mat)), function(window) affine(window, mat = mat))
+  spatstat.geom::unitname(X) <- unit
   X
 }
 
@@ -93,8 +105,7 @@ scalardilate.fibres <- function(X, f, ..., origin = NULL) {
   check_version(X)
   check_dots(..., ignore = NULL)
   f <- check_positive(f)
-  if (is.numeric(mark_table(X)[["diameter"]])) X$marks$diameter <- f * X$marks$diameter
-  about(X, origin, "origin", function(X) affine(X, diag(f, ncol(X$vertices))))
+  around_place(X, origin, "origin", function(X) affine(X, diag(f, ncol(X$vertices))))
 }
 
 #' @rdname fibres-move
@@ -118,13 +129,15 @@ move_fibres <- function(X, mat, vec, move_owin, ...) {
   X$window <- if (planar) move_owin(X$window, ...) else affine_window(X$window, mat, vec)
   attr(X$window, "lastshift") <- NULL
   unitname(X) <- unit
-  X$vertices[] <- X$vertices %*% t(mat) + rep(vec, each = nrow(X$vertices))
+  map <- function(points) if (!is.null(points)) replace(points, TRUE, points %*% t(mat) + rep(vec, each = nrow(points)))
+  X$vertices <- map(X$vertices)
+  X$tracing$missed <- map(X[["tracing"]][["missed"]])
   X["crs"] <- list(NULL)
   X
 }
 
 # Applies `move` with the origin at a chosen place.
-about <- function(X, place, name, move) {
+around_place <- function(X, place, name, move) {
   if (is.null(place)) {
     return(move(X))
   }
@@ -134,7 +147,7 @@ about <- function(X, place, name, move) {
 
 named_place <- function(place, X, name = "origin") {
   if (!is.character(place)) {
-    return(check_point(place, X, name))
+    return(check_place(place, ncol(X$vertices), name))
   }
   ranges <- unname(window_ranges(X$window))
   planar <- ncol(ranges) == 2
@@ -148,14 +161,4 @@ named_place <- function(place, X, name = "origin") {
   }
   side <- function(k, low, high) ranges[if (grepl(low, place)) 1 else if (grepl(high, place)) 2 else 1:2, k]
   c(mean(side(1, "left", "right")), mean(side(2, "bottom", "top")), colMeans(ranges)[-(1:2)])
-}
-
-# A place or vector in the space of a pattern, from numbers or a list with x, y and perhaps z.
-check_point <- function(point, X, name = deparse(substitute(point))) {
-  axes <- colnames(X$vertices)
-  values <- if (is.list(point)) unlist(unclass(point)[axes]) else point
-  if (!is.numeric(values) || length(values) != length(axes) || !all(is.finite(values))) {
-    abort("`", name, "` must be ", length(axes), " finite numbers (", toString(axes), "), not ", describe(point), ".")
-  }
-  as.double(values)
 }

@@ -7,9 +7,8 @@
 #' Unlike a `psp`, a fibre that reaches out of the window keeps its geometry there, and stays one fibre even if it
 #' shows in several pieces. Every estimator clips it.
 #'
-#' `subset()` and the names given to `split()` and `cut()` can refer to the marks (a single vector is called
-#' `marks`), to `id`, to the ends `x0`, `y0`, `z0`, `x1`, `y1` and `z1`, to the columns of [fibre_directions()],
-#' such as `length` and `azimuth`, and to `set`, from [direction_sets()]. A mark comes first where names clash.
+#' `subset()` and the names given to `split()` and `cut()` can refer to the marks, and to any of the
+#' [measures][fibre-measures], such as `length`, `azimuth` and `set`.
 #'
 #' @param x A pattern of fibres.
 #' @param i Which fibres to keep: indices, a logical vector, or ids as text. Or a window, which replaces the pattern's
@@ -84,35 +83,6 @@ subset.fibres <- function(x, subset, select, drop = FALSE, ...) {
     marks(x) <- if (ncol(table) > 1) table else if (ncol(table) == 1) table[[1]]
   }
   x[keep & !is.na(keep), drop = drop]
-}
-
-# An environment with a vector for each thing that is known of every fibre. Each is worked out when it is first used.
-fibre_variables <- function(X, parent = emptyenv()) {
-  variables <- new.env(parent = parent)
-  define <- function(name, value) delayedAssign(name, value, assign.env = variables)
-  define("id", X$id)
-  define("set", direction_sets(X))
-  measures <- c("length", "azimuth", if (ncol(X$vertices) == 3) "plunge", "tortuosity")
-  lapply(measures, function(name) define(name, fibre_directions(X)[[name]]))
-  lapply(colnames(X$vertices), function(axis) {
-    define(paste0(axis, 0), X$vertices[!duplicated(vertex_owners(X)), axis])
-    define(paste0(axis, 1), X$vertices[!duplicated(vertex_owners(X), fromLast = TRUE), axis])
-  })
-  list2env(as.list(mark_table(X)), variables)
-}
-
-# A value for each fibre, from such a vector or its name.
-fibre_values <- function(X, values, name = deparse(substitute(values))) {
-  force(name)
-  known <- fibre_variables(X)
-  if (is.character(values) && length(values) == 1 && nzchar(values)) values <- known[[values]] %||% values
-  if (!is.atomic(values) || length(values) != length(X$id)) {
-    abort(
-      "`", name, "` must name a mark, or have a value for each of the ", counted(length(X$id), "fibre"),
-      ". The names are ", toString(union(names(mark_table(X)), sort(names(known))), width = 200), "."
-    )
-  }
-  values
 }
 
 #' @rdname fibres-subset

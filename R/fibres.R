@@ -8,9 +8,12 @@
 # window    see window.R; `bounding_box` says that it was only guessed from the data
 # crs       the coordinate reference system as WKT, or NULL
 # group     absent, or an integer for each fibre: equal for the fibres of one object, in no particular order
+# tracing   absent, or the record of how the fibres were found in an image: see finish_tracing()
+#
+# Only this function makes a pattern. A verb calls it through remake_fibres(), so that it drops no field.
 
 new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FALSE, bounding_box = FALSE, crs = NULL,
-                       group = geometry[["group"]]) {
+                       group = geometry[["group"]], tracing = NULL) {
   owners <- geometry$owners
   vertices <- geometry$vertices
   dimnames(vertices) <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
@@ -23,7 +26,22 @@ new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FAL
     class = "fibres"
   )
   if (!is.null(group)) X$group <- as.integer(group)
+  X$tracing <- tracing
   X
+}
+
+# The pattern with some of the arguments of new_fibres() replaced. All others are its own.
+remake_fibres <- function(X, ...) {
+  fields <- lapply(stats::setNames(nm = names(formals(new_fibres))[-1]), function(name) X[[name]])
+  fields$geometry <- unclass(X)[c("vertices", "starts", "owners")]
+  fields[...names()] <- list(...)
+  do.call(new_fibres, fields, quote = TRUE)
+}
+
+# What a fit keeps of its pattern, for the simulations to have too; NULL if there is nothing.
+pattern_origin <- function(X) {
+  origin <- Filter(length, list(crs = X[["crs"]], tracing = X[["tracing"]][names(X[["tracing"]]) != "missed"]))
+  if (length(origin) > 0) origin
 }
 
 # Raw geometry, from vertices in order, the number of them in each part, and the fibre of each part.
@@ -35,9 +53,10 @@ new_geometry <- function(vertices, sizes, owners = seq_along(sizes)) {
 # A pattern from raw geometry of any source: checks the coordinates, settles the dimension and the
 # window, and drops what has no length. `id` has an element for every fibre, also one without parts,
 # and so has the geometry's `group` if there is one.
-build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = FALSE, unitname = NULL, crs = NULL) {
+build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = FALSE, unitname = NULL, crs = NULL,
+                         tracing = NULL) {
   oriented <- check_flag(oriented)
-  if (!is.null(window)) window <- as_window(window)
+  if (!is.null(window)) window <- as_window(window, crs = crs)
   geometry$vertices <- fit_dimension(geometry$vertices, window)
   if (!is.finite(sum(geometry$vertices))) {
     bad <- unique(id[vertex_owners(geometry)[!is.finite(rowSums(geometry$vertices))]])
@@ -55,12 +74,12 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
   if (guessed) {
     window <- bounding_window(tidy$geometry$vertices, unitname)
     inform("No `window` given: using the bounding box, ", describe_window(window), ".")
-  } else if (!is.null(unitname) && !nzchar(unit_text(unitname(window)))) {
+  } else if (!is.null(unitname) && !has_unit(unitname(window))) {
     unitname(window) <- unitname
   }
   kept <- tidy$kept
   group <- geometry[["group"]][kept]
-  X <- new_fibres(tidy$geometry, window, id[kept], subset_marks(marks, kept), oriented, guessed, crs, group)
+  X <- new_fibres(tidy$geometry, window, id[kept], subset_marks(marks, kept), oriented, guessed, crs, group, tracing)
   if (!guessed && !seems_visible(X)) warn(all_outside(X))
   X
 }
@@ -118,11 +137,17 @@ fibre_edges <- function(geometry) {
 }
 
 # The same pattern with other geometry, whose fibres descend from the fibres `parents` of X.
-with_geometry <- function(X, geometry, parents, id = X$id[parents]) {
+with_geometry <- function(X, geometry, parents, id = X$id[parents], marks = subset_marks(X$marks, parents)) {
   if (anyDuplicated(id)) id <- make.unique(as.character(id))
-  new_fibres(
-    geometry, X$window, id, subset_marks(X$marks, parents), X$oriented, X$bounding_box, X$crs, X$group[parents]
-  )
+  remake_fibres(X, geometry = geometry, id = id, marks = marks, group = X[["group"]][parents])
+}
+
+# Only what shows in the window.
+visible_fibres <- function(X) {
+  visible <- clip_fibres(X)$geometry
+  parents <- unique(visible$owners)
+  visible$owners <- match(visible$owners, parents)
+  with_geometry(X, visible, parents)
 }
 
 select_fibres <- function(X, chosen) {
@@ -132,25 +157,4 @@ select_fibres <- function(X, chosen) {
   sizes <- X$starts[parts + 1L] - X$starts[parts]
   vertices <- X$vertices[sequence(sizes, from = X$starts[parts] + 1L), , drop = FALSE]
   with_geometry(X, new_geometry(vertices, sizes, rep(seq_along(chosen), counts[chosen])), chosen)
-}
-
-subset_marks <- function(marks, rows) {
-  if (is.matrix(marks)) {
-    return(marks[rows, , drop = FALSE])
-  }
-  if (!is.data.frame(marks)) {
-    return(marks[rows])
-  }
-  if (ncol(marks) == 0) {
-    return(NULL)
-  }
-  structure(lapply(marks, subset_marks, rows), class = "data.frame", row.names = .set_row_names(length(rows)))
-}
-
-# The marks as a data frame, with no columns if there are none.
-mark_table <- function(X) {
-  if (is.data.frame(X$marks)) {
-    return(X$marks)
-  }
-  if (is.null(X$marks)) data.frame(row.names = seq_along(X$id)) else data.frame(marks = X$marks)
 }

@@ -36,13 +36,6 @@ wkt_geometry <- function(table, cells) {
   )
 }
 
-srid_crs <- function(code) {
-  crs <- if (requireNamespace("sf", quietly = TRUE)) suppressWarnings(try(sf::st_crs(code), silent = TRUE))
-  known <- inherits(crs, "crs") && !is.na(crs)
-  if (code == 4326 || (known && isTRUE(crs$IsGeographic))) refuse_degrees("x")
-  if (known) crs
-}
-
 # The geometry of a table with a curve on each row, which ends at its last number.
 wide_geometry <- function(table) {
   axes <- Filter(length, lapply(curve_roles, with_role, roles = table$roles))
@@ -89,16 +82,15 @@ check_lengths <- function(table, owners) {
   for (k in intersect(which(is_length & vapply(table$columns, is.numeric, NA)), spare_columns(table))) {
     stated <- table$columns[[k]]
     straight <- sqrt(rowSums((table$ends - table$points)^2))
-    metres <- length_units$metres[match(table$units[c(k, table$roles[["x0"]])], length_units$name)]
-    if (!anyNA(metres)) stated <- stated * metres[1] / metres[2]
+    stated <- stated * unit_ratio(table$units[k], table$units[table$roles[["x0"]]])
     # Where a fibre has several rows, the column may hold the length of each or that of all.
     whole <- if (anyDuplicated(owners)) as.vector(rowsum(straight, owners))[owners] else straight
     off <- which(abs(stated / straight - 1) > 0.01 & abs(stated / whole - 1) > 0.01)
     if (length(off) > 0) {
       warn(
         "The lengths in \"", table$names[k], "\" differ by more than 1% from those between the end points, at ",
-        table$place(off), " (by ", short(100 * stats::median(stated[off] / whole[off] - 1), 2),
-        "% in the median). The fibres were read as straight: if they are curved, export their vertices."
+        table$place(off), " (by ", as_percent(stats::median(stated[off] / whole[off] - 1), 2),
+        " in the median). The fibres were read as straight: if they are curved, export their vertices."
       )
     }
   }

@@ -2,16 +2,6 @@
 
 gis_drivers <- c(shp = "ESRI Shapefile", gpkg = "GPKG", geojson = "GeoJSON")
 
-check_crs <- function(crs, name) {
-  need_package("sf", "for `crs`")
-  known <- tryCatch(suppressWarnings(sf::st_crs(crs)), error = function(error) NULL)
-  if (is.null(known) || (is.na(known) && !isTRUE(is.na(crs)))) {
-    abort("`crs` must be NA or a coordinate system, such as the EPSG code 32633, not ", describe(crs), ".")
-  }
-  if (isTRUE(known$IsGeographic)) refuse_degrees("crs")
-  known
-}
-
 gis_contents <- function(file, how) {
   found <- read_layer(file, how$layer, "line", how$crs)
   if (inherits(found$shapes, c("sfc_POLYGON", "sfc_MULTIPOLYGON", "sfc_CURVEPOLYGON", "sfc_MULTISURFACE"))) {
@@ -55,7 +45,7 @@ read_window <- function(file, how) {
     if (length(shapes) == 0 || !any(grepl("POLYGON|SURFACE|COLLECTION", sf::st_geometry_type(shapes)))) {
       abort("it has no polygons. If it is an outline, read it with sf::st_read() and fill it with sf::st_polygonize().")
     }
-    plain_window(shapes)
+    straight_polygons(shapes)
   })
 }
 
@@ -196,4 +186,38 @@ write_gis <- function(X, path, format, columns, description) {
     suppressMessages(sf::st_write(features, path, layer, driver = driver, layer_options = options, quiet = TRUE)),
     "GDAL to write it"
   )
+}
+
+# Contents that all have a `geometry`, in the coordinate system of the first that names one.
+to_one_system <- function(each) {
+  system <- function(contents) {
+    if (is.null(contents$shapes)) {
+      contents$crs
+    } else {
+      if (!is.na(sf::st_crs(contents$shapes))) sf::st_crs(contents$shapes)$wkt
+    }
+  }
+  common <- unlist(lapply(each, system))[1]
+  Map(each, names(each), f = function(contents, label) {
+    own <- system(contents)
+    if (!is.null(own) && !same_crs(own, common)) {
+      if (is.null(contents$shapes)) {
+        abort("\"", label, "\" is in another coordinate system than \"", names(common), "\". Transform it to the same.")
+      }
+      inform("\"", label, "\" was reprojected to the coordinate system of \"", names(common), "\".")
+      contents$shapes <- sf::st_transform(contents$shapes, sf::st_crs(unname(common)))
+      contents$stored[c("window", "unit")] <- NULL
+    }
+    if (!is.null(contents$shapes)) {
+      contents$geometry <- about_file(label, "read", sf_geometry(contents$shapes))
+      contents$unit <- crs_unit(sf::st_crs(contents$shapes))
+    }
+    replace(contents, "crs", list(unname(common)))
+  })
+}
+
+# The names of the layers, or NULL if the file is no sound GeoPackage.
+geopackage_layers <- function(file) {
+  need_package("sf", "to write GIS files")
+  tryCatch(foreign_call(sf::st_layers(file)$name, "a GeoPackage"), fibrestat_error = function(error) NULL)
 }

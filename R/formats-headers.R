@@ -1,42 +1,5 @@
 # What the names in a table's header mean.
 
-length_units <- data.frame(
-  name = c("\u00c5", "nm", "\u00b5m", "mm", "cm", "m", "km", "inch", "ft", "px", "voxel", "degree"),
-  metres = c(1e-10, 1e-9, 1e-6, 1e-3, 0.01, 1, 1000, 0.0254, 0.3048, NA, NA, NA),
-  spelling = c(
-    "\u00c5|\u00e5|\u212b|angstroms?", "nm|nanomet(er|re)s?", "[u\u00b5\u03bc]m|microns?|micromet(er|re)s?",
-    "mm|millimet(er|re)s?", "cm|centimet(er|re)s?", "m|met(er|re)s?", "km|kilomet(er|re)s?", "in|inch|inches",
-    "ft|foot|feet", "px|pix|pixels?", "vox|voxels?", "deg|degrees?|\u00b0"
-  )
-)
-
-# The usual name of each unit, or NA if it is not one of length.
-known_unit <- function(text) {
-  found <- rep(NA_character_, length(text))
-  for (k in seq_len(nrow(length_units))) {
-    pattern <- paste0("^[[(]?\\s*(", length_units$spelling[k], ")\\s*[])]?$")
-    found[grepl(pattern, text, ignore.case = TRUE, perl = TRUE)] <- length_units$name[k]
-  }
-  found
-}
-
-length_unit <- function(text) {
-  known <- known_unit(text)
-  ifelse(is.na(known) & nzchar(text), text, known)
-}
-
-# The `key` of each name, in small letters and digits only, and its `unit`: "X1 [mm]" gives x1 and mm.
-split_names <- function(names) {
-  ending <- "^(.+?)(?:\\s*[[(]([^][()]*)[])]|(?:[ _./]+in)?[ _./]+([^ _./]+)[.]?)$"
-  bracketed <- grepl(".[[(][^][()]*[])]$", names)
-  last <- ifelse(grepl(ending, names, perl = TRUE), sub(ending, "\\2\\3", names, perl = TRUE), "")
-  unit <- known_unit(last)
-  # What is in brackets may be the axis, or the end of a segment, rather than a unit.
-  cut <- !is.na(unit) | (bracketed & !grepl("^([xyz0-9]|start|end)$", last, ignore.case = TRUE))
-  names[cut] <- sub(ending, "\\1", names[cut], perl = TRUE)
-  list(key = tolower(gsub("[^A-Za-z0-9]", "", names, perl = TRUE)), unit = unit)
-}
-
 # For each key, the `axis` that it names or NA, which `end` of a segment or "", and whether it is `bare`.
 coordinate_keys <- function(key) {
   key <- sub("easting|east|rechtswert", "x", sub("northing|north|hochwert", "y", sub("elevation|elev", "z", key)))
@@ -82,13 +45,6 @@ guess_coordinates <- function(key) {
 }
 
 number_words <- "(id|no|nr|num|number|index|idx|label|name)"
-
-# For each key, the first of the patterns that it matches whole, or NA.
-key_tiers <- function(key, patterns) {
-  tiers <- rep(NA_integer_, length(key))
-  for (tier in rev(seq_along(patterns))) tiers[grepl(paste0("^(", patterns[tier], ")$"), key, perl = TRUE)] <- tier
-  tiers
-}
 
 # How surely each key names the id of a fibre: 1 is the surest, and NA not at all.
 id_tiers <- function(key) {

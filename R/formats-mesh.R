@@ -39,18 +39,6 @@ read_surfaces <- function(file, window = NULL, oriented = FALSE, mend = FALSE, b
   S
 }
 
-read_mesh <- function(file) {
-  about_file(file, "read", {
-    format <- file_ending(file)
-    if (!format %in% c("obj", "stl")) abort("its name must end in .obj or .stl, with perhaps .gz after that.")
-    bytes <- file_bytes(file)
-    if (format == "obj") bytes <- core(rs_decode(bytes, new_job("Decoding")))$text
-    mesh <- core(rs_read_mesh(bytes, format, new_job("Reading")))
-    if (nrow(mesh$faces) == 0) abort("it has no faces. For polylines, use read_fibres().")
-    mesh
-  })
-}
-
 # A named list of `list(vertices, faces)`.
 split_mesh <- function(mesh, by) {
   labels <- switch(by, file = rep(1L, nrow(mesh$faces)), object = mesh$objects, piece = mesh$pieces)

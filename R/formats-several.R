@@ -85,39 +85,6 @@ one_of_several <- function(file, optional, how) {
   })
 }
 
-# Contents that all have a `geometry`, in the coordinate system of the first that names one.
-to_one_system <- function(each) {
-  system <- function(contents) {
-    if (is.null(contents$shapes)) {
-      contents$crs
-    } else {
-      if (!is.na(sf::st_crs(contents$shapes))) sf::st_crs(contents$shapes)$wkt
-    }
-  }
-  common <- unlist(lapply(each, system))[1]
-  Map(each, names(each), f = function(contents, label) {
-    own <- system(contents)
-    if (!is.null(own) && own != common && !same_crs(own, common)) {
-      if (is.null(contents$shapes)) {
-        abort("\"", label, "\" is in another coordinate system than \"", names(common), "\". Transform it to the same.")
-      }
-      inform("\"", label, "\" was reprojected to the coordinate system of \"", names(common), "\".")
-      contents$shapes <- sf::st_transform(contents$shapes, sf::st_crs(unname(common)))
-      contents$stored[c("window", "unit")] <- NULL
-    }
-    if (!is.null(contents$shapes)) {
-      contents$geometry <- about_file(label, "read", sf_geometry(contents$shapes))
-      contents$unit <- crs_unit(sf::st_crs(contents$shapes))
-    }
-    replace(contents, "crs", list(unname(common)))
-  })
-}
-
-same_crs <- function(a, b) {
-  need_package("sf", "to compare coordinate systems")
-  sf::st_crs(unname(a)) == sf::st_crs(unname(b))
-}
-
 merge_contents <- function(each, window, how) {
   gather <- function(get) unlist(lapply(each, get), use.names = FALSE)
   counts <- gather(function(contents) length(contents$id))
@@ -136,10 +103,12 @@ merge_contents <- function(each, window, how) {
   labels <- paste(
     rep(if (anyDuplicated(stems)) names(each) else stems, counts), gather(function(x) as.character(x$id)), sep = ":"
   )
+  units <- unname(lapply(each, function(contents) contents$unit %||% contents$stored$unit))
+  remedy <- "Read them apart, or if the files are wrong give the right `unitname`."
   windows <- unique(lapply(each, function(contents) if (isFALSE(contents$stored$bounding_box)) contents$stored$window))
   list(
     geometry = geometry, id = labels, marks = column_frame(c(list(source = source), merge_marks(each))),
-    unit = if (is.null(how$unit)) merge_units(each), crs = each[[1]]$crs,
+    unit = if (is.null(how$unit)) shared_unit(units, dQuote(names(each), FALSE), remedy), crs = each[[1]]$crs,
     window = if (length(windows) == 1) windows[[1]],
     oriented = all(gather(function(contents) isTRUE(contents$stored$oriented)))
   )
@@ -149,7 +118,7 @@ merge_vertices <- function(each, window) {
   vertices <- Filter(nrow, lapply(each, function(contents) contents$geometry$vertices))
   widths <- vapply(vertices, ncol, 0L)
   if (length(unique(widths)) > 1) {
-    if (is.null(window) || !(inherits(window, c("sf", "sfc")) || window_dim(window) == 2)) {
+    if (!is_planar_window(window)) {
       abort(
         "\"", names(which.max(widths)), "\" is in 3D but \"", names(which.min(widths)), "\" has no z. ",
         "Read them apart, or give a planar `window` to drop z."
@@ -159,19 +128,6 @@ merge_vertices <- function(each, window) {
     vertices <- lapply(vertices, function(points) points[, 1:2, drop = FALSE])
   }
   if (length(vertices) > 0) do.call(rbind, unname(vertices)) else matrix(0, 0, 2)
-}
-
-merge_units <- function(each) {
-  units <- Filter(function(unit) nzchar(unit_text(unit)), lapply(each, function(x) x$unit %||% x$stored$unit))
-  names <- length_unit(vapply(units, unit_text, ""))
-  other <- which(names != names[1])[1]
-  if (!is.na(other)) {
-    abort(
-      "\"", names(units)[1], "\" is in ", names[1], " but \"", names(units)[other], "\" is in ", names[other],
-      ". Read them apart, or if the files are wrong give the right `unitname`."
-    )
-  }
-  if (length(units) > 0) units[[1]]
 }
 
 # Every mark of any file. One is missing where a file lacks it, and text where the files disagree on its type.

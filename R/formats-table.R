@@ -120,3 +120,23 @@ table_body <- function(text, layout, how) {
   names(body$columns) <- layout$names
   c(body, own = own)
 }
+
+# The bytes of a text as UTF-8, with a `note` if they were in something else.
+file_text <- function(bytes, encoding = NULL) {
+  if (!is.null(encoding)) {
+    converted <- tryCatch(iconv(list(bytes), encoding, "UTF-8", sub = "?", toRaw = TRUE)[[1]], error = function(e) NULL)
+    if (is.null(converted)) abort("`encoding` is ", describe(encoding), ", which is not in iconvlist().")
+    if (sum(converted == 0x3f) > sum(bytes == 0x3f)) {
+      warn("Bytes that are not ", encoding, " became \"?\". Check `encoding`.")
+    }
+    bytes <- converted
+  }
+  decoded <- core(rs_decode(bytes, new_job("Decoding")))
+  if (length(decoded$doubtful_line) > 0) {
+    warn(
+      "The text at line ", decoded$doubtful_line, " is not UTF-8, and may be garbled as Windows-1252. ",
+      "Give its `encoding`, such as \"CP1251\", \"GBK\" or \"CP932\"."
+    )
+  }
+  list(bytes = decoded$text, note = if (decoded$encoding != "UTF-8") paste("encoding", decoded$encoding))
+}

@@ -62,8 +62,7 @@ check_writable <- function(file, format) {
   if (format %in% names(gis_drivers) && is_gzip_name(file)) abort("only CSV and VTK files can be gzipped.")
   if (format == "shp" && file_ending(file) != "shp") abort("the name of a Shapefile must end in .shp.")
   if (format == "gpkg" && file.exists(file)) {
-    need_package("sf", "to write GIS files")
-    layers <- tryCatch(foreign_call(sf::st_layers(file)$name, "a GeoPackage"), fibrestat_error = function(error) NULL)
+    layers <- geopackage_layers(file)
     if (length(layers) > 1) {
       abort("it has ", first_few(layers, "layer"), ", which would all be lost. Choose a new name.")
     }

@@ -23,6 +23,7 @@ default_distances <- function(rmax) seq(0, rmax, length.out = 513)
 #' @rdname fibrestat-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.fv <- function(object, ...) {
+  warn_of_dots(..., ignore = chart_settings)
   argument <- spatstat.explore::fvnames(object, ".x")
   shaded <- spatstat.explore::fvnames(object, ".s")
   table <- as.data.frame(object)

@@ -20,12 +20,14 @@ fit_density.grains <- function(X, trend = "loglinear", covariates = NULL, ...) {
   check_dots(..., ignore = NULL)
   X <- check_grains(X)
   trend <- check_trend(trend)
+  if (is.character(trend)) warn_of_idle("unless `trend` is a formula", covariates = covariates)
   form <- list(trend = trend, direction = "uniform", oriented = X$oriented)
   new_density(fit_trend(X$positions, X$weight, X$window, trend, covariates), NULL, form, X$window, "grain_density")
 }
 
 #' @export
 print.grain_density <- function(x, ...) {
+  warn_of_dots(...)
   cat("Density of grains: fitted, ", describe_trend(check_version(x)$trend), "\n", sep = "")
   print(signif(stats::coef(x), 5))
   invisible(x)
@@ -59,4 +61,9 @@ density_of_atoms <- function(density, G) {
     )
   }
   values
+}
+
+#' @export
+refit_density.grain_density <- function(density, X) {
+  fit_density.grains(X, density$form$trend, density$trend$covariates)
 }

@@ -69,8 +69,7 @@ Kgrain <- function(G, density = NULL, r = NULL, d = NULL, correction = c("transl
     paste("K-function of", counted(length(G$id), "grain")), unitname(G), notes, dim, correction, size = length(G$id)
   )
 }
-
-description(Kgrain) <- list(for_test = with_local_distances)
+attr(Kgrain, "summary") <- "Kgrain"
 
 check_grains <- function(G) {
   G <- as_grains(G)

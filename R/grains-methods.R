@@ -18,6 +18,7 @@ NULL
 #' @rdname grains-methods
 #' @export
 print.grains <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   cat(
     "Pattern of ", counted(length(x$id), "grain"), " in ", ncol(x$positions), "D, with ",
@@ -48,7 +49,7 @@ as.data.frame.grains <- function(x, row.names = NULL, optional = FALSE, ...) {
   } else {
     table$feature <- atom_features(x)
   }
-  table
+  finish_table(table, row.names, ...)
 }
 
 # The features in the form that build_grains() takes.
@@ -56,15 +57,24 @@ atom_features <- function(G) switch(G$kind, none = NULL, category = factor(G$lev
 
 #' @rdname grains-methods
 #' @export
-intensity.grains <- function(X, ...) sum(X$weight) / window_volume(X$window)
+intensity.grains <- function(X, ...) {
+  check_dots(..., ignore = NULL)
+  sum(X$weight) / window_volume(X$window)
+}
 
 #' @rdname grains-methods
 #' @export
-Window.grains <- function(X, ...) X$window
+Window.grains <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname grains-methods
 #' @export
-domain.grains <- function(X, ...) X$window
+domain.grains <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname grains-methods
 #' @export

@@ -14,26 +14,14 @@ as_grains.fibres <- function(x, window = NULL, spacing = NULL, feature = NULL, w
   check_dots(..., ignore = NULL)
   x <- as_fibres(x, window)
   n <- length(x$id)
-  if (!is.null(feature)) feature <- check_feature(mark_or_values(x, feature, "feature"), n, "fibre")
-  weight <- check_weights(mark_or_values(x, weight %||% rep(1, n), "weight"), "fibre")
+  if (!is.null(feature)) feature <- check_feature(fibre_values(x, feature, "feature"), n, "fibre")
+  weight <- fibre_numbers(x, weight %||% 1, "weight", min = 0)
   spacing <- atom_spacing(spacing, sum(fibre_lengths(x)), 1, x$window)
   steps <- core(rs_sample(x, core_window(x$window), spacing, new_job("Sampling")))
   build_grains(
     steps$position, steps$length * weight[steps$fibre], x$id[steps$fibre], feature[steps$fibre] %||% steps$tangent,
     x$window, x$oriented, spacing
   )
-}
-
-mark_or_values <- function(X, values, name) {
-  marks <- mark_table(X)
-  if (is.character(values) && length(values) == 1 && values %in% names(marks)) values <- marks[[values]]
-  if (length(values) != length(X$id)) {
-    abort(
-      "`", name, "` must name a mark, or have a value for each of the ", counted(length(X$id), "fibre"), ". `x` has ",
-      if (ncol(marks) > 0) paste("the", first_few(names(marks), "mark", 10)) else "no marks", "."
-    )
-  }
-  values
 }
 
 #' @rdname as_grains

@@ -96,7 +96,7 @@ as_grains.data.frame <- function(x, window = NULL, oriented = FALSE, ...) {
   }
   positions <- fit_dimension(table_coordinates(x[intersect(c("x", "y", "z"), names(x))]), window)
   if (anyNA(x$id)) abort("`x` has no `id` in ", first_few(which(is.na(x$id)), "row"), ". Fill it in.")
-  weight <- check_weights(x[["weight"]] %||% rep(1, nrow(x)), "row")
+  weight <- check_amounts(x[["weight"]] %||% rep(1, nrow(x)), "weight", "row", min = 0)
   G <- build_grains(positions, weight, x$id, table_feature(x, ncol(positions)), window, oriented)
   dropped <- sum(weight > 0) - length(G$weight)
   if (dropped > 0) inform("Dropped ", counted(dropped, "atom"), " outside the window.")
@@ -130,15 +130,6 @@ check_feature <- function(feature, count, noun) {
   bad <- which(is.na(feature) | is.infinite(feature))
   if (length(bad) > 0) abort("`feature` is missing or infinite in ", first_few(bad, noun), ". Mend or remove them.")
   if (is.numeric(feature)) as.double(feature) else factor(feature)
-}
-
-check_weights <- function(weight, noun) {
-  if (!is.numeric(weight)) abort("`weight` must be numeric, not ", describe(weight), ". Convert it with as.numeric().")
-  bad <- which(!is.finite(weight) | weight < 0)
-  if (length(bad) > 0) {
-    abort("`weight` is missing, infinite or negative in ", first_few(bad, noun), ". Mend or remove them.")
-  }
-  as.double(weight)
 }
 
 # A pattern of the atoms that have weight and lie in the window. `labels` has the id of each atom's grain, and

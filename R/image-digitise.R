@@ -24,6 +24,7 @@ digitise_fibres <- function(X, pixel, rule = c("covering", "thin"), width = NULL
   X <- as_fibres(X)
   dim <- window_dim(X$window)
   side <- check_sides(if (!missing(pixel)) pixel, dim, "pixel")
+  if (!missing(rule) && (dim == 3 || !is.null(width))) warn_of_idle("on lines that have a width", rule = rule)
   rule <- check_choice(rule, c("covering", "thin"))
   noise <- check_number(noise, min = 0)
   corner <- window_ranges(X$window)[1, ]
@@ -31,7 +32,7 @@ digitise_fibres <- function(X, pixel, rule = c("covering", "thin"), width = NULL
   if (any(size < 2)) abort("`pixel` is too large for the window, the ", describe_window(X$window), ".")
   check_memory(size, if (dim == 2) 16 else 2, "Use a larger `pixel`.")
   if (dim == 3) {
-    width <- width %||% mark_table(X)[["diameter"]]
+    width <- if (is_string(width)) fibre_sizes(X, width, "width") else width %||% marked_diameters(X)
     pen <- list(width = check_sides(width, max(1, nfibres(X)), "width"), noise = noise, seed = draw_seed())
     X$vertices <- sweep(X$vertices, 2, corner)
     values <- core(rs_image_scan(X, list(size = size, side = side), pen, new_job("Digitising")))

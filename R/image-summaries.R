@@ -45,7 +45,7 @@ image_lines <- function(Z) {
   lines <- core(rs_image_lines(Z$v, pixel_lattice(Z), new_job("Measuring")))
   if (lines$covered > 0.5) {
     warn(
-      "The lines cover ", round(100 * lines$covered), "% of the window, which is too much to tell them apart. ",
+      "The lines cover ", as_percent(lines$covered, 2), " of the window, which is too much to tell them apart. ",
       "Check `foreground`, or use finer pixels."
     )
   }
@@ -138,3 +138,20 @@ ring_estimate <- function(Z, r, method, job) {
     mean = mean / sqrt(area), area = found$places * area
   )
 }
+
+# The first argument of an estimator, as a list of line images that each have lines and background.
+check_line_images <- function(Z, ...) {
+  several <- is_several(Z)
+  images <- lapply(if (several) specimen_patterns(Z, "Z") else list(Z), as_line_image, ...)
+  blank <- which(vapply(images, is_blank, NA))
+  if (length(blank) > 0) {
+    abort(
+      "`Z` is blank", if (several) paste0(" (", first_few(blank, "image"), ")"),
+      ": all pixels in its window are the same, so it shows no lines. Check the threshold and the window."
+    )
+  }
+  shared_unit(lapply(images, unitname), paste("Image", seq_along(images)))
+  images
+}
+
+is_blank <- function(Z) !any(Z$v, na.rm = TRUE) || all(Z$v, na.rm = TRUE)

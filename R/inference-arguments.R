@@ -11,7 +11,7 @@ check_summary_function <- function(fun, frame) {
 }
 
 # The arguments that follow the pattern, under their full names.
-named_arguments <- function(fun, args) {
+named_arguments <- function(fun, args, X) {
   # spatstat's functions would swallow these arguments of its envelope() without a word.
   foreign <- c(
     "fix.n", "fix.marks", "clipdata", "funargs", "funYargs", "global", "ginterval", "use.theory", "clamp", "nsim2",
@@ -19,6 +19,7 @@ named_arguments <- function(fun, args) {
   )
   stray <- setdiff(intersect(names(args), foreign), names(formals(args(fun))))
   if (length(stray) > 0) abort("`", stray[1], "` of spatstat's envelope() does not apply here. Leave it out.")
+  check_taken(fun, args, X)
   call <- tryCatch(match.call(fun, as.call(c(quote(fun), quote(X), args))), error = function(failure) {
     abort("`fun` does not take the arguments given in `...`: ", sub(" *[(].*", "", conditionMessage(failure)), ".")
   })
@@ -44,6 +45,7 @@ density_argument <- function(args) either(density = args[["density"]], lambda = 
 # The null hypothesis, from `model` or spatstat's `simulate`. By default it follows any density in `args`.
 chosen_model <- function(model, simulate, X, fun, args, frame) {
   model <- either(model = model, simulate = simulate)
+  if (inherits(model, "hyperframe")) model <- specimen_patterns(model, "model")
   if (inherits(model, "envelope")) {
     model <- attr(model, "simpatterns") %||% abort("`simulate` is an envelope made without `savepatterns = TRUE`.")
   }
@@ -82,4 +84,18 @@ transformed <- function(observed, values, transform, frame) {
     attributes(observed)[c("ylab", "yexp")] <- list(str2lang(name))
   }
   list(observed = observed, values = values, name = name)
+}
+
+# A function, or its method for `X`, may have dots that it never looks at.
+check_taken <- function(fun, args, X) {
+  generic <- if (!is.primitive(fun)) names(which(utils::isS3stdGeneric(fun)))
+  methods <- if (length(generic) == 1) {
+    lapply(c(class(X), "default"), utils::getS3method, f = generic, optional = TRUE, envir = environment(fun))
+  }
+  fun <- Find(is.function, methods) %||% fun
+  looks <- any(grepl("^[.][.]|^(match|sys)[.]call$|^(Use|Next)Method$", all.names(body(fun))))
+  lost <- Filter(function(name) is.na(pmatch(name, names(formals(fun)))), setdiff(names(args), ""))
+  if (!is.primitive(fun) && takes(fun, "...") && !looks && length(lost) > 0) {
+    abort("`fun` does not use the argument `", lost[1], "`. Leave it out, or check its spelling.")
+  }
 }

@@ -15,7 +15,7 @@ simulated_curves <- function(X, observed, fun, args, model, nsim, label, keep = 
   results <- if (is.null(task$settings)) {
     estimate_replicates(
       nsim, draw_replicate, summarise_replicate, c(task, list(fun = fun, args = args)), label,
-      items = if (is_pattern_list(model)) unclass(model)[seq_len(nsim)], draw_ahead = if (native) draw_patterns
+      items = if (is_several(model)) unclass(model)[seq_len(nsim)], draw_ahead = if (native) draw_patterns
     )
   } else {
     run_replicates(nsim, summarise_in_core, c(task, attempts = most_attempts), label)
@@ -55,10 +55,8 @@ check_model_suits <- function(model, X) {
   }
 }
 
-is_pattern_list <- function(model) is.list(model) && (!is.object(model) || inherits(model, c("anylist", "listof")))
-
 foreign_task <- function(model, X, window, nsim) {
-  if (is_pattern_list(model)) {
+  if (is_several(model)) {
     if (length(model) < nsim) {
       abort("`model` lists ", counted(length(model), "pattern"), ", but ", nsim, " are needed. Lower `nsim`.")
     }
@@ -84,7 +82,7 @@ draw_replicate <- function(index, attempt, task, job) {
     return(if (length(formals(model)) == 0) model() else model(X))
   }
   drawn <- stats::simulate(model, nsim = 1, window = task$window)
-  if (is_pattern_list(drawn)) drawn[[1]] else drawn
+  if (is_several(drawn)) drawn[[1]] else drawn
 }
 
 summarise_replicate <- function(pattern, task, job) {

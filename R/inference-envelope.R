@@ -58,7 +58,7 @@ spatstat_envelope <- function(Y, fun, nsim = 99, nrank = 1, ..., model = NULL, s
   type <- if (global) "global" else if (VARIANCE) "variance" else "pointwise"
   old <- options(fibrestat.progress = check_flag(verbose) && isTRUE(getOption("fibrestat.progress", interactive())))
   on.exit(options(old))
-  args <- named_arguments(fun, list(...))
+  args <- named_arguments(fun, list(...), Y)
   one_warning(with_seed(seed, {
     model <- chosen_model(model, simulate, Y, fun, args, frame)
     observed <- observed_summary(fun, Y, args, model)

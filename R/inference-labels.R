@@ -45,7 +45,7 @@ check_named_mark <- function(args, name) {
 null_beside_others <- function(X, ...) null_model(X, ..., scale = signif(0.65 * null_model(X, ...)$plan$scale, 2))
 
 # Whether fibres depend on each other, by a quick test that draws none of the caller's random numbers.
-interact <- function(X) {
+test_finds_dependence <- function(X) {
   quietly <- function(expr) suppressMessages(suppressWarnings(without_checks(expr)))
   tryCatch(quietly(envelope_test(X, nsim = 39, seed = 1)$p.value <= 0.05), fibrestat_error_input = function(e) FALSE)
 }

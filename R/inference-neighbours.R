@@ -23,7 +23,7 @@ neighbour_test <- function(observed, simulated, null, level, alternative, notes)
 # Whether each distance is below (-1), in (0) or above (1) the band.
 curve_sides <- function(curve, x) {
   sides <- (curve$obs > curve$hi) - (curve$obs < curve$lo)
-  sides * (attr(curve, "p.value") <= 1 - x$level + 1e-9)
+  sides * (is_significant(attr(curve, "p.value"), x$level))
 }
 
 # How to speak of the amount: a `subject`, its `verbs` for below and above the band and their `object`; `what` lies
@@ -38,7 +38,7 @@ amount_words <- function(observed) {
 
 describe_neighbours <- function(x) {
   words <- amount_words(x$observed)
-  unit <- summary_unit(x$observed)
+  unit <- unitname(x$observed)
   within <- function(row) paste("within", in_units(row$r, unit))
   widest <- max(summary_cells(x$observed)$second %||% pi)
   narrow <- if (widest < pi / 2 - 1e-6) paste(" at angles up to", degrees(widest))
@@ -60,8 +60,6 @@ describe_neighbours <- function(x) {
   )
 }
 
-degrees <- function(angle) paste(short(angle * 180 / pi, 3), "degrees")
-
 # `verbs` are for below and above the band, and `size` words one row.
 describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
   either_way <- paste0(subject, " ", paste(sort(verbs), collapse = " or "), object)
@@ -82,7 +80,7 @@ describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
     if (length(rows) > 0) {
       at <- trimws(
         paste(
-          "at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(summary_unit(x$observed))
+          "at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(unitname(x$observed))
         )
       )
       paste0(
@@ -93,7 +91,7 @@ describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
   }
   middle <- curve[known[ceiling(0.6 * length(known))], ]
   # A curve can be significant and still only touch its band.
-  faint <- attr(curve, "p.value") <= 1 - x$level + 1e-9
+  faint <- is_significant(attr(curve, "p.value"), x$level)
   c(found(1, verbs[2]), found(-1, verbs[1])) %||% paste0(
     if (faint) "A faint sign that " else "No sign that ", either_way, " ", p, ": ",
     size(if (faint) clearest(known) else middle), "."

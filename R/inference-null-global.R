@@ -42,7 +42,7 @@ resampling_null <- function(X, seen, density, whole) {
   used <- if (whole) seen$shows else seen$uncut
   if (sum(used) < 0.7 * sum(seen$shows)) {
     warn(
-      "The window cuts ", round(100 * (1 - sum(used) / sum(seen$shows))), "% of the fibres. The null model draws ",
+      "The window cuts ", as_percent(1 - sum(used) / sum(seen$shows), 2), " of the fibres. The null model draws ",
       "from the uncut ones, which may be too short, so a test's p-value may be wrong. Give the fibres' geometry ",
       'outside the window, or use the default, null_model(X, "local").'
     )

@@ -1,19 +1,5 @@
 # What all null models of fibres share: groups, contact with the boundary, and a trend to follow.
 
-# For each fibre: its `visible` length, and whether it `shows`, runs `beyond` the window, is `cut` (meets the
-# boundary with an end, and goes no further), or is `uncut` (shows, and does neither).
-boundary_contact <- function(X) {
-  tolerance <- boundary_tolerance(NULL, X$window)
-  pieces <- clip_fibres(X, tolerance)
-  shows <- pieces$visible > 0
-  beyond <- shows & fibre_lengths(X, clip = FALSE) - pieces$visible > tolerance
-  meets <- seq_along(X$id) %in% pieces$geometry$owners[pieces$censored > 0]
-  uncut <- shows & !meets & !beyond
-  list(visible = pieces$visible, shows = shows, beyond = beyond, cut = meets & !beyond, uncut = uncut)
-}
-
-seems_whole <- function(seen) sum(seen$beyond) > sum(seen$cut)
-
 # The same, where each fibre has the contact of its whole group.
 group_contact <- function(X) {
   seen <- boundary_contact(X)

@@ -63,8 +63,8 @@
 #' @param whole Whether fibres that cross the boundary are known in full. By default `TRUE` if more fibres run
 #'   beyond the window than end on its boundary; for `"local"`, only if a third of their length is outside too.
 #' @param scale The side of the blocks of the local model, or a side for each axis.
-#' @param diameter For the local model: a number, one for each fibre, or the name of a mark. By default the mark
-#'   named `diameter`, if there is one, or such as `Diameter [mm]` in the pattern's unit. With 0, fibres may overlap.
+#' @param diameter For the local model: a number, one for each fibre, or the name of a mark. By default the
+#'   [measure][fibre-measures] `diameter`, if a mark gives it. With 0, fibres may overlap.
 #' @param ... Not used.
 #' @return A model, for [simulate()][simulate.core_model] and [envelope_test()].
 #' @references Svane, Stephensen and Waagepetersen, on a K-function for inhomogeneous random measures with geometric
@@ -102,6 +102,7 @@ null_model.default <- function(X, method = NULL, density = NULL, whole = NULL, .
     abort('`scale`, `diameter` and `moving` are for the method "local".')
   }
   if (method == "label") {
+    warn_of_idle('with the method "label"', whole = whole)
     return(label_model(X))
   }
   if (!is.null(whole)) whole <- check_flag(whole)
@@ -134,3 +135,21 @@ null_model.ppp <- function(X, ..., density = NULL, lambda = NULL) {
 
 #' @export
 null_model.pp3 <- null_model.ppp
+
+#' @export
+model_origin.null_model <- function(model) pattern_origin(model[["fibres"]])
+
+#' @export
+model_pattern.null_model <- function(model, drawn, task) {
+  if (!is.null(model[["grains"]])) {
+    return(moved_grains(drawn, model$grains))
+  }
+  if (!keeps_fibres(model)) {
+    return(NextMethod())
+  }
+  same <- model$fibres
+  simulated_fibres(drawn, task, id = same$id, marks = same$marks, group = same[["group"]])
+}
+
+# Whether each fibre appears once in each simulation, and so keeps its identity.
+keeps_fibres <- function(model) inherits(model, "null_model") && model$kind %in% c("local", "relocate", "permute")

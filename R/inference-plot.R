@@ -42,7 +42,7 @@ chart.envelope_test <- function(x, type = NULL, at = NULL, relative = NULL, ...)
   if (is.null(cells$second) && (type == "map" || !is.null(at))) {
     abort("A function of one argument has neither a map nor an `at`. Leave them out.")
   }
-  xlab <- if (cells$first == "r") with_unit("Distance r", summary_unit(x$observed)) else cells$first
+  xlab <- if (cells$first == "r") with_unit("Distance r", unitname(x$observed)) else cells$first
   main <- paste0("Global envelope test: p = ", short(x$p.value, 3))
   if (type == "curves" && !is.null(x[["amount"]]) && is.null(at) && is.null(relative)) {
     return(neighbour_chart(x, xlab, main))
@@ -71,7 +71,7 @@ departure_map <- function(x, cells, xlab, main) {
     }
   }
   label <- "Departure (band edge = 1)"
-  band <- paste0("the ", short(100 * x$level), "% band")
+  band <- paste0("the ", as_percent(x$level), " band")
   colours <- grDevices::hcl.colors(63, "Blue-Red 2")
   tiles <- tile_layer(across, up, departures(x, cells), label, centre = 0, limits = c(-2, 2), colours = colours)
   layers <- c(list(tiles), mark(1, paste("Above", band), 2), mark(-1, paste("Below", band), 6))
@@ -105,7 +105,7 @@ band_chart <- function(x, cells, at, relative, xlab, main) {
   )
   ylab <- paste0(summary_name(x$observed), if (relative) " over its null value")
   power <- x$observed[["power"]] %||% 0
-  if (!relative && power != 0) ylab <- with_unit(ylab, summary_unit(x$observed), power)
+  if (!relative && power != 0) ylab <- with_unit(ylab, unitname(x$observed), power)
   if (!is.null(cells$second)) ylab <- paste0(ylab, ", at ", cells$argument, " ", second_labels(x$observed)[column])
   new_chart(layers, xlab, ylab, main, ylim = ylim, log = axis$log)
 }
@@ -115,7 +115,7 @@ band_layers <- function(curves, middle, outside, level, label, ylim = NULL) {
   r <- curves$r
   open <- ylim %||% range(0[all(is.na(curves$obs))], unlist(curves[-1]), finite = TRUE)
   edges <- list(pmax(curves$lo, open[1]), pmin(curves$hi, open[2]))
-  band <- paste0(short(100 * level), "% global band")
+  band <- paste0(as_percent(level), " global band")
   list(
     if (length(r) > 1) band_layer(r, edges[[1]], edges[[2]], band),
     if (length(r) == 1) chart_layer("line", c(r, r), unlist(edges), band, "grey82", lwd = 12),

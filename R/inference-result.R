@@ -38,36 +38,21 @@ new_envelope_test <- function(p, nsim, observed, band, null, level, alternative,
   )
 }
 
-# What an fv and an fvgrid have in common. `est` and `theo` are vectors with `r` running fastest. Of an fv,
-# `est` is the given `column`, or else the recommended one.
-summary_cells <- function(x, column = NULL) {
-  if (inherits(x, "fvgrid")) {
-    return(list(r = x$r, first = "r", second = x$second, argument = x$argument, est = c(x$est), theo = c(x$theo)))
-  }
-  if (!inherits(x, "fv")) abort("`fun` must return an fv or an fvgrid, as Kfibre does, not ", describe(x), ".")
-  first <- attr(x, "argu")
-  column <- column %||% attr(x, "valu")
-  theo <- x[["theo"]] %||% rep(NA_real_, nrow(x))
-  list(r = x[[first]], first = first, column = column, est = x[[column]], theo = theo)
-}
-
-summary_name <- function(x) if (inherits(x, "fvgrid")) x$name else attr(x, "fname")[1] %||% "f"
-
-summary_unit <- function(x) if (inherits(x, "fvgrid")) x$unit else unitname(x)
-
 #' @export
 as.data.frame.envelope_test <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
   cells <- summary_cells(x$observed)
   grid <- stats::setNames(expand.grid(Filter(length, cells[c("r", "second")])), c(cells$first, cells$argument))
-  data.frame(grid, obs = cells$est, theo = cells$theo, unclass(x)[c("lo", "median", "hi", "outside")])
+  table <- data.frame(grid, obs = cells$est, theo = cells$theo, unclass(x)[c("lo", "median", "hi", "outside")])
+  finish_table(table, row.names, ...)
 }
 
 #' @export
 print.envelope_test <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   cells <- summary_cells(x$observed)
-  unit <- if (cells$first == "r") unit_text(summary_unit(x$observed))
+  unit <- if (cells$first == "r") unit_text(unitname(x$observed))
   by_neighbours <- !is.null(x[["amount"]])
   statistic <- if (!by_neighbours) {
     "extreme rank length"
@@ -86,7 +71,7 @@ print.envelope_test <- function(x, ...) {
       if (x$p.value * (x$nsim + 1) < 1.5) ": the least that this many can give"
     ),
     if (!can_reject(x)) {
-      paste0("There are too few simulations for the data to leave the ", short(100 * x$level), "% band.")
+      paste0("There are too few simulations for the data to leave the ", as_percent(x$level), " band.")
     } else if (by_neighbours) {
       describe_neighbours(x)
     } else {
@@ -101,7 +86,7 @@ print.envelope_test <- function(x, ...) {
 can_reject <- function(x) (x$nsim + 1) * (1 - x$level) >= 1 - 1e-9
 
 describe_departures <- function(x, cells) {
-  band <- paste0("the ", short(100 * x$level), "% band")
+  band <- paste0("the ", as_percent(x$level), " band")
   table <- as.data.frame(x)
   side <- function(sign, word) {
     rows <- which(x$outside == sign)
@@ -114,3 +99,6 @@ describe_departures <- function(x, cells) {
   }
   c(side(1, "Above"), side(-1, "Below")) %||% paste0("The data stay within ", band, ".")
 }
+
+#' @export
+unitname.envelope_test <- function(x) unitname(x$observed)

@@ -63,9 +63,7 @@ null_model.surfaces <- function(X, ...) {
 simulate.shuffle_model <- function(object, nsim = 1, seed = NULL, window = NULL, ...) {
   check_dots(..., ignore = NULL)
   X <- check_version(object)$pattern
-  if (!is.null(window) && !identical(core_window(as_window(window)), core_window(X$window))) {
-    abort("A shuffle belongs to the window of its data. Leave out `window`, or build the model from this pattern.")
-  }
+  if (!is.null(window)) check_own_window(core_window(as_window(window)), X$window)
   owners <- if (inherits(X, "surfaces")) mesh_vertex_owners(X) else vertex_owners(X)
   moved <- object[["uncut"]] %||% seq_len(nrow(object$centres))
   task <- list(

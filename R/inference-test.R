@@ -80,9 +80,9 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   if (missing(fun) && inherits(X, c("ppp", "pp3"))) fun <- "Kpoints"
   fun <- check_summary_function(fun, parent.frame())
   nsim <- check_count(nsim)
-  level <- check_number(level, min = 0.5, max = 1)
+  level <- check_level(level, test = TRUE)
   alternative <- check_choice(alternative, c("two.sided", "greater", "less"))
-  args <- named_arguments(fun, list(...))
+  args <- named_arguments(fun, list(...), X)
   frame <- parent.frame()
   one_warning(with_seed(seed, {
     model <- chosen_model(if (!missing(model)) model, simulate, X, fun, args, frame)
@@ -125,5 +125,5 @@ model_title <- function(model) {
   if (is.function(model)) {
     return("patterns from a function")
   }
-  if (is_pattern_list(model)) "a list of patterns" else paste("of class", class(model)[1])
+  if (is_several(model)) "a list of patterns" else paste("of class", class(model)[1])
 }

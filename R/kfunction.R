@@ -76,6 +76,7 @@ Kfibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacing 
     kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
   })
 }
+attr(Kfibre, "summary") <- "Kfibre"
 
 #' @rdname Kfibre
 #' @export
@@ -89,6 +90,7 @@ pcffibre <- function(X, density = fit_density(X), r = NULL, angle = NULL, spacin
     kfunction(X, either(density = if (!missing(density)) density, lambda = lambda), settings, tiles)
   })
 }
+attr(pcffibre, "summary") <- "pcffibre"
 
 # The checked arguments, as the binding's options_from() takes them.
 kfunction_settings <- function(X, r = NULL, angle = NULL, spacing = NULL, correction = "translate",
@@ -98,16 +100,13 @@ kfunction_settings <- function(X, r = NULL, angle = NULL, spacing = NULL, correc
   list(
     r = r, angle = check_angles(angle, X$oriented), oriented = X$oriented,
     spacing = if (!is.null(spacing)) check_positive(spacing), correction = check_correction(correction),
-    pairs = check_choice(pairs, c("distinct", "all")), weights = if (!is.null(weights)) fibre_weights(X, weights)
+    pairs = check_choice(pairs, c("distinct", "all")), weights = if (!is.null(weights)) relative_weights(X, weights)
   )
 }
 
 # The weights over their mean along the visible length.
-fibre_weights <- function(X, weights) {
-  values <- fibre_values(X, weights, "weights")
-  if (!is.numeric(values)) abort("`weights` must be numeric, not ", describe(values), ".")
-  bad <- which(!is.finite(values) | values < 0)
-  if (length(bad) > 0) abort("`weights` is negative or missing for ", first_few(X$id[bad], "fibre"), ". Mend it.")
+relative_weights <- function(X, weights) {
+  values <- fibre_numbers(X, weights, min = 0)
   mean <- stats::weighted.mean(values, fibre_lengths(X))
   if (!isTRUE(mean > 0)) abort("`weights` is zero for every fibre in the window.")
   structure(values / mean, name = if (is.character(weights)) paste0('"', weights, '"') else "given")
@@ -145,7 +144,8 @@ kfunction <- function(X, density, settings, tiles = NULL) {
   if (!is.null(tiles)) settings$tiles <- check_tiles(tiles, X$window)
   callbacks <- list(evaluate = weighing$evaluate, count_band = if (!is.null(tiles)) tiled_counter(X, density, settings))
   found <- core(rs_kfunction(X, core_window(X$window), weighing, settings, callbacks, new_job("Counting pairs")))
-  density <- density %||% new_density(found$fit$trend, found$fit$histogram, weighing$form, X$window)
+  density <- density %||%
+    new_density(found$fit$trend, found$fit$histogram, weighing$form, X$window, origin = pattern_origin(X))
   needless <- c(
     if (settings$pairs == "all") c("joins", "dissolved"), if (settings$angle[1] > 1.57) "rounding"
   )

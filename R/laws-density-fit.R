@@ -62,6 +62,8 @@ fit_density.default <- function(X, trend = "loglinear", direction = "histogram",
     if (!smooth) abort('`bandwidth` is for trend = "kernel" or direction = "local". Choose one, or leave it out.')
     form$bandwidth <- check_positive(bandwidth)
   }
+  if (is.character(form$trend)) warn_of_idle("unless `trend` is a formula", covariates = covariates)
+  if (form$direction == "uniform") warn_of_idle("with uniform directions", axis = axis)
   fit <- plain_density(X, form, covariates)
   if (smooth) with_kernel(fit, X, form) else fit
 }
@@ -86,7 +88,7 @@ plain_density <- function(X, form, covariates) {
     samples <- core(rs_sample(X, core_window(X$window), spacing, new_job("Sampling")))
     fit$trend <- fit_trend(samples$position, samples$length, X$window, form$trend, covariates)
   }
-  new_density(fit$trend, fit$histogram, form, X$window)
+  new_density(fit$trend, fit$histogram, form, X$window, origin = pattern_origin(X))
 }
 
 check_axis <- function(axis, dim) {

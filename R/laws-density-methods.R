@@ -11,7 +11,7 @@
 #'   trend alone is returned.
 #' @param type `"trend"` or `"directions"`.
 #' @param across In 3D, the axis at right angles to the plane that is mapped: `"z"`, `"y"` or `"x"`.
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
 #' @return `predict()` returns a value for each place; without `newdata`, an image of a planar trend.
 #'   `as.data.frame()` returns the coefficients as the columns `term` and `estimate`.
@@ -32,42 +32,33 @@ predict.fibre_density <- function(object, newdata = NULL, tangent = NULL, ...) {
     image[] <- stats::predict(object, spatstat.geom::rasterxy.im(image, drop = TRUE), tangent)
     return(image)
   }
-  if (inherits(newdata, c("ppp", "pp3"))) newdata <- spatstat.geom::coords(newdata)
-  positions <- check_rows(newdata, dim, "newdata")
+  positions <- check_places(newdata, "newdata", dim)
   if (is.null(tangent)) {
     return(density_at(object, positions))
   }
-  tangent <- check_rows(tangent, dim, "tangent")
+  tangent <- check_places(tangent, "tangent", dim)
   if (!nrow(tangent) %in% c(1, nrow(positions)) || any(rowSums(tangent^2) == 0)) {
     abort("`tangent` must have one row, or a row for each place, and no row of zeros.")
   }
   density_at(object, positions, tangent / sqrt(rowSums(tangent^2)))
 }
 
-# A double matrix of `dim` columns, from a vector, a matrix or a data frame.
-check_rows <- function(rows, dim, name) {
-  axes <- c("x", "y", "z")[seq_len(dim)]
-  if (is.list(rows)) rows <- as.data.frame(rows)
-  if (all(axes %in% colnames(rows))) rows <- rows[, axes, drop = FALSE]
-  rows <- if (is.null(dim(rows))) rbind(rows) else as.matrix(rows)
-  if (!is.numeric(rows) || ncol(rows) != dim || !all(is.finite(rows))) {
-    abort("`", name, "` must have the columns ", toString(axes), ", with finite numbers.")
-  }
-  rows + 0
-}
-
 #' @rdname predict.fibre_density
 #' @export
-coef.fibre_density <- function(object, ...) trend_coefficients(check_version(object)$trend)
+coef.fibre_density <- function(object, ...) {
+  check_dots(..., ignore = NULL)
+  trend_coefficients(check_version(object)$trend)
+}
 
 #' @rdname predict.fibre_density
 #' @export
 as.data.frame.fibre_density <- function(x, row.names = NULL, optional = FALSE, ...) {
-  data.frame(term = names(stats::coef(x)), estimate = unname(stats::coef(x)))
+  finish_table(data.frame(term = names(stats::coef(x)), estimate = unname(stats::coef(x))), row.names, ...)
 }
 
 #' @export
 print.fibre_density <- function(x, ...) {
+  warn_of_dots(...)
   cat("Density of fibres: ", describe_density(x), "\n", sep = "")
   if (x$trend$kind == "kernel") {
     values <- trend_at(x$trend, core(rs_interior_nodes(core_window(x$window)))$position)
@@ -135,3 +126,6 @@ density_label <- function(density) {
   dim <- window_dim(density$window)
   with_unit(if (dim == 2) "Length per area" else "Length per volume", unitname(density$window), 1 - dim)
 }
+
+#' @export
+unitname.fibre_density <- function(x) unitname(x$window)

@@ -5,12 +5,12 @@
 # local      in its place, a law of directions that changes with place: see R/laws-density-kernel.R
 # form       what was fitted, so that it can be fitted again; NULL if the density was given
 # window     that of the data, if it was fitted
+# origin     absent, or the pattern_origin() of those data
 
-new_density <- function(trend, histogram = NULL, form = NULL, window = NULL, class = NULL) {
-  structure(
-    list(trend = trend, histogram = histogram, form = form, window = window, version = format_version),
-    class = c(class, "fibre_density")
-  )
+new_density <- function(trend, histogram = NULL, form = NULL, window = NULL, class = NULL, origin = NULL) {
+  fields <- list(trend = trend, histogram = histogram, form = form, window = window, version = format_version)
+  fields$origin <- origin
+  structure(fields, class = c(class, "fibre_density"))
 }
 
 # A density from anything that users may give as the argument `name`.
@@ -57,8 +57,6 @@ density_dim <- function(density) {
   )
 }
 
-takes <- function(f, argument) argument %in% names(formals(args(f)))
-
 # Whether the trend itself may change with direction.
 is_directed <- function(density) density$trend$kind == "function" && takes(density$trend$field, "tangent")
 
@@ -80,12 +78,13 @@ density_at <- function(density, positions, tangent = NULL, feature = NULL) {
 
 # The same kind of density, fitted to another pattern. One that was given, or that was fitted to another
 # kind of pattern, stays as it is.
-refit_density <- function(density, X) {
+refit_density <- function(density, X) UseMethod("refit_density")
+
+#' @export
+refit_density.default <- function(density, X) {
   form <- density$form
   if (density$trend$kind == "model" && inherits(X, "ppp")) {
     density$trend$model <- refit_model(density$trend$model, X)
-  } else if (inherits(density, "grain_density")) {
-    density <- fit_density.grains(X, form$trend, density$trend$covariates)
   } else if (!is.null(form) && !inherits(X, c("grains", "ppp", "pp3"))) {
     density <- fit_density(X, form$trend, form$direction, form$axis, density$trend$covariates,
                            bandwidth = form$bandwidth)

@@ -141,6 +141,7 @@ core_directions <- function(law, dim) {
 
 #' @export
 format.direction_law <- function(x, ...) {
+  warn_of_dots(...)
   planar <- identical(ncol(x$axes), 2L)
   paste0(
     switch(x$family,
@@ -161,6 +162,7 @@ format.direction_law <- function(x, ...) {
 
 #' @export
 print.direction_law <- function(x, ...) {
+  warn_of_dots(...)
   cat("Directions: ", format(check_version(x)), "\n", sep = "")
   invisible(x)
 }
@@ -174,12 +176,14 @@ gaussian_field <- function(scale, ties = c("both", "length", "direction")) {
 
 #' @export
 format.gaussian_field <- function(x, ...) {
+  warn_of_dots(...)
   tied <- switch(x$ties, both = "lengths and directions", paste0(x$ties, "s"))
   paste(tied, "follow a Gaussian field of scale", short(x$scale))
 }
 
 #' @export
 print.gaussian_field <- function(x, ...) {
+  warn_of_dots(...)
   cat("Dependence: ", format(check_version(x)), "\n", sep = "")
   invisible(x)
 }

@@ -81,7 +81,11 @@ match_parameters <- function(given, family) {
   known <- all(labels %in% names(parameters)) && !anyDuplicated(labels)
   if (known) parameters[labels] <- given
   if (!known || any(vapply(parameters, is.null, NA))) {
-    abort('The "', family, '" law takes the ', first_few(paste0("`", names(parameters), "`"), "parameter"), ".")
+    stray <- setdiff(names(given), c(names(parameters), ""))
+    abort(
+      'The "', family, '" law takes the ', first_few(paste0("`", names(parameters), "`"), "parameter"),
+      if (length(stray) > 0) paste0(", and no `", stray[1], "`"), "."
+    )
   }
   parameters
 }
@@ -110,22 +114,6 @@ as_length_law.default <- function(x, ...) {
 #' @export
 as_length_law.length_law <- function(x, ...) check_version(x)
 
-# With a cut-off, the law of the fibres above it.
-#' @export
-as_length_law.length_fit <- function(x, family = NULL, ...) {
-  fit <- chosen_fit(x, family)
-  if (is_power_law(fit$family)) {
-    parameters <- c(as.list(fit$parameters[is.finite(fit$parameters)]), scale = x$lower)
-    return(new_length_law(if (is.null(parameters$upper)) "pareto" else fit$family, parameters))
-  }
-  new_length_law(fit$family, as.list(fit$parameters), lower = x$lower)
-}
-
-#' @export
-as_length_law.length_cdf <- function(x, ...) {
-  new_length_law("steps", core(rs_length_atoms(attr(check_version(x), "fields"))))
-}
-
 # The `length` of a model.
 check_length_law <- function(length) {
   law <- as_length_law(length)
@@ -143,17 +131,22 @@ check_length_law <- function(length) {
 length_law_at <- function(law, what, at = 0) core(rs_length_law_at(check_version(law), what, as.double(at)))
 
 #' @export
-mean.length_law <- function(x, ...) length_law_at(x, "mean")
+mean.length_law <- function(x, ...) {
+  check_dots(..., ignore = "na.rm")
+  length_law_at(x, "mean")
+}
 
 #' @importFrom stats quantile
 #' @export
 quantile.length_law <- function(x, probs = seq(0, 1, 0.25), ...) {
-  if (!is.numeric(probs) || anyNA(probs) || any(probs < 0 | probs > 1)) abort("`probs` must lie between 0 and 1.")
-  length_law_at(x, "quantile", probs)
+  check_dots(..., ignore = "names")
+  found <- length_law_at(x, "quantile", check_probs(probs))
+  if (isTRUE(list(...)[["names"]])) stats::setNames(found, as_percent(probs, 7)) else found
 }
 
 #' @export
 format.length_law <- function(x, ...) {
+  warn_of_dots(...)
   if (x$family == "constant") {
     return(paste("all", short(mean(x))))
   }
@@ -168,6 +161,7 @@ format.length_law <- function(x, ...) {
 
 #' @export
 print.length_law <- function(x, ...) {
+  warn_of_dots(...)
   cat("Lengths: ", format(x), "\n", sep = "")
   invisible(x)
 }

@@ -116,19 +116,31 @@ percentile_limits <- function(draws, estimate, tails, stretch) {
 
 can_resample <- function(x) length(unique(x$rows$fibre)) >= 5
 
-# The two tail probabilities of a confidence level, named as confint() names its columns.
-level_tails <- function(level) {
-  if (!is_number(level) || level <= 0 || level >= 1) {
-    abort("`level` must be a number between 0 and 1, such as 0.95, not ", describe(level), ".")
-  }
-  tails <- c(1 - level, 1 + level) / 2
-  stats::setNames(tails, paste(short(100 * tails), "%"))
-}
-
 check_length_parm <- function(parm) {
   known <- if (is.numeric(parm)) is.finite(parm) else parm %in% c("mean", "intensity", "quantile")
   if (length(parm) == 0 || !is.atomic(parm) || !all(known)) {
     abort('`parm` must hold finite lengths, or any of "mean", "intensity" and "quantile", not ', describe(parm), ".")
   }
   parm
+}
+
+# The limits of confint.length_cdf() for a pooled estimate, from the scatter between its specimens.
+pooled_length_limits <- function(object, parm, probs, tails, simultaneous) {
+  between <- object$between
+  quantities <- function(x) {
+    if (is.numeric(parm)) {
+      return(stats::setNames(cdf_at(x, parm), short(parm, 7)))
+    }
+    found <- c(mean = x$mean, intensity = x$intensity)[intersect(c("mean", "intensity"), parm)]
+    c(found, if ("quantile" %in% parm) stats::setNames(cdf_quantiles(x, check_probs(probs)), as_percent(probs, 7)))
+  }
+  estimate <- quantities(object)
+  each <- matrix(vapply(between$estimates, quantities, estimate), length(estimate))
+  margins <- function(sizes) {
+    pooled <- pooled_rows(each, sizes)
+    pooled$error * stats::qt(1 - tails[[1]] / if (simultaneous) length(estimate) else 1, pooled$freedom)
+  }
+  margin <- ifelse(names(estimate) == "intensity", margins(between$volumes), margins(between$sizes))
+  limits <- cbind(pmax(estimate - margin, 0), pmin(estimate + margin, if (is.numeric(parm)) 1 else Inf))
+  structure(limits, dimnames = list(names(estimate), names(tails)))
 }

@@ -51,7 +51,7 @@ cut_rule <- function(X, censored, tolerance) {
 }
 
 censoring_codes <- function(X, censored) {
-  if (is.character(censored) && length(censored) == 1) censored <- named_mark(X, censored)
+  if (is_string(censored)) censored <- fibre_values(X, censored, "censored")
   if (!(is.numeric(censored) || is.logical(censored)) || length(censored) != length(X$id)) {
     abort(
       "`censored` must be FALSE, name a mark, or give a number or TRUE or FALSE for each of the ",
@@ -63,15 +63,6 @@ censoring_codes <- function(X, censored) {
     abort("`censored` must count the cut ends, as 0, 1 or 2: see ", first_few(bad, "fibre"), ". Mend or remove them.")
   }
   as.double(censored) * if (is.logical(censored)) 3 else 1
-}
-
-named_mark <- function(X, name) {
-  marks <- mark_table(X)
-  if (!name %in% names(marks)) {
-    known <- if (ncol(marks) == 0) "`X` has no marks" else paste("`X` has the", first_few(names(marks), "mark", 10))
-    abort("`censored` names the mark ", describe(name), ", but ", known, ". Name one, or give a vector.")
-  }
-  marks[[name]]
 }
 
 # `all_ends` says whether the estimate relies on the number of cut ends. Remedies amend the user's `call`.
@@ -93,22 +84,6 @@ check_length_specimen <- function(specimen, all_ends, call) {
   }
   counted_on <- all_ends && !claimed && is.null(near) && is.null(box)
   check_specimen(X, "lengths", box, near, skip = if (!counted_on) "cut_ends", call = call)
-}
-
-# The `view` has, as `near`, the count of the ends just inside the boundary, their greatest distance from it, the
-# number that chance would give, and an ample tolerance. `margin` is what has been eroded already. `remedy` makes a
-# call from a tolerance.
-short_ends_finding <- function(X, view, margin, remedy) {
-  near <- view$near
-  if (length(near) == 0) {
-    return(NULL)
-  }
-  text <- paste0(
-    counted(near[1], "piece"), " end just inside the boundary, within ",
-    in_units(round_up(margin + near[2]), unitname(X)), " of it, where chance would put about ", short(near[3], 2),
-    ". If those fibres are cut but drawn to stop short, lengths come out too short."
-  )
-  finding("short_ends", text, remedy(round_up(margin + near[4])), near[1] / sum(view$counts))
 }
 
 # Among very many fibres that cross the boundary, a few end on it by chance.
@@ -159,5 +134,3 @@ describe_cut_rule <- function(x) {
 describe_number <- function(intensity, dim, unit) {
   paste0("Fibres per unit ", if (dim == 2) "area" else "volume", ": ", in_units(intensity, unit, -dim))
 }
-
-as_percent <- function(share, digits = 3) paste0(short(100 * share, digits), "%")

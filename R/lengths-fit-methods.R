@@ -14,7 +14,7 @@
 #' @param k The penalty for each parameter.
 #' @param type `"survival"`, on logarithmic axes, or `"cdf"`.
 #' @param ... For `AIC()`, other fits to the same pieces. For `plot()`, as in [plot.length_cdf()].
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @return `as.data.frame()` returns a row for each parameter of each family, the best family first.
 #' @examples
 #' fit <- fit_lengths(join_fibres(copper$Lines), c("lnorm", "gamma"), tolerance = 1.1)
@@ -34,17 +34,24 @@ chosen_fit <- function(x, family = NULL) {
 #' @rdname length_fit-methods
 #' @importFrom stats coef
 #' @export
-coef.length_fit <- function(object, family = NULL, ...) chosen_fit(object, family)$parameters
+coef.length_fit <- function(object, family = NULL, ...) {
+  check_dots(..., ignore = NULL)
+  chosen_fit(object, family)$parameters
+}
 
 #' @rdname length_fit-methods
 #' @importFrom stats vcov
 #' @export
-vcov.length_fit <- function(object, family = NULL, ...) chosen_fit(object, family)$covariance
+vcov.length_fit <- function(object, family = NULL, ...) {
+  check_dots(..., ignore = NULL)
+  chosen_fit(object, family)$covariance
+}
 
 #' @rdname length_fit-methods
 #' @importFrom stats logLik
 #' @export
 logLik.length_fit <- function(object, family = NULL, ...) {
+  check_dots(..., ignore = NULL)
   fit <- chosen_fit(object, family)
   structure(fit$loglik, df = fit_freedom(fit), nobs = sum(object$counts), class = "logLik")
 }
@@ -75,6 +82,7 @@ AIC.length_fit <- function(object, ..., family = NULL, k = 2) {
 #' @rdname length_fit-methods
 #' @export
 mean.length_fit <- function(x, family = NULL, ...) {
+  check_dots(..., ignore = "na.rm")
   fit <- chosen_fit(x, family)
   if (is_power_law(fit$family) && fit$unseen > 0.5) {
     warn(
@@ -87,7 +95,10 @@ mean.length_fit <- function(x, family = NULL, ...) {
 
 #' @rdname length_fit-methods
 #' @export
-intensity.length_fit <- function(X, family = NULL, ...) chosen_fit(X, family)$intensity
+intensity.length_fit <- function(X, family = NULL, ...) {
+  check_dots(..., ignore = NULL)
+  chosen_fit(X, family)$intensity
+}
 
 #' @rdname length_fit-methods
 #' @export
@@ -98,12 +109,13 @@ as.data.frame.length_fit <- function(x, row.names = NULL, optional = FALSE, ...)
       se = unname(sqrt(diag(fit$covariance))), logLik = fit$loglik, AIC = fit$aic, mean = fit$mean
     )
   })
-  do.call(rbind, rows)
+  finish_table(do.call(rbind, rows), row.names, ...)
 }
 
 #' @rdname length_fit-methods
 #' @export
 print.length_fit <- function(x, ...) {
+  warn_of_dots(...)
   best <- chosen_fit(x)
   aic <- vapply(x$fits, `[[`, 0, "aic")
   lines <- c(
@@ -154,3 +166,17 @@ describe_exponents <- function(x) {
     fitted_families[[quoted_power_law(x$fits)$family]], x$exponents[1], x$exponents[2]
   )
 }
+
+# With a cut-off, the law of the fibres above it.
+#' @export
+as_length_law.length_fit <- function(x, family = NULL, ...) {
+  fit <- chosen_fit(x, family)
+  if (is_power_law(fit$family)) {
+    parameters <- c(as.list(fit$parameters[is.finite(fit$parameters)]), scale = x$lower)
+    return(new_length_law(if (is.null(parameters$upper)) "pareto" else fit$family, parameters))
+  }
+  new_length_law(fit$family, as.list(fit$parameters), lower = x$lower)
+}
+
+#' @export
+unitname.length_fit <- function(x) spatstat.geom::as.unitname(x$unit)

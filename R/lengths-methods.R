@@ -11,7 +11,7 @@
 #' @param x,X,object A result of [length_cdf()].
 #' @param probs Probabilities.
 #' @param name The name of a field.
-#' @param row.names,optional,... Not used.
+#' @param row.names,optional,... As in [as.data.frame()].
 #' @return `as.data.frame()` returns the steps of the estimate, as `length` and `cdf`. `summary()` returns
 #'   a list of the figures that `print()` shows.
 #' @examples
@@ -34,6 +34,7 @@ quantile.length_cdf <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
   check_version(x)
   check_dots(..., ignore = "names")
   found <- cdf_quantiles(x, check_probs(probs))
+  if (isFALSE(list(...)[["names"]])) found <- unname(found)
   if (anyNA(found)) {
     warn(
       "The estimate reaches only ", as_percent(max(0, x$values)), " within the lengths seen, so higher quantiles ",
@@ -41,13 +42,6 @@ quantile.length_cdf <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
     )
   }
   found
-}
-
-check_probs <- function(probs) {
-  if (!is.numeric(probs) || length(probs) == 0 || anyNA(probs) || any(probs < 0 | probs > 1)) {
-    abort("`probs` must hold numbers from 0 to 1, not ", describe(probs), ".")
-  }
-  as.double(probs)
 }
 
 cdf_quantiles <- function(x, probs) {
@@ -73,13 +67,16 @@ mean_is_bound <- function(x) x$beyond > 0 && !x$estimator$rule %in% c("npmle", "
 
 #' @rdname length_cdf-methods
 #' @export
-intensity.length_cdf <- function(X, ...) check_version(X)$intensity
+intensity.length_cdf <- function(X, ...) {
+  check_dots(..., ignore = NULL)
+  check_version(X)$intensity
+}
 
 #' @rdname length_cdf-methods
 #' @export
 as.data.frame.length_cdf <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
-  data.frame(length = x$knots, cdf = x$values)
+  finish_table(data.frame(length = x$knots, cdf = x$values), row.names, ...)
 }
 
 length_method_names <- c(
@@ -93,6 +90,7 @@ length_method_name <- function(x) if (isTRUE(x$whole)) "Whole fibres" else lengt
 #' @rdname length_cdf-methods
 #' @export
 summary.length_cdf <- function(object, ...) {
+  warn_of_dots(...)
   check_version(object)
   rule <- object$estimator$rule
   setting <- switch(rule,
@@ -118,6 +116,7 @@ lone_last_step <- function(x) {
 
 #' @export
 print.summary.length_cdf <- function(x, ...) {
+  warn_of_dots(...)
   quartiles <- ifelse(is.na(x$quartiles), paste("over", short(x$longest)), short(x$quartiles))
   cat(
     paste("Length distribution:", x$method),
@@ -154,6 +153,15 @@ describe_tail <- function(x) {
 #' @rdname length_cdf-methods
 #' @export
 print.length_cdf <- function(x, ...) {
+  warn_of_dots(...)
   print(summary(x))
   invisible(x)
 }
+
+#' @export
+as_length_law.length_cdf <- function(x, ...) {
+  new_length_law("steps", core(rs_length_atoms(attr(check_version(x), "fields"))))
+}
+
+#' @export
+unitname.length_cdf <- function(x) spatstat.geom::as.unitname(x$unit)

@@ -12,7 +12,7 @@
 #' @param parm,level As for the sets' own results.
 #' @param ... For `confint()` and `mean()`, the arguments of the sets' own methods. For `plot()`, as in
 #'   [plot.length_cdf()].
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @return `as.data.frame()` returns a row for each set, or for each parameter of each set's fits. `confint()` returns
 #'   a data frame with a row for each set and quantity, and `mean()` a named vector.
 #' @examples
@@ -32,16 +32,14 @@ set_labels <- function(X, by) {
   if (is.null(by)) {
     return(NULL)
   }
-  sets <- factor(group_labels(X, by), exclude = NULL)
+  sets <- fibre_sets(X, by)
   if (nlevels(sets) > most_sets) {
     abort(
       "`by` has ", counted(nlevels(sets), "different value"), ", and at most ", most_sets,
       " sets can be shown side by side. Group the values first, as with cut()."
     )
   }
-  levels(sets)[is.na(levels(sets))] <- "NA"
-  levels(sets)[levels(sets) == ""] <- "(blank)"
-  structure(sets, title = if (is.character(by) && length(by) == 1) by else "set")
+  sets
 }
 
 # `estimate(specimen)` for the whole specimen, or for each of its `sets`. `...` goes to observe_lengths().
@@ -84,13 +82,14 @@ stack_sets <- function(x, table) {
 #' @rdname length_sets
 #' @export
 as.data.frame.length_sets <- function(x, row.names = NULL, optional = FALSE, ...) {
-  stack_sets(x, function(set) {
+  table <- stack_sets(x, function(set) {
     if (are_fits(x)) {
       return(data.frame(lower = set$lower, as.data.frame(set)))
     }
     quartiles <- stats::setNames(as.list(cdf_quantiles(set, 1:3 / 4)), c("q25", "median", "q75"))
     data.frame(pieces = sum(set$counts), whole = set$counts[[1]], mean = set$mean, quartiles, intensity = set$intensity)
   })
+  finish_table(table, row.names, ...)
 }
 
 #' @rdname length_sets
@@ -109,6 +108,7 @@ mean.length_sets <- function(x, ...) one_warning(vapply(set_results(x), mean, 0,
 #' @rdname length_sets
 #' @export
 print.length_sets <- function(x, ...) {
+  warn_of_dots(...)
   first <- set_results(x)[[1]]
   table <- if (are_fits(x)) stack_sets(x, best_law_row) else as.data.frame(x)
   bound <- !are_fits(x) && any(vapply(x, mean_is_bound, NA))
@@ -119,7 +119,7 @@ print.length_sets <- function(x, ...) {
     ),
     describe_cut_rule(first),
     if (are_fits(x) && first$ends == "true" && !first$whole) "Likelihood: given the true ends",
-    if (nzchar(unit_text(first$unit))) paste("Unit of length:", unit_text(first$unit)),
+    if (has_unit(first$unit)) paste("Unit of length:", unit_text(first$unit)),
     if (bound) "Some fibres are longer than anything seen, so the means are lower bounds",
     ""
   ))
@@ -170,3 +170,6 @@ chart.length_sets <- function(x, type = NULL, ...) {
     do.call(c, unname(layers)), survival, sets[[1]]$unit, range(lapply(sets, span_of)), main, attr(x, "title")
   )
 }
+
+#' @export
+unitname.length_sets <- function(x) unitname(x[[1]])

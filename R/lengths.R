@@ -164,11 +164,6 @@ known_directions <- function(direction, dim) {
   if (!is.null(direction) && !identical(direction, "estimated")) core_directions(as_direction_law(direction), dim)
 }
 
-observe_lengths <- function(X, rule, ends, directions = NULL, rooms = FALSE) {
-  settings <- c(ends, list(rule = rule, directions = directions, rooms = rooms))
-  core(rs_length_observe(X, core_window(X$window), settings, new_job("Measuring")))
-}
-
 # The function finds its data in its own attributes, so it has no environment of its own. Objects of format
 # version 1 lack `eroded`, `whole`, `places` and `window`.
 new_length_cdf <- function(specimen, steps = 0, seed = 0, rule = specimen$rule) {

@@ -43,27 +43,13 @@ model_Fpole <- function(model, s, rf, dim = NULL) {
   model_function(model, dim, what = "F", at = check_values(s), rf = check_positive(rf))
 }
 
-check_values <- function(x, name = deparse(substitute(x)), min = -Inf) {
-  if (!is.numeric(x)) abort("`", name, "` must be a vector of numbers, not ", describe(x), ".")
-  bad <- which(!is.finite(x) | x < min)
-  if (length(bad) > 0) {
-    abort("`", name, "` must hold finite numbers", describe_range(min, Inf), ": see ", first_few(bad, "element"), ".")
-  }
-  as.double(x)
-}
-
 model_function <- function(model, dim, ...) {
   if (!inherits(model, "fibrestat_model")) abort("`model` must be a model of fibrestat, not ", describe(model), ".")
   check_version(model)
   bound <- if (inherits(model, "core_model")) model_dim(model)
   dim <- check_count(dim %||% bound %||% 2, "dim", min = 2, max = 3)
   if (!is.null(bound) && dim != bound) abort("`dim` is ", dim, ", but the model is in ", bound, "D.")
-  known <- switch(model[["kind"]] %||% "other",
-    segment = is.numeric(model$germs[["intensity"]]) && is.null(model[["field"]]),
-    stit = model$direction$family == "uniform",
-    inherits(model, "core_model") && !inherits(model, "null_model") && is.null(model[["germs"]])
-  )
-  if (!known) {
+  if (!has_formula(model)) {
     abort(
       "There is no formula for this `model` (", model$title, "); ?model_K lists those that have one. ",
       "Average an estimate over simulate(model, nsim) instead."

@@ -15,7 +15,7 @@
 #' @param seed A seed for this call alone, as for [set.seed()]. By default R's generator is used as it stands.
 #' @param window An `owin` or a `box3`, or anything else that [as_fibres()] takes as a window. By default
 #'   the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
-#'   the window of its data.
+#'   the window of its data, and its patterns have their coordinate system.
 #' @param cells For a [stit_model()], whether to return the cells in place of the segments. One seed gives
 #'   the same tessellation either way.
 #' @param oriented Whether the fibres have a sense, as in [as_fibres()].
@@ -30,7 +30,8 @@ simulate.core_model <- function(object, nsim = 1, seed = NULL, window = NULL, ce
   check_dots(..., ignore = NULL)
   nsim <- check_count(nsim)
   task <- simulation_task(object, window, oriented)
-  if (check_flag(cells) && object$kind != "stit") abort("Only a stit_model() has `cells`.")
+  if (object$points) warn_of_idle("on points", oriented = oriented)
+  if (check_flag(cells) && !inherits(object, "stit_model")) abort("Only a stit_model() has `cells`.")
   task[c("seed", "held", "cells")] <- list(with_seed(seed, draw_seed()), nsim, cells)
   run_replicates(nsim, draw_patterns, task, "Simulating")
 }
@@ -46,7 +47,10 @@ simulation_task <- function(model, window, oriented = NULL) {
   check_version(model)
   own <- model[["window"]]
   dim <- model_dim(model)
-  window <- as_window(window %||% own %||% model_density(model)$window %||% box_window(matrix(0:1, 2, dim %||% 2)))
+  origin <- model_origin(model)
+  if (inherits(window, "fibres")) origin$crs <- shared_crs(list(origin$crs, window$crs))
+  window <- window %||% own %||% model_density(model)$window %||% box_window(matrix(0:1, 2, dim %||% 2))
+  window <- as_window(window, crs = origin$crs)
   if (!is.null(dim) && dim != window_dim(window)) {
     abort("The model is in ", dim, "D, but `window` is in ", window_dim(window), "D. Use an owin or box3 to match.")
   }
@@ -55,51 +59,12 @@ simulation_task <- function(model, window, oriented = NULL) {
   oriented <- oriented %||% model[["oriented"]] %||% model[["direction"]][["histogram"]]$oriented %||% FALSE
   list(
     spec = model_spec(model, window), window = window, frame = frame, dim = window_dim(window), held = 1, cells = FALSE,
-    oriented = check_flag(oriented, "oriented")
+    oriented = check_flag(oriented, "oriented"), origin = origin
   )
 }
 
-# The dimension to which a model is bound, or NULL.
-model_dim <- function(model) {
-  if (model$kind == "stit") 2L else direction_dim(model[["direction"]]) %||% density_dim(model_density(model))
-}
-
-# The density of a model's Poisson points or germs; a constant for any other model.
-model_density <- function(model) {
-  points <- model[["germs"]] %||% model
-  as_density(if (points$kind == "poisson") points$intensity else 1, "intensity")
-}
-
-# A model as plain numbers. `margin` is how far outside the window its points matter.
-model_spec <- function(model, window, margin = 0) {
-  spec <- unclass(model)
-  if (!is.null(spec[["germs"]])) {
-    spec$germs <- model_spec(model$germs, window, stats::quantile(model$length, 0.9999) / 2)
-  }
-  if (!is.null(spec[["direction"]])) spec$direction <- core_directions(model$direction, window_dim(window))
-  if (model$kind == "poisson") spec$intensity <- tabulate_density(model_density(model), window, margin)
-  spec
-}
-
 draw_patterns <- function(indices, task, job) {
-  drawn <- core(rs_simulate(task, as.double(indices), job))
-  window <- task$window
-  if (task$spec$points) {
-    return(lapply(drawn, point_pattern, window))
-  }
-  if (task$cells) {
-    return(lapply(drawn, cell_tessellation, window))
-  }
-  lapply(drawn, if (is.null(task$spec[["grains"]])) simulated_fibres else moved_grains, task)
-}
-
-simulated_fibres <- function(geometry, task) {
-  spec <- task$spec
-  # Fibres that each appear once keep their identity.
-  same <- if (spec$kind %in% c("permute", "relocate", "local")) spec$fibres
-  if (!is.null(same)) geometry$group <- same[["group"]]
-  marks <- if (spec$kind == "rod") data.frame(diameter = rep(spec$diameter, length(geometry$owners))) else same$marks
-  new_fibres(geometry, task$window, same$id, marks, task$oriented, crs = spec[["fibres"]]$crs)
+  lapply(core(rs_simulate(task, as.double(indices), job)), function(drawn) model_pattern(task$spec, drawn, task))
 }
 
 point_pattern <- function(at, window) {

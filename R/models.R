@@ -11,6 +11,7 @@ new_core_model <- function(kind, title, points, ..., class = paste0(kind, "_mode
 
 #' @export
 print.fibrestat_model <- function(x, ...) {
+  warn_of_dots(...)
   cat(strwrap(describe_model(check_version(x)), exdent = 2), sep = "\n")
   invisible(x)
 }
@@ -124,4 +125,9 @@ segment_cox_model <- function(kappa, xi, length) {
     "segment_cox", "Segment Cox process", TRUE,
     kappa = check_positive(kappa), xi = check_positive(xi), length = check_length_law(length)
   )
+}
+
+#' @export
+unitname.fibrestat_model <- function(x) {
+  unitname(x[["window"]] %||% x[["pattern"]] %||% if (inherits(x, "core_model")) model_density(x))
 }

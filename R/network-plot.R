@@ -10,7 +10,7 @@
 #' @param what `"branches"` or `"nodes"`.
 #' @param sparse Whether the `linnet` does without a matrix of all shortest paths.
 #' @param window,oriented As in [as_fibres()].
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, `main`, `xlim`, `ylim` or `add`.
 #' @return `st_as_sf()` returns lines or points, and `as_fibres()` the branches as fibres, with the columns of the
 #'   network's tables. `as.data.frame()` returns the nodes. In the result of `as.linnet()` the nodes are the first
@@ -47,7 +47,7 @@ chart.fibre_network <- function(x, type = c("map", "components", "ternary"), vie
     component <- x$branches$component
     largest <- lapply(seq_len(min(6, max(0, component))), function(k) {
       share <- sum(x$branches$length[component == k]) / sum(x$branches$length)
-      strokes(component == k, paste0(k, " (", short(100 * share, 2), "%)"), chart_colours(6)[k], lwd = 1.2)
+      strokes(component == k, paste0(k, " (", as_percent(share, 2), ")"), chart_colours(6)[k], lwd = 1.2)
     })
     others <- if (any(component > 6)) strokes(component > 6, "Others", "grey70", lwd = 0.8)
     layers <- c(window_layers(X$window, project), largest, list(others))
@@ -91,56 +91,4 @@ ternary_chart <- function(nodes, colour) {
     c(chart_layer("point", at[, 1], at[, 2], colour = colour), list(size = 2))
   )
   new_chart(layers, "", "", "Shares of the nodes", xlim = c(-0.1, 1.1), equal = TRUE, axes = FALSE)
-}
-
-#' @rdname plot.fibre_network
-#' @export
-as.data.frame.fibre_network <- function(x, row.names = NULL, optional = FALSE, ...) check_version(x)$nodes
-
-#' @rdname plot.fibre_network
-#' @export
-as_fibres.fibre_network <- function(x, window = NULL, oriented = FALSE, ...) {
-  X <- check_version(x)$fibres
-  as_fibres(new_fibres(x$geometry, X$window, NULL, x$branches, FALSE, X$bounding_box, X$crs), window, oriented)
-}
-
-#' @rdname plot.fibre_network
-#' @exportS3Method sf::st_as_sf
-st_as_sf.fibre_network <- function(x, what = c("branches", "nodes"), ...) {
-  check_version(x)
-  check_dots(..., ignore = NULL)
-  if (check_choice(what, c("branches", "nodes")) == "branches") {
-    return(sf::st_as_sf(as_fibres(x)))
-  }
-  axes <- colnames(x$fibres$vertices)
-  crs <- sf::st_crs(x$fibres$crs %||% NA)
-  if (nrow(x$nodes) == 0) {
-    return(sf::st_sf(x$nodes[setdiff(names(x$nodes), axes)], geometry = sf::st_sfc(crs = crs)))
-  }
-  sf::st_as_sf(x$nodes, coords = axes, crs = crs)
-}
-
-#' @rdname plot.fibre_network
-#' @exportS3Method spatstat.linnet::as.linnet
-as.linnet.fibre_network <- function(X, ..., sparse = TRUE) {
-  check_version(X)
-  check_dots(..., ignore = NULL)
-  if (ncol(X$fibres$vertices) == 3) {
-    abort("A linnet is planar, and the network is in 3D. Use its `$nodes` and `$branches`.")
-  }
-  if (nrow(X$branches) == 0) abort("The network has no branches, so there is nothing to convert.")
-  geometry <- X$geometry
-  first <- geometry$starts[-length(geometry$starts)] + 1
-  last <- geometry$starts[-1]
-  vertex <- rep(NA_integer_, nrow(geometry$vertices))
-  vertex[first] <- X$branches$from
-  bends <- setdiff(which(is.na(vertex)), last)
-  vertex[bends] <- nrow(X$nodes) + seq_along(bends)
-  vertex[last] <- ifelse(is.na(X$branches$to), vertex[first], X$branches$to)
-  points <- spatstat.geom::ppp(
-    c(X$nodes$x, geometry$vertices[bends, 1]), c(X$nodes$y, geometry$vertices[bends, 2]),
-    window = X$fibres$window, check = FALSE
-  )
-  edges <- cbind(vertex[-last], vertex[-first])
-  spatstat.linnet::linnet(points, edges = edges, sparse = check_flag(sparse), warn = FALSE)
 }

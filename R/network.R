@@ -96,8 +96,7 @@ tips_finding <- function(nodes) {
 # Lines that are traced from a photograph can stop at the edge of the line that they meet. By chance, a share of
 # 2 * intensity * t of the free ends lies within t of another line.
 touching_finding <- function(X, nodes) {
-  mark <- if (ncol(X$vertices) == 2) diameter_mark(mark_table(X), unitname(X))
-  radius <- if (!is.null(mark)) signif(stats::median(mark_table(X)[[mark]], na.rm = TRUE) / 2, 2)
+  radius <- if (ncol(X$vertices) == 2) signif(typical_diameter(X) / 2, 2)
   if (!isTRUE(radius > 0 & radius < window_diameter(X$window) / 4)) {
     return(NULL)
   }
@@ -105,7 +104,7 @@ touching_finding <- function(X, nodes) {
   touching <- free - sum(without_checks(fibre_network(X, radius))$nodes$type == "I")
   if (touching >= max(10, 0.1 * free) && touching / free > 3 * 2 * intensity(X) * radius) {
     text <- paste0(
-      percent(touching / free), " of the free ends lie within the thickness of another fibre, so they probably abut ",
+      as_percent(touching / free, 2), " of the free ends lie within the thickness of another fibre, so they probably abut ",
       "it, and the network looks less connected than it is."
     )
     finding("touching", text, paste0("fibre_network(X, tolerance = ", radius, ")"), touching / free)
@@ -127,6 +126,7 @@ abutments <- function(network, sets = "set") {
 #' @rdname fibre_network
 #' @export
 summary.fibre_network <- function(object, ...) {
+  warn_of_dots(...)
   check_version(object)
   counts <- function(types) stats::setNames(tabulate(types, nlevels(types)), levels(types))
   ratio <- function(a, b) if (b > 0) a / b else NA_real_
@@ -147,6 +147,7 @@ summary.fibre_network <- function(object, ...) {
 
 #' @export
 print.summary.fibre_network <- function(x, ...) {
+  warn_of_dots(...)
   tally <- function(counts, labels) toString(paste(format(counts, big.mark = ",", trim = TRUE), labels))
   lines <- c(
     paste0("Network of ", counted(x$fibres, "fibre"), ", with tolerance ", in_units(signif(x$tolerance, 3), x$unit)),
@@ -154,7 +155,7 @@ print.summary.fibre_network <- function(x, ...) {
     paste("Branches:", tally(x$branches, names(x$branches)), "(C is X or Y)"),
     paste0("Connections per trace: ", round(x$per_trace, 2), "; per branch: ", round(x$per_branch, 2), " (at most 2)"),
     if (x$components > 0) {
-      paste0("Connected components: ", x$components, "; the largest has ", short(100 * x$largest, 3), "% of the length")
+      paste0("Connected components: ", x$components, "; the largest has ", as_percent(x$largest, 3), " of the length")
     },
     if (x$overlap > 0) paste("Fibres repeat one another over", in_units(x$overlap, x$unit), "of length, counted once"),
     if (x$suggested > 2 * x$tolerance) {
@@ -167,6 +168,24 @@ print.summary.fibre_network <- function(x, ...) {
 
 #' @export
 print.fibre_network <- function(x, ...) {
+  warn_of_dots(...)
   print(summary(x))
   invisible(x)
 }
+
+#' @rdname plot.fibre_network
+#' @export
+as.data.frame.fibre_network <- function(x, row.names = NULL, optional = FALSE, ...) {
+  finish_table(check_version(x)$nodes, row.names, ...)
+}
+
+#' @rdname plot.fibre_network
+#' @export
+as_fibres.fibre_network <- function(x, window = NULL, oriented = FALSE, ...) {
+  X <- check_version(x)$fibres
+  branches <- with_geometry(X, x$geometry, match(x$branches$fibre, X$id), seq_len(nrow(x$branches)), x$branches)
+  as_fibres(branches, window, oriented)
+}
+
+#' @export
+unitname.fibre_network <- function(x) unitname(x$fibres)

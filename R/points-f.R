@@ -35,7 +35,7 @@ Fpole <- function(X, s = NULL, rf = NULL, rescale = FALSE, lambda = NULL, correc
   check_dots(..., ignore = c("zerocor", "rmax", "nrval"))
   pattern <- paired_points(X)
   dim <- pattern$dim
-  s <- check_increasing(s %||% r %||% seq(-dim - 0.5, 0, length.out = 513), "s", -10, 10)
+  s <- check_increasing(either(s = s, r = r) %||% seq(-dim - 0.5, 0, length.out = 513), "s", -10, 10)
   correction <- check_correction(correction)
   unit_factor <- window_volume(pattern$window)^(-1 / dim)
   factor <- scale_factor(rescale, unit_factor)

@@ -88,10 +88,7 @@ order_of <- function(exponent, dim) pmax(dim - exponent, 0)
 
 # `fit` has an `exponent`, and the standard `error` of its logarithm.
 order_interval <- function(fit, dim, level) {
-  if (!is_number(level) || level <= 0 || level >= 1) {
-    abort("`level` must be a number between 0 and 1, such as 0.95, not ", describe(level), ".")
-  }
-  spread <- exp(stats::qnorm((1 + level) / 2) * fit$error)
+  spread <- exp(stats::qnorm(level_tails(level)[[2]]) * fit$error)
   cbind(lower = order_of(fit$exponent * spread, dim), upper = order_of(fit$exponent / spread, dim))
 }
 
@@ -101,6 +98,7 @@ order_interval <- function(fit, dim, level) {
 #' @importFrom stats coef confint
 #' @export
 coef.pole_order <- function(object, ...) {
+  check_dots(..., ignore = NULL)
   check_version(object)
   c(order = object$order, C = object$C)
 }
@@ -109,10 +107,11 @@ coef.pole_order <- function(object, ...) {
 #' @param level The confidence level.
 #' @export
 confint.pole_order <- function(object, parm = "order", level = 0.95, ...) {
+  check_dots(..., ignore = NULL)
   check_version(object)
   if (!isTRUE(parm %in% c("order", 1))) abort('`parm` must be "order": only the order has an interval.')
   interval <- order_interval(object, object$dim, level)
-  dimnames(interval) <- list("order", paste(short(50 + c(-50, 50) * level), "%"))
+  dimnames(interval) <- list("order", names(level_tails(level)))
   interval
 }
 
@@ -120,12 +119,14 @@ confint.pole_order <- function(object, parm = "order", level = 0.95, ...) {
 #' @export
 as.data.frame.pole_order <- function(x, row.names = NULL, optional = FALSE, level = 0.95, ...) {
   fits <- check_version(x)$profile
-  data.frame(fits[c("rk", "pairs")], order = order_of(fits$exponent, x$dim), order_interval(fits, x$dim, level))
+  table <- data.frame(fits[c("rk", "pairs")], order = order_of(fits$exponent, x$dim), order_interval(fits, x$dim, level))
+  finish_table(table, row.names, ...)
 }
 
 #' @rdname pole_order
 #' @export
 print.pole_order <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   cat("Order of the pole of the pair correlation\n")
   cat(describe_pole_fit(x), sep = "\n")
@@ -145,3 +146,6 @@ describe_pole_fit <- function(fit) {
     sprintf("Order: %.2f, with 95%% interval %s to %s", fit$order, interval[1], interval[2])
   )
 }
+
+#' @export
+unitname.pole_order <- function(x) spatstat.geom::as.unitname(x$unit)

@@ -54,7 +54,7 @@ order_chart <- function(x, level) {
   colours <- chart_colours(2)
   fits <- as.data.frame(x, level = level)
   layers <- list(
-    band_layer(fits$rk, fits$lower, fits$upper, paste0(short(100 * level), "% interval")),
+    band_layer(fits$rk, fits$lower, fits$upper, paste0(as_percent(level), " interval")),
     reference_layer(range(fits$rk, x$rk), 0, "No pole"),
     chart_layer("line", fits$rk, fits$order, "Order", colours[1]),
     chart_layer("point", x$rk, x$order, "The fit's rk", colours[2])

@@ -85,6 +85,7 @@ point_distances <- function(pattern, r, rmax, ..., nrval = 513) {
   check_dots(...)
   if (length(r) > 1e6) abort("`r` has ", counted(length(r), "value"), ", and the limit is a million.", kind = "limit")
   if (!is.null(r)) {
+    warn_of_idle("beside an `r` that ends elsewhere", rmax = if (!isTRUE(all.equal(rmax, r[length(r)]))) rmax)
     return(check_increasing(r))
   }
   rmax <- check_positive(rmax %||% neighbour_distance(pattern$window, pattern$n), "rmax")

@@ -101,10 +101,11 @@ null_exponents <- function(indices, task, job) core(rs_pole_null(task, as.double
 
 #' @rdname pole_test
 #' @param x A result of `pole_test()`.
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
 #' @export
 print.pole_test <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   answer <- if (x$nsim < 19) {
     "There are too few simulations to find a pole at the 5% level."
@@ -127,7 +128,8 @@ print.pole_test <- function(x, ...) {
 #' @export
 as.data.frame.pole_test <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
-  data.frame(source = rep(c("data", "simulation"), c(1, x$nsim)), order = c(x$statistic, x$simulated))
+  table <- data.frame(source = rep(c("data", "simulation"), c(1, x$nsim)), order = c(x$statistic, x$simulated))
+  finish_table(table, row.names, ...)
 }
 
 #' @rdname pole_test
@@ -154,3 +156,6 @@ chart.pole_test <- function(x, ...) {
   main <- paste("Test for a pole: p =", short(x$p.value, 3))
   new_chart(layers, "Order of the pole, not cut at 0", "Simulations", main, ylim = c(0, 1.25 * max(bars$counts)))
 }
+
+#' @export
+unitname.pole_test <- function(x) unitname(x$fit)

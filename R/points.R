@@ -53,19 +53,15 @@ paired_points <- function(X) {
 
 # A list of patterns that can be pooled, from one pattern or several.
 pooled_points <- function(X) {
-  if (!is.list(X) || (is.object(X) && !inherits(X, c("solist", "anylist", "listof", "splitppp")))) {
+  if (!is_several(X)) {
     return(list(core_points(X)))
   }
-  if (length(X) == 0) abort("`X` is an empty list. Give a point pattern, or a list of them.")
-  patterns <- unname(Map(core_points, X, paste0("X[[", seq_along(X), "]]")))
-  unlike <- function(get) which(vapply(patterns, function(pattern) get(pattern) != get(patterns[[1]]), NA))
-  bad <- unlike(function(pattern) pattern$dim)
+  X <- specimen_patterns(X, "X")
+  labels <- paste0("X[[", seq_along(X), "]]")
+  patterns <- unname(Map(core_points, X, labels))
+  bad <- which(vapply(patterns, `[[`, 0L, "dim") != patterns[[1]]$dim)
   if (length(bad) > 0) abort("`X` mixes 2D and 3D patterns: see ", first_few(bad, "element"), ". Pool one kind.")
-  units <- lapply(patterns, function(pattern) unitname(pattern$window))
-  if (!do.call(spatstat.geom::compatible, units)) {
-    bad <- unlike(function(pattern) unit_text(unitname(pattern$window)))
-    abort("`X` mixes units of length: see ", first_few(bad, "element"), ". Bring them to one with rescale().")
-  }
+  shared_unit(lapply(patterns, function(pattern) unitname(pattern$window)), labels)
   patterns
 }
 
@@ -146,6 +142,7 @@ reciprocal_intensity <- function(lambda, density, X, pattern, renormalise) {
   check_flag(renormalise)
   given <- either(density = density, lambda = lambda)
   if (is.null(given)) {
+    warn_of_idle("without `lambda`", renormalise = if (renormalise) TRUE)
     return(NULL)
   }
   name <- if (is.null(lambda)) "density" else "lambda"

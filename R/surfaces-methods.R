@@ -6,7 +6,7 @@
 #' @param i Which surfaces to keep: indices, a logical vector, or ids as text.
 #' @param value The name of the unit of length, as in [spatstat.geom::unitname()].
 #' @param view The azimuth and the elevation of the viewer, in radians.
-#' @param row.names,optional Not used.
+#' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, `main` or arguments of [graphics::plot.default()].
 #' @return `as.data.frame()` has three rows for each triangle: the surface's `id`, the number of the
 #'   `face`, and the corner's `x`, `y` and `z`. `Window()` and `domain()` return the `box3`.
@@ -20,6 +20,7 @@ NULL
 #' @rdname surfaces-methods
 #' @export
 print.surfaces <- function(x, ...) {
+  warn_of_dots(...)
   check_version(x)
   cat(
     "Pattern of ", counted(length(x$id), paste0(if (x$oriented) "oriented ", "surface")), ", with ",
@@ -33,6 +34,7 @@ print.surfaces <- function(x, ...) {
 #' @rdname surfaces-methods
 #' @export
 `[.surfaces` <- function(x, i, ...) {
+  warn_of_dots(...)
   check_version(x)
   if (missing(i)) {
     return(x)
@@ -48,11 +50,17 @@ print.surfaces <- function(x, ...) {
 
 #' @rdname surfaces-methods
 #' @export
-Window.surfaces <- function(X, ...) X$window
+Window.surfaces <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname surfaces-methods
 #' @export
-domain.surfaces <- function(X, ...) X$window
+domain.surfaces <- function(X, ...) {
+  warn_of_dots(...)
+  X$window
+}
 
 #' @rdname surfaces-methods
 #' @export
@@ -70,7 +78,8 @@ unitname.surfaces <- function(x) unitname(x$window)
 as.data.frame.surfaces <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
   face <- sequence(tabulate(x$owners, length(x$id)))
-  data.frame(id = rep(x$id[x$owners], each = 3), face = rep(face, each = 3), x$vertices[c(t(x$faces)), , drop = FALSE])
+  table <- data.frame(id = rep(x$id[x$owners], each = 3), face = rep(face, each = 3), x$vertices[c(t(x$faces)), , drop = FALSE])
+  finish_table(table, row.names, ...)
 }
 
 #' @rdname surfaces-methods

@@ -56,6 +56,7 @@ as_surfaces <- function(x, window = NULL, oriented = FALSE, mend = FALSE) {
   if (inherits(x, "surfaces")) {
     check_version(x)
     if (!missing(oriented)) x$oriented <- check_flag(oriented)
+    warn_of_idle("on surfaces, which are consistent already", mend = if (!isFALSE(mend)) mend)
     if (!is.null(window)) x[c("window", "bounding_box")] <- list(window, FALSE)
     return(x)
   }
@@ -165,13 +166,6 @@ wind_mesh <- function(mesh, id, mend) {
   }
   mesh$faces[winding$flips, 2:3] <- mesh$faces[winding$flips, 3:2]
   mesh
-}
-
-face_corners <- function(mesh, corner) mesh$vertices[mesh$faces[, corner], , drop = FALSE]
-
-# The normal of each face, as long as the face's area.
-face_normals <- function(mesh) {
-  core(rs_face_normals(list(vertices = mesh$vertices, faces = mesh$faces, owners = rep(1L, nrow(mesh$faces)))))
 }
 
 surface_areas <- function(X) as.vector(rowsum(sqrt(rowSums(face_normals(X)^2)), X$owners))

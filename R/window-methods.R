@@ -35,7 +35,7 @@ volume.solid_window <- function(x) check_version(x)$volume
 #' @rdname solid-windows
 #' @export
 inside_window <- function(x, window) {
-  points <- coordinate_matrix(x, "x")
+  points <- check_places(x, "x")
   window <- as_window(window)
   if (ncol(points) != window_dim(window)) {
     abort("`window` is in ", window_dim(window), "D, but the points of `x` are in ", ncol(points), "D.")
@@ -46,6 +46,7 @@ inside_window <- function(x, window) {
 #' @rdname solid-windows
 #' @export
 print.solid_window <- function(x, ...) {
+  warn_of_dots(...)
   cat("Window: ", describe_window(x), "\nVolume: ", in_units(window_volume(x), unitname(x), 3), "\n", sep = "")
   invisible(x)
 }
@@ -61,13 +62,6 @@ plot.solid_window <- function(x, view = c(-1.1, 0.4), ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.solid_window <- function(object, ...) autoplot_chart(object, ...)
 
-#' @export
-chart.solid_window <- function(x, view = c(-1.1, 0.4), ...) {
-  title <- paste0(sub("_window", "", sub("^(.)", "\\U\\1", class(x)[1], perl = TRUE)), " of volume ")
-  title <- paste0(title, in_units(window_volume(x), unitname(x), 3))
-  new_chart(window_layers(x, projection(view)), "", "", title, equal = TRUE, axes = FALSE)
-}
-
 # spatstat reads a box's limits by these two, and would otherwise give the frame's answers in silence.
 
 #' @export
@@ -78,6 +72,7 @@ chart.solid_window <- function(x, view = c(-1.1, 0.4), ...) {
 
 #' @export
 with.solid_window <- function(data, expr, ...) {
+  warn_of_dots(...)
   warn_of_frame(data)
   eval(substitute(expr), unclass(data), parent.frame())
 }

@@ -63,13 +63,13 @@ core_solid <- function(parts) {
 #' plot(prism_window(letterR, c(0, 1)))
 #' @export
 ball_window <- function(centre, radius, unitname = NULL) {
-  new_solid("ball", list(centre = check_place(centre), radius = check_positive(radius)), unitname)
+  new_solid("ball", list(centre = check_place(centre, 3), radius = check_positive(radius)), unitname)
 }
 
 #' @rdname ball_window
 #' @export
 cylinder_window <- function(from, to, radius, unitname = NULL) {
-  parts <- list(from = check_place(from), to = check_place(to), radius = check_positive(radius))
+  parts <- list(from = check_place(from, 3), to = check_place(to, 3), radius = check_positive(radius))
   if (all(parts$from == parts$to)) {
     abort("`from` and `to` are the same point, so the cylinder has no height. Give the centres of its two faces.")
   }
@@ -88,13 +88,4 @@ prism_window <- function(base, zrange, unitname = NULL) {
   unitname <- unitname %||% unitname(base)
   unitname(base) <- NULL
   new_solid("prism", list(base = base, heights = as.double(zrange)), unitname)
-}
-
-check_place <- function(x, name = deparse(substitute(x))) {
-  force(name)
-  if (is.data.frame(x)) x <- as.matrix(x)
-  if (!is.numeric(x) || length(x) != 3 || !all(is.finite(x))) {
-    abort("`", name, "` must be three finite numbers, x, y and z, not ", describe(x), ".")
-  }
-  as.double(x)
 }

@@ -1,21 +1,20 @@
 # A window is spatstat's owin in 2D. In 3D it is a box3, or one of the solids in window-solid.R.
 
-as_window <- function(window, name = "window") {
-  window <- plain_window(window, name)
+# A window from anything that users may give as the argument `name`. One that has a coordinate system is projected
+# to `crs`, which is WKT. Masks, meshes and sf bring their own methods.
+as_window <- function(window, name = "window", crs = NULL) UseMethod("as_window")
+
+#' @export
+as_window.default <- function(window, name = "window", crs = NULL) {
   if (inherits(window, c("owin", "box3"))) {
     return(window)
-  }
-  if (inherits(window, c("sf", "sfc", "sfg"))) {
-    return(sf_window(window))
   }
   if (inherits(window, c("ppp", "psp", "im", "pp3", "linnet", "fibres"))) {
     return(domain(window))
   }
-  if (is_solid_source(window)) {
-    return(solid_from(window, name))
-  }
-  if (is.numeric(window) && length(window) %in% c(4, 6) && all(is.finite(window))) {
-    ranges <- matrix(window, nrow = 2)
+  limits <- window_limits(window, name)
+  if (is.numeric(limits) && length(limits) %in% c(4, 6) && all(is.finite(limits))) {
+    ranges <- matrix(limits, nrow = 2)
     if (all(ranges[1, ] < ranges[2, ])) {
       return(box_window(ranges))
     }
@@ -26,23 +25,14 @@ as_window <- function(window, name = "window") {
   )
 }
 
-# Whether something is a mask or a mesh, or names a file of one.
-is_solid_source <- function(x) is_mask_source(x) || is_mesh_source(x)
-
-is_mask_source <- function(x) {
-  inherits(x, "fibre_volume") || length(dim(x)) == 3 || has_ending(x, c("tif", "tiff", "mha", "mhd"))
-}
-
-is_mesh_source <- function(x) {
-  inherits(x, c("surfaces", "mesh3d")) || has_ending(x, c("obj", "stl")) ||
-    (is.list(x) && all(c("vertices", "faces") %in% names(x)))
-}
-
-has_ending <- function(x, endings) is.character(x) && length(x) == 1 && file_ending(x) %in% endings
-
-solid_from <- function(x, name) {
-  if (is.character(x)) x <- check_file(x, name)
-  if (is_mask_source(x)) mask_window(x) else mesh_window(x)
+# Numbers, or a list or table of named ones, as c(xmin, xmax, ...). NULL for anything else.
+window_limits <- function(window, name) {
+  if (is.numeric(window)) {
+    return(named_limits(window, name) %||% window)
+  }
+  if ((is.data.frame(window) || (is.list(window) && !is.object(window))) && all(vapply(window, is.numeric, NA))) {
+    named_limits(if (is.data.frame(window) && nrow(window) > 1) as.matrix(window) else unlist(window), name)
+  }
 }
 
 # Whether the frame of a window sticks out of that of another, by more than rounding.
@@ -95,52 +85,6 @@ neighbour_distance <- function(window, count, most = 1000) {
 
 ball_volume <- function(r, dim) if (dim == 2) pi * r^2 else 4 / 3 * pi * r^3
 
-# What the binding's window_from() takes.
-core_window <- function(window) {
-  ranges <- window_ranges(window)
-  own <- switch(window_shape(window),
-    box = ,
-    rectangle = list(shape = "box"),
-    polygon = ,
-    mask = list(shape = "polygon", edges = window_edges(window)),
-    c(list(shape = window$shape), core_solid(solid_parts(window)))
-  )
-  c(own, list(lo = as.double(ranges[1, ]), hi = as.double(ranges[2, ])))
-}
-
-in_window <- function(points, window) core(rs_in_window(points, core_window(window), new_job("Testing points")))
-
-# The boundary of an owin as rows x0, y0, x1, y1, with the inside on the left of each.
-window_edges <- function(window) {
-  if (window$type == "mask") {
-    return(mask_edges(window))
-  }
-  ring <- function(b) cbind(b$x, b$y, c(b$x[-1], b$x[1]), c(b$y[-1], b$y[1])) + 0
-  do.call(rbind, c(list(matrix(0, 0, 4)), lapply(spatstat.geom::as.polygonal(window)$bdry, ring)))
-}
-
-# The exact outline of a mask's pixels.
-mask_edges <- function(mask) {
-  x <- mask$xcol[1] + (seq_len(ncol(mask$m) + 1) - 1.5) * mask$xstep
-  y <- mask$yrow[1] + (seq_len(nrow(mask$m) + 1) - 1.5) * mask$ystep
-  padded <- rbind(0L, cbind(0L, mask$m, 0L), 0L)
-  # Runs of equal steps down the columns of `change`, as (line, from, to), directed by the sign.
-  runs <- function(change) {
-    run <- rle(as.vector(change))
-    last <- cumsum(run$lengths)[run$values != 0] - 1
-    to <- last %% nrow(change) + 1
-    from <- to - run$lengths[run$values != 0]
-    forwards <- run$values[run$values != 0] > 0
-    list(line = last %/% nrow(change) + 1, from = ifelse(forwards, from, to), to = ifelse(forwards, to, from))
-  }
-  across <- runs(t(diff(padded)))
-  along <- runs(-t(diff(t(padded))))
-  rbind(
-    cbind(x[across$from], y[across$line], x[across$to], y[across$line]),
-    cbind(x[along$line], y[along$from], x[along$line], y[along$to])
-  )
-}
-
 # "rectangle [0, 1] x [0, 2] km", for a print method.
 describe_window <- function(window) {
   ranges <- window_ranges(window)
@@ -154,26 +98,41 @@ describe_window <- function(window) {
   trimws(paste(shape, limits, unit_text(unitname(window))))
 }
 
-# The unit of length raised to a power, as in "km^2"; "" where there is none.
-unit_text <- function(unit, power = 1) {
-  unit <- spatstat.geom::as.unitname(unit)
-  if (unit$singular == "unit" && unit$multiplier == 1) {
-    return("")
+# Limits in the order that their names give; NULL if those name no axis.
+named_limits <- function(limits, name) {
+  labels <- names(limits)
+  if (is.matrix(limits)) labels <- paste0(rownames(limits)[row(limits)], colnames(limits)[col(limits)])
+  key <- tolower(gsub("[^[:alnum:]]", "", labels))
+  compass <- c(
+    left = "xmin", west = "xmin", right = "xmax", east = "xmax", bottom = "ymin", south = "ymin", top = "ymax",
+    north = "ymax"
+  )
+  key <- ifelse(key %in% names(compass), compass[key], key)
+  side <- "(min|max|lo|hi|low|high|lower|upper|from|to|start|end|range|lim|limits)?"
+  pattern <- paste0("^", side, "([xyz])", side, "([0-9]*)$")
+  if (!any(grepl(pattern, key))) {
+    return(NULL)
   }
-  name <- if (power == 1) unit$plural else unit$singular
-  if (unit$multiplier != 1) name <- paste0("(", short(unit$multiplier), " ", unit$plural, ")")
-  if (power == 1) name else paste0(name, "^", power)
+  axis <- match(ifelse(grepl(pattern, key), sub(pattern, "\\2", key), NA), c("x", "y", "z"))
+  if (!length(axis) %in% c(4, 6) || !identical(sort(axis), rep(seq_len(length(axis) / 2), each = 2))) {
+    abort(
+      "`", name, "` must name two limits for each axis, as in c(xmin = 0, xmax = 4, ymin = 0, ymax = 3), but it has ",
+      first_few(labels, "name", 6), "."
+    )
+  }
+  upper <- grepl("max|hi|upper|to|end", key)
+  limits <- as.double(limits)[order(axis, upper, as.numeric(sub(pattern, "0\\4", key)))]
+  # In an image, the top has the smaller y.
+  if ("top" %in% tolower(labels)) limits[3:4] <- range(limits[3:4])
+  limits
 }
 
-# An axis label, as in "Distance r (km)".
-with_unit <- function(label, unit, power = 1) {
-  text <- unit_text(unit, power)
-  if (nzchar(text)) paste0(label, " (", text, ")") else label
-}
-
-# A quantity for a print method, as in "2.5 km".
-in_units <- function(x, unit, power = 1) {
-  unit <- spatstat.geom::as.unitname(unit)
-  if (identical(short(x), "1") && unit$multiplier == 1) unit$plural <- unit$singular
-  trimws(paste(short(x), unit_text(unit, power)))
+# Nothing is converted when data are given a window in another unit. `subject` names the data.
+warn_of_window_unit <- function(unit, window, subject) {
+  if (!same_unit(unit, unitname(window))) {
+    warn(
+      subject, " is in ", length_unit(unit_text(unit)), " but `window` is in ",
+      length_unit(unit_text(unitname(window))), ". Nothing was converted: check the window."
+    )
+  }
 }

@@ -52,7 +52,7 @@ Kfibre_local(
 
 \item{x}{The result.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{...}{For \code{plot()}, as in \code{\link[=plot.fibres]{plot.fibres()}}.}
 

@@ -56,8 +56,10 @@ unit of length, so the pattern stays the same thing; \code{scalardilate()} enlar
 origin, and \code{flipxy()} swaps x and y.
 }
 \details{
-Marks stay as they are, with one exception: a numeric mark named \code{diameter} is a length in the window's units, so
-\code{rescale()} and \code{scalardilate()} scale it too. A coordinate reference system no longer applies, and is dropped.
+\code{rescale()}, \code{scalardilate()} and \code{affine()} also convert the marks that are lengths, areas or volumes: see
+\link{fibre-measures} for the names that count as such. Where \code{affine()} stretches the axes unequally, a length grows as
+its fibre does, and a thickness so that the fibre keeps its share of the area or volume. Other marks, the groups and
+the record of tracing stay. A coordinate reference system no longer applies, and is dropped.
 }
 \examples{
 X <- as_fibres(copper$Lines)

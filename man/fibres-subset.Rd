@@ -49,9 +49,8 @@ These do for fibres what they do for spatstat's patterns, in 2D and 3D. So do \c
 Unlike a \code{psp}, a fibre that reaches out of the window keeps its geometry there, and stays one fibre even if it
 shows in several pieces. Every estimator clips it.
 
-\code{subset()} and the names given to \code{split()} and \code{cut()} can refer to the marks (a single vector is called
-\code{marks}), to \code{id}, to the ends \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1} and \code{z1}, to the columns of \code{\link[=fibre_directions]{fibre_directions()}},
-such as \code{length} and \code{azimuth}, and to \code{set}, from \code{\link[=direction_sets]{direction_sets()}}. A mark comes first where names clash.
+\code{subset()} and the names given to \code{split()} and \code{cut()} can refer to the marks, and to any of the
+\link[=fibre-measures]{measures}, such as \code{length}, \code{azimuth} and \code{set}.
 }
 \examples{
 X <- as_fibres(copper$Lines)

@@ -31,7 +31,7 @@
 \arguments{
 \item{...}{For \code{plot()}, \code{main} or arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{X, x}{A pattern from \code{\link[=as_grains]{as_grains()}}.}
 

@@ -32,7 +32,7 @@
 
 \item{probs}{Probabilities.}
 
-\item{row.names, optional, ...}{Not used.}
+\item{row.names, optional, ...}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
 \code{as.data.frame()} returns the steps of the estimate, as \code{length} and \code{cdf}. \code{summary()} returns

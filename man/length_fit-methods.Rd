@@ -40,7 +40,7 @@
 
 \item{k}{The penalty for each parameter.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{type}{\code{"survival"}, on logarithmic axes, or \code{"cdf"}.}
 }

@@ -22,7 +22,7 @@
 \arguments{
 \item{x, object}{A result of \code{\link[=length_cdf]{length_cdf()}} or \code{\link[=fit_lengths]{fit_lengths()}} with \code{by}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{...}{For \code{confint()} and \code{mean()}, the arguments of the sets' own methods. For \code{plot()}, as in
 \code{\link[=plot.length_cdf]{plot.length_cdf()}}.}

@@ -35,7 +35,7 @@ a plot of a profile the diagonal.}
 
 \item{...}{For \code{plot()}, \code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} or \code{add}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
 An object of class \code{orientation_tensor}. \code{as.matrix()} gives the tensor of the whole window, \verb{$values} its

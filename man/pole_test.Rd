@@ -40,7 +40,7 @@ pairs for each pattern, if these are at most 5\% of all its pairs.}
 
 \item{...}{For \code{plot()}: \code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, or arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
 A \code{pole_test}, with the \code{p.value}, the data's \code{\link[=pole_order]{pole_order()}} as \code{fit}, its uncut order as

@@ -25,7 +25,7 @@ trend alone is returned.}
 
 \item{...}{For \code{plot()}: \code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, or arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{type}{\code{"trend"} or \code{"directions"}.}
 

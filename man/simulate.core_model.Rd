@@ -23,7 +23,7 @@
 
 \item{window}{An \code{owin} or a \code{box3}, or anything else that \code{\link[=as_fibres]{as_fibres()}} takes as a window. By default
 the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
-the window of its data.}
+the window of its data, and its patterns have their coordinate system.}
 
 \item{cells}{For a \code{\link[=stit_model]{stit_model()}}, whether to return the cells in place of the segments. One seed gives
 the same tessellation either way.}

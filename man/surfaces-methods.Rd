@@ -37,7 +37,7 @@
 
 \item{value}{The name of the unit of length, as in \code{\link[spatstat.geom:unitname]{spatstat.geom::unitname()}}.}
 
-\item{row.names, optional}{Not used.}
+\item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
 \item{view}{The azimuth and the elevation of the viewer, in radians.}
 }

@@ -2,7 +2,7 @@
 
 twin <- withr::with_seed(1, psp(
   runif(30, 0, 10), runif(30, 0, 8), runif(30, 0, 10), runif(30, 0, 8), owin(c(0, 10), c(0, 8), unitname = "km"),
-  marks = data.frame(width = runif(30), kind = factor(rep(c("a", "b", "c"), 10)))
+  marks = data.frame(score = runif(30), kind = factor(rep(c("a", "b", "c"), 10)))
 ))
 traces <- as_fibres(twin)
 rods <- withr::with_seed(2, poisson_segments(2, 3, dim = 3))
@@ -31,8 +31,8 @@ test_that("indices, head, tail, rev and subset choose the fibres that they choos
   expect_alike(function(X) X[-(1:25)])
   expect_alike(function(X) head(X, 20))
   expect_alike(function(X) tail(X, 3))
-  expect_alike(function(X) subset(X, width > 0.5 & x0 < 6))
-  expect_alike(function(X) subset(X, kind != "a", select = width))
+  expect_alike(function(X) subset(X, score > 0.5 & x0 < 6))
+  expect_alike(function(X) subset(X, kind != "a", select = score))
   expect_equal(levels(marks(traces[marks(traces)$kind == "b", drop = TRUE])$kind), "b")
   expect_alike(unmark)
   expect_twin(rev(traces), twin[30:1])
@@ -88,7 +88,7 @@ test_that("split and cut lose no fibre", {
   expect_named(parts, c("a", "b", "c"))
   expect_twin(parts$b, twin[marks(twin)$kind == "b"])
   expect_equal(lengths(split(rods, seq_along(rods) > 5)), c("FALSE" = 5, "TRUE" = length(rods) - 5))
-  expect_equal(marks(cut(traces, "width", breaks = 3)), cut(marks(twin)$width, 3))
+  expect_equal(marks(cut(traces, "score", breaks = 3)), cut(marks(twin)$score, 3))
   tiles <- split(traces, quadrats(traces, 2, 2))
   expect_equal(vapply(tiles, function(X) sum(fibre_lengths(X)), 0), vapply(tiles(quadrats(twin, 2, 2)), function(W) {
     sum(lengths_psp(twin[W]))
@@ -99,7 +99,7 @@ test_that("patterns are put together as psp patterns are", {
   expect_alike(function(X) superimpose(X[1:4], X[20:22]))
   expect_alike(function(X) superimpose(one = unmark(X[1:4]), two = unmark(X[5:6])))
   expect_identical(c(traces[1:10], traces[11:30]), traces)
-  expect_equal(marks(c(traces[1], unmark(traces[2])))$width, c(marks(twin)$width[1], NA))
+  expect_equal(marks(c(traces[1], unmark(traces[2])))$score, c(marks(twin)$score[1], NA))
   expect_equal(c(group_fibres(traces[1:2], c(1, 1)), group_fibres(traces[3:4], c(1, 1)))$group, c(1, 1, 3, 3))
   expect_error(c(traces, rods), "2D and in 3D")
   expect_error(c(traces, rescale(traces, 1 / 1000, "m")), "different units")
@@ -155,7 +155,7 @@ test_that("the verbs take an empty pattern, and name what is wrong with their ar
   expect_equal(lengths(split(none)), c(a = 0, b = 0, c = 0))
   expect_error(traces[31], "`i` must choose")
   expect_error(traces[1, square(1), 3], "at most two")
-  expect_error(subset(traces, width), "`subset` must be TRUE or FALSE")
+  expect_error(subset(traces, score), "`subset` must be TRUE or FALSE")
   expect_error(split(traces, "colour"), "`f` must name a mark")
   expect_error(shift(rods, c(1, 2)), "`vec` must be 3 finite numbers")
   expect_error(affine(traces, matrix(1, 2, 2)), "singular")

@@ -101,7 +101,7 @@ test_that("fibres give the fibre K-function, and marks multiply their length", {
   G <- as_grains(X, weight = "width", feature = "set")
   expect_equal(intensity(G), sum(fibre_lengths(X) * marks(X)$width) / 100)
   expect_output(print(G), "a category \\(a, b\\)")
-  expect_error(as_grains(X, weight = "depth"), "marks width, set")
+  expect_error(as_grains(X, weight = "depth"), "names are width, set")
 })
 
 test_that("shifts, scalings and threads change nothing, even on a lattice", {
@@ -136,7 +136,7 @@ test_that("bad tables, images and densities are refused by name", {
     atoms[3, column] <- value
     as_grains(atoms, square(10))
   }
-  expect_error(spoilt("weight", -1), "`weight` is .* negative in row 3")
+  expect_error(spoilt("weight", -1), "`weight` is negative in row 3")
   expect_error(spoilt("feature", NA), "`feature` is missing .* row 3")
   expect_error(spoilt("x", Inf), "row 3")
   expect_error(spoilt("id", NA), "row 3")

@@ -35,6 +35,6 @@ test_that("groups come from a mark or labels, and survive subsetting, splitting 
   expect_identical(split_fibres(G, 1)$group, rep(G$group, each = 2))
   expect_identical(fibre_lengths(G), fibre_lengths(X))
   expect_identical(group_fibres(G, NULL), X)
-  expect_error(group_fibres(X, "neuron"), "has the mark cell", class = "fibrestat_error")
+  expect_error(group_fibres(X, "neuron"), "names are cell", class = "fibrestat_error")
   expect_error(group_fibres(X, 1:2), "each of the 5 fibres", class = "fibrestat_error")
 })

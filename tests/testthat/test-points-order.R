@@ -116,7 +116,7 @@ test_that("bad arguments are named, and too many pairs refused", {
   expect_error(pole_order(list()), "empty list")
   expect_error(pole_order(list(X, 3)), "`X\\[\\[2\\]\\]` must be a point pattern")
   expect_error(pole_order(list(X, uniform_points(9, dim = 3))), "mixes 2D and 3D")
-  expect_error(pole_order(list(X, rescale(X, 1000, "km"))), "mixes units")
+  expect_error(pole_order(list(X, rescale(X, 1000, "km"))), "different units")
   expect_error(pole_order(X, rk = -1), "`rk`")
   expect_error(pole_order(X, rk = 250), "`rk` is too large")
   expect_error(confint(pole_order(X), level = 95), "`level`")

@@ -27,7 +27,7 @@ test_that("solids print their shape and unit", {
 test_that("impossible solids get clear errors", {
   refused <- function(call, text) expect_error(call, text, class = "fibrestat_error")
   refused(ball_window(c(0, 0, 0), 0), "`radius` must be a single positive")
-  refused(ball_window(c(0, 0), 1), "`centre` must be three finite numbers")
+  refused(ball_window(c(0, 0), 1), "`centre` must be 3 finite numbers")
   refused(cylinder_window(1:3, 1:3, 1), "no height")
   refused(cylinder_window(1:3, 2:4, -1), "`radius`")
   refused(prism_window(box3(), 0:1), "must be planar")
