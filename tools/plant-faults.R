@@ -1,5 +1,6 @@
 # Shows that the R tests notice faults. Each fault is planted in the installed package's namespace, in a process
-# of its own, and the tests named beside it must fail. Run it after `make install`.
+# of its own, and the tests named beside it must fail. Run it after `make install`. An argument plants only the
+# faults whose tests match it.
 
 fault <- function(name, where, from, to, tests) list(name = name, where = where, from = from, to = to, tests = tests)
 
@@ -13,7 +14,12 @@ faults <- list(
   fault("a trend is mapped on its side", "trend_chart", "values, label)", "t(values), label)", "charts"),
   fault("a pole's line has the wrong slope", "power_law_chart", "x$dim - x$order", "x$dim + x$order", "charts"),
   fault("lengths print in the wrong power", "describe_number", "-dim", "dim", "prints"),
-  fault("a density is not fitted again", "summarise_replicate", "refit_density(arg, pattern)", "arg", "laws|inference$")
+  fault("a density is not fitted again", "summarise_replicate", "refit_density(arg, pattern)", "arg", "laws|inference$"),
+  fault("intensity is pooled by counts", "pool.length_cdf", '"intensity", volumes', '"intensity", sizes',
+        "uneven"),
+  fault("tortuosity takes the clipped length", "fibre_directions", "clip = FALSE", "clip = TRUE", "uneven"),
+  fault("the bootstrap drops the block factor", "bootstrap_stretch", "* sqrt(", "+ 0 * sqrt(", "uneven"),
+  fault("Exif turns 6 and 8 are mirrored", "upright", "c(3, 4, 6, 7)", "c(3, 4, 7, 8)", "uneven")
 )
 
 is_caught <- function(fault) {
@@ -30,6 +36,9 @@ is_caught <- function(fault) {
 
 Sys.setenv(NOT_CRAN = "true")
 suppressPackageStartupMessages(library(fibrestat))
+wanted <- c(commandArgs(trailingOnly = TRUE), "")[1]
+faults <- Filter(function(fault) grepl(wanted, fault$tests), faults)
+if (length(faults) == 0) stop("No fault has tests that match ", wanted, call. = FALSE)
 caught <- vapply(faults, function(fault) {
   found <- parallel::mccollect(parallel::mcparallel(is_caught(fault)))[[1]]
   cat(if (isTRUE(found)) "caught:" else "MISSED:", fault$name, if (is.character(found)) found, "\n")
