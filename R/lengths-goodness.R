@@ -22,12 +22,21 @@
 #' @param nsim The number of simulations.
 #' @param family One of the families that were fitted; by default that with the least AIC.
 #' @inheritParams length_cdf
-#' @return An `htest`, with the `p.value`, the data's `statistic`, and those of the simulations as `simulated`.
+#' @return An `htest` that is also of class `goodness_test`, with the `p.value`, the data's `statistic`, and those of
+#'   the simulations as `simulated`. Its `curves` hold the share of fibres that are longer than each `length`, as
+#'   `seen` after correction for the window and as `fitted` by the law in `fit`.
+#'
+#'   `as.data.frame()` gives the `misfit` of the data and of each simulation, and [summary()][fibrestat-summary] the
+#'   key numbers. `plot()` shows where the law departs from the data, and how the data's misfit compares with those of
+#'   the simulations.
 #' @references Clauset, A., Shalizi, C. R. and Newman, M. E. J. (2009) Power-law distributions in empirical data.
 #' @examples
 #' fit <- fit_lengths(join_fibres(copper$Lines), lower = 5, tolerance = 1.1)
 #' goodness_test(fit, seed = 1)
-#' goodness_test(fit, family = "pareto", seed = 1)
+#' test <- goodness_test(fit, family = "pareto", seed = 1)
+#' summary(test)
+#' plot(test)
+#' head(as.data.frame(test))
 #' @export
 goodness_test <- function(fit, nsim = 199, family = NULL, seed = NULL) {
   if (!inherits(fit, "length_fit")) {
@@ -55,10 +64,82 @@ goodness_test <- function(fit, nsim = 199, family = NULL, seed = NULL) {
       statistic = c(misfit = observed), parameter = c(simulations = nsim), p.value = p,
       estimate = law$parameters, method = paste("Goodness of fit of the", name, "law, by simulation"),
       alternative = "the lengths follow another law",
-      data.name = paste0(counted(sum(fit$counts), if (fit$whole) "fibre" else "piece"), above), simulated = simulated
+      data.name = paste0(counted(sum(fit$counts), if (fit$whole) "fibre" else "piece"), above), simulated = simulated,
+      family = law$family, curves = goodness_curves(fit, law$family), unit = fit$unit, version = format_version
     ),
-    class = "htest"
+    class = c("goodness_test", "htest")
+  )
+}
+
+# The shares of the fibres above any cut-off that are longer, at the steps of the corrected curve and evenly between.
+goodness_curves <- function(fit, family) {
+  span <- fitted_span(fit, TRUE)
+  steps <- reference_steps(fit, span, TRUE, NULL, NULL)
+  at <- sort(unique(c(steps$x, pmin(pmax(plotted_lengths(span, TRUE), min(span)), span[2]))))
+  data.frame(
+    length = at, seen = steps$y[findInterval(at, steps$x)],
+    fitted = length_law_at(as_length_law(fit, family), "survival", at)
   )
 }
 
 simulate_distances <- function(indices, task, job) as.list(core(rs_length_goodness(task, indices - 1, job)))
+
+#' @rdname goodness_test
+#' @param x A result of `goodness_test()`.
+#' @param row.names,optional Not used.
+#' @param type `"lengths"` for the corrected curve under the fitted law, `"misfit"` for the data among the
+#'   simulations, or `"both"`.
+#' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
+#' @export
+as.data.frame.goodness_test <- function(x, row.names = NULL, optional = FALSE, ...) {
+  # data.frame() passes this on to every method.
+  check_dots(..., ignore = "stringsAsFactors")
+  check_version(x)
+  source <- rep(c("data", "simulation"), c(1, length(x$simulated)))
+  data.frame(source, misfit = c(unname(x$statistic), x$simulated))
+}
+
+#' @rdname goodness_test
+#' @export
+plot.goodness_test <- function(x, type = c("both", "lengths", "misfit"), ...) {
+  draw_chart(chart(x, type), ...)
+  invisible(x)
+}
+
+#' @rdname fibrestat-autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.goodness_test <- function(object, ...) autoplot_chart(object, ...)
+
+#' @export
+chart.goodness_test <- function(x, type = c("both", "lengths", "misfit"), ...) {
+  name <- paste(fitted_families[[check_version(x)$family]], "law")
+  main <- paste0("Goodness of fit of the ", name, ": p = ", short(x$p.value, 3))
+  switch(check_choice(type, c("both", "lengths", "misfit")),
+    both = new_panels(list(goodness_lengths_chart(x, name, NULL), goodness_misfit_chart(x, NULL)), main),
+    lengths = goodness_lengths_chart(x, name, main),
+    misfit = goodness_misfit_chart(x, main)
+  )
+}
+
+goodness_lengths_chart <- function(x, name, main) {
+  curves <- x$curves
+  layers <- list(
+    chart_layer("step", curves$length, curves$seen, "Data", chart_colours(2)[2]),
+    chart_layer("line", curves$length, curves$fitted, name, "grey35")
+  )
+  length_chart(layers, TRUE, x$unit, range(curves$length), main)
+}
+
+# A wrong law's misfit can be a hundred times any simulation's, so the axis is logarithmic.
+goodness_misfit_chart <- function(x, main) {
+  misfits <- c(unname(x$statistic), x$simulated)
+  limits <- range(misfits[is.finite(misfits) & misfits > 0], 1)
+  misfits <- pmin(pmax(misfits, limits[1]), limits[2])
+  bars <- graphics::hist(log(misfits[-1]), breaks = min(30, ceiling(sqrt(length(x$simulated)))), plot = FALSE)
+  outline <- c(0, rep(bars$counts, each = 2), 0)
+  layers <- list(
+    chart_layer("polygon", rep(exp(bars$breaks), each = 2), outline, "Simulated from the law", "grey75"),
+    chart_layer("line", rep(misfits[1], 2), c(0, max(outline)), "Data", chart_colours(2)[2])
+  )
+  new_chart(layers, "Misfit", "Simulations", main, log = "x", ylim = c(0, 1.3 * max(outline)))
+}
