@@ -1,0 +1,11 @@
+#' @rdname fibrestat-summary
+#' @export
+summary.solid_window <- function(object, ...) {
+  check_dots(..., ignore = NULL)
+  sides <- diff(window_ranges(check_version(object)))[1, ]
+  volume <- window_volume(object)
+  new_summary(
+    paste("Window:", describe_window(object)), list(volume = volume, sides = sides, share = volume / prod(sides)),
+    unitname(object), c(volume = 3, sides = 1)
+  )
+}
