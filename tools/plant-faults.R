@@ -14,7 +14,7 @@ faults <- list(
   fault("a trend is mapped on its side", "trend_chart", "values, label)", "t(values), label)", "charts"),
   fault("a pole's line has the wrong slope", "power_law_chart", "x$dim - x$order", "x$dim + x$order", "charts"),
   fault("lengths print in the wrong power", "describe_number", "-dim", "dim", "prints"),
-  fault("a density is not fitted again", "summarise_replicate", "refit_density(arg, pattern)", "arg", "laws|inference$"),
+  fault("a density is not refitted", "summarise_replicate", "refit_density(arg, pattern)", "arg", "laws|inference$"),
   fault("intensity is pooled by counts", "pool.length_cdf", '"intensity", volumes', '"intensity", sizes',
         "uneven"),
   fault("tortuosity takes the clipped length", "fibre_directions", "clip = FALSE", "clip = TRUE", "uneven"),
