@@ -13,10 +13,10 @@ figures:
 
 reference:
   - title: Overview
-    contents: [fibrestat-package, fibre_report, fibrestat-autoplot]
+    contents: [fibrestat-package, fibre_report, fibrestat-autoplot, fibrestat-summary]
   - title: Patterns and files
     contents: [as_fibres, read_fibres, write_fibres, fibres-methods, fibres-subset, fibres-combine, fibres-move,
-      fibres-convert, fibre_lengths, split_fibres, plot.fibres, view_fibres]
+      fibres-convert, fibre-measures, fibre_lengths, split_fibres, plot.fibres, view_fibres]
   - title: Windows
     contents: [ball_window, mask_window, mesh_window, hull_window, trim_window, solid-windows, erosion.solid_window]
   - title: Checking and mending
@@ -39,7 +39,8 @@ reference:
   - title: Points
     contents: [Kpoints, Fpole, pole_order, plot.pole_order, pole_test]
   - title: Models
-    contents: [point-models, segment_model, rod_model, line_model, length_law, direction_law, simulate.core_model, model_K]
+    contents: [point-models, segment_model, rod_model, line_model, length_law, direction_law, simulate.core_model,
+      model-parameters, model_K]
   - title: Images and volumes
     contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, open_volume, scan-files,
       plot.fibre_volume, trace_fibres]

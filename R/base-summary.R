@@ -82,7 +82,7 @@ new_summary <- function(title, values, unit = NULL, powers = NULL, notes = NULL)
 #' @rdname fibrestat-summary
 #' @export
 print.summary.fibrestat <- function(x, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   tables <- vapply(x, is.data.frame, NA)
   writeLines(strwrap(attr(x, "title"), exdent = 2))
   lines <- vapply(names(x)[!tables], summary_line, "", x = x)
@@ -111,4 +111,7 @@ five_numbers <- function(values) {
 }
 
 # The note that goes with a table of lengths, if they have a unit.
-unit_note <- function(unit) if (nzchar(unit_text(unit))) paste0("Lengths are in ", unit_text(unit), ".")
+unit_note <- function(unit) if (has_unit(unit)) paste0("Lengths are in ", unit_text(unit), ".")
+
+#' @export
+unitname.summary.fibrestat <- function(x) spatstat.geom::as.unitname(attr(x, "unit"))

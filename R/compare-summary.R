@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.fibre_fv <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   r <- object[[attr(object, "argu")]]
   est <- object[[attr(object, "valu")]]
   theo <- object[["theo"]]
@@ -15,7 +15,7 @@ summary.fibre_fv <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.local_kfunction <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   table <- as.data.frame(object)
   flags <- object$flags
   values <- list(

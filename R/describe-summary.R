@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.orientation_tensor <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   whole <- check_version(object)$whole
   limits <- tensor_limits(whole, NULL, 0.95)
   values <- c(

@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.fibre_diagnosis <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   if (!all(c("check", "found", "size", "remedy") %in% names(object))) {
     return(NextMethod())
   }

@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.fvgrid <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   relative <- object$style == "ratio" && any(object$theo > 0, na.rm = TRUE)
   shown <- function(values) if (relative) ifelse(object$theo > 0, values / object$theo, NA) else values

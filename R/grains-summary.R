@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.grains <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   values <- list(
     grains = length(object$id), atoms = length(object$weight), weight = sum(object$weight),
@@ -23,7 +23,7 @@ feature_summary <- function(G) {
 #' @rdname fibrestat-summary
 #' @export
 summary.grain_density <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   new_summary(
     paste("Density of grains:", describe_density(object)), trend_summary(object),

@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.envelope_test <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   sides <- object$outside[!is.na(object$outside)]
   found <- if (is.null(object[["amount"]])) {
@@ -17,7 +17,7 @@ summary.envelope_test <- function(object, ...) {
     if (!can_reject(object)) "There are too few simulations to reject at this level."
   )
   title <- paste("Global envelope test of", summary_name(object$observed))
-  new_summary(title, values, summary_unit(object$observed), c(scale = 1), notes)
+  new_summary(title, values, unitname(object$observed), c(scale = 1), notes)
 }
 
 neighbour_summary <- function(amount, angle) {
@@ -29,7 +29,7 @@ neighbour_summary <- function(amount, angle) {
 #' @rdname fibrestat-summary
 #' @export
 summary.null_model <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   held <- if (!is.null(object[["grains"]])) {
     list(grains = length(object$grains$id))
@@ -45,7 +45,7 @@ summary.null_model <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.shuffle_model <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   X <- check_version(object)$pattern
   values <- stats::setNames(list(length(X$id), length(object[["uncut"]] %||% X$id)), c(class(X)[1], "movable"))
   null_summary(object, values, X$window)
@@ -54,7 +54,7 @@ summary.shuffle_model <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.label_model <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   X <- check_version(object)$pattern
   null_summary(object, list(fibres = length(X$id), marks = NCOL(X$marks)), X$window)
 }

@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.length_law <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   parameters <- if (check_version(object)$family != "steps") unlist(object$parameters)
   probs <- c(q05 = 0.05, q25 = 0.25, median = 0.5, q75 = 0.75, q95 = 0.95)
   values <- list(
@@ -14,7 +14,7 @@ summary.length_law <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.direction_law <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   histogram <- object[["histogram"]]$values
   values <- if (is.null(histogram)) {
@@ -37,14 +37,14 @@ axis_shares <- function(law) {
 #' @rdname fibrestat-summary
 #' @export
 summary.gaussian_field <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   new_summary(paste("Dependence:", format(check_version(object))), list(scale = object$scale))
 }
 
 #' @rdname fibrestat-summary
 #' @export
 summary.fibre_density <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   histogram <- check_version(object)$histogram$values
   values <- c(trend_summary(object), list(peak = if (!is.null(histogram)) max(histogram)))
   new_summary(

@@ -92,11 +92,9 @@ simulate_distances <- function(indices, task, job) as.list(core(rs_length_goodne
 #' @param ... For `plot()`: `main`, `xlab`, `ylab`, `xlim`, `ylim`, or arguments of [graphics::plot.default()].
 #' @export
 as.data.frame.goodness_test <- function(x, row.names = NULL, optional = FALSE, ...) {
-  # data.frame() passes this on to every method.
-  check_dots(..., ignore = "stringsAsFactors")
   check_version(x)
   source <- rep(c("data", "simulation"), c(1, length(x$simulated)))
-  data.frame(source, misfit = c(unname(x$statistic), x$simulated))
+  finish_table(data.frame(source, misfit = c(unname(x$statistic), x$simulated)), row.names, ...)
 }
 
 #' @rdname goodness_test
@@ -143,3 +141,6 @@ goodness_misfit_chart <- function(x, main) {
   )
   new_chart(layers, "Misfit", "Simulations", main, log = "x", ylim = c(0, 1.3 * max(outline)))
 }
+
+#' @export
+unitname.goodness_test <- function(x) spatstat.geom::as.unitname(x$unit)

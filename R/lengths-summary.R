@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.length_fit <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   best <- chosen_fit(object)
   of_each <- function(name) unname(vapply(object$fits, `[[`, 0, name))
   aic <- of_each("aic")
@@ -26,7 +26,7 @@ summary.length_fit <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.length_sets <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   best_law <- function(set) {
     fit <- chosen_fit(set)
     data.frame(
@@ -45,7 +45,7 @@ summary.length_sets <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.goodness_test <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   # The test rejects at 5% if the data's misfit exceeds that of this rank, from the top.
   rank <- floor(0.05 * (length(object$simulated) + 1) + 1e-9)

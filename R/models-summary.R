@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.fibrestat_model <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   germs <- object[["germs"]]
   number <- steady_intensity(germs %||% object)

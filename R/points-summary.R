@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.Fpole <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   pole <- check_version(attr(object, "pole"))
   s <- object[[attr(object, "argu")]]
   # The powers that lie nearest to whole numbers.
@@ -15,7 +15,7 @@ summary.Fpole <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.pole_order <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   limits <- confint(object)
   values <- list(
     order = object$order, lower = limits[[1]], upper = limits[[2]], C = object$C, points = sum(object$points),
@@ -30,7 +30,7 @@ summary.pole_order <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.pole_test <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   values <- list(
     p.value = object$p.value, nsim = object$nsim, order = object$statistic, simulated = five_numbers(object$simulated),

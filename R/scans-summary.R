@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.fibre_volume <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   scan_summary("Volume", object, dim(object$values), voxel_summary(object$values))
 }
@@ -9,7 +9,7 @@ summary.fibre_volume <- function(object, ...) {
 #' @rdname fibrestat-summary
 #' @export
 summary.fibre_scan <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   check_version(object)
   scan_summary("Scan on disk", object, object$size, list(files = length(object$bytes), bytes = sum(object$bytes)))
 }

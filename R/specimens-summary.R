@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.group_test <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   clearest <- which.max(check_version(object)$gaps)
   means <- group_means(object)
   at_clearest <- function(name) unname(vapply(means, function(own) own[[name]][clearest], 0))

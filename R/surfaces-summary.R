@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.surfaces <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   areas <- surface_areas(check_version(object))
   values <- list(
     surfaces = length(object$id), triangles = nrow(object$faces), area = sum(areas),

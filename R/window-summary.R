@@ -1,7 +1,7 @@
 #' @rdname fibrestat-summary
 #' @export
 summary.solid_window <- function(object, ...) {
-  check_dots(..., ignore = NULL)
+  warn_of_dots(...)
   sides <- diff(window_ranges(check_version(object)))[1, ]
   volume <- window_volume(object)
   new_summary(

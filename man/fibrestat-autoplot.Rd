@@ -2,9 +2,9 @@
 % Please edit documentation in R/chart-ggplot.R, R/compare-local.R,
 %   R/describe-scanline.R, R/describe-tensor-plot.R, R/fibres-plot.R,
 %   R/fv-grid-plot.R, R/fv.R, R/grains-methods.R, R/inference-plot.R,
-%   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-plot.R,
-%   R/lengths-sets.R, R/network-plot.R, R/points-f.R, R/points-plot.R,
-%   R/points-test.R, R/scans-disk.R, R/scans-volume.R,
+%   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-goodness.R,
+%   R/lengths-plot.R, R/lengths-sets.R, R/network-plot.R, R/points-f.R,
+%   R/points-plot.R, R/points-test.R, R/scans-disk.R, R/scans-volume.R,
 %   R/specimens-groups-methods.R, R/surfaces-methods.R, R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
@@ -18,6 +18,7 @@
 \alias{autoplot.envelope_test}
 \alias{autoplot.fibre_density}
 \alias{autoplot.length_fit}
+\alias{autoplot.goodness_test}
 \alias{autoplot.length_cdf}
 \alias{autoplot.length_sets}
 \alias{autoplot.fibre_network}
@@ -50,6 +51,8 @@ autoplot.envelope_test(object, ...)
 autoplot.fibre_density(object, ...)
 
 autoplot.length_fit(object, ...)
+
+autoplot.goodness_test(object, ...)
 
 autoplot.length_cdf(object, ...)
 

@@ -2,9 +2,15 @@
 % Please edit documentation in R/lengths-goodness.R
 \name{goodness_test}
 \alias{goodness_test}
+\alias{as.data.frame.goodness_test}
+\alias{plot.goodness_test}
 \title{Test whether a fitted length law is any good}
 \usage{
 goodness_test(fit, nsim = 199, family = NULL, seed = NULL)
+
+\method{as.data.frame}{goodness_test}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{plot}{goodness_test}(x, type = c("both", "lengths", "misfit"), ...)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=fit_lengths]{fit_lengths()}}.}
@@ -14,9 +20,24 @@ goodness_test(fit, nsim = 199, family = NULL, seed = NULL)
 \item{family}{One of the families that were fitted; by default that with the least AIC.}
 
 \item{seed}{A whole number that fixes the random draws. By default they follow \code{\link[=set.seed]{set.seed()}}.}
+
+\item{x}{A result of \code{goodness_test()}.}
+
+\item{row.names, optional}{Not used.}
+
+\item{...}{For \code{plot()}: \code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, or arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
+
+\item{type}{\code{"lengths"} for the corrected curve under the fitted law, \code{"misfit"} for the data among the
+simulations, or \code{"both"}.}
 }
 \value{
-An \code{htest}, with the \code{p.value}, the data's \code{statistic}, and those of the simulations as \code{simulated}.
+An \code{htest} that is also of class \code{goodness_test}, with the \code{p.value}, the data's \code{statistic}, and those of
+the simulations as \code{simulated}. Its \code{curves} hold the share of fibres that are longer than each \code{length}, as
+\code{seen} after correction for the window and as \code{fitted} by the law in \code{fit}.
+
+\code{as.data.frame()} gives the \code{misfit} of the data and of each simulation, and \link[=fibrestat-summary]{summary()} the
+key numbers. \code{plot()} shows where the law departs from the data, and how the data's misfit compares with those of
+the simulations.
 }
 \description{
 AIC says which law fits best, but not whether it fits. This test simulates lengths from the fitted law, lets
@@ -41,7 +62,10 @@ neighbours have like lengths, which brings a warning.
 \examples{
 fit <- fit_lengths(join_fibres(copper$Lines), lower = 5, tolerance = 1.1)
 goodness_test(fit, seed = 1)
-goodness_test(fit, family = "pareto", seed = 1)
+test <- goodness_test(fit, family = "pareto", seed = 1)
+summary(test)
+plot(test)
+head(as.data.frame(test))
 }
 \references{
 Clauset, A., Shalizi, C. R. and Newman, M. E. J. (2009) Power-law distributions in empirical data.

@@ -13,7 +13,7 @@ test_that("a test of goodness is still an htest with the same fields, and has a 
   expect_identical(table$source, c("data", rep("simulation", 59)))
   expect_equal(mean(table$misfit >= table$misfit[1]), test$p.value)
   expect_identical(data.frame(test), table)
-  expect_error(as.data.frame(test, level = 0.9), "`level`")
+  expect_warning(as.data.frame(test, level = 0.9), "`level`")
   s <- summary(test)
   expect_equal(s[c("p.value", "nsim", "misfit")], list(p.value = test$p.value, nsim = 59, misfit = table$misfit[1]))
   expect_equal(s$parameters, c(rate = 1 / mean(whole_lengths)), tolerance = 1e-5)

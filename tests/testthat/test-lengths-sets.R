@@ -38,6 +38,6 @@ test_that("fibres without a label are a set, a set that is too small is left out
   expect_warning(sets <- fit_lengths(X, "exp", 0.5, by = kind), "Left out set rare.*only [1-9] reach")
   expect_named(sets, c("long", "short"))
   expect_error(fit_lengths(X, "exp", 50, by = kind), "No set has an estimate")
-  expect_error(length_cdf(X, by = "sort"), "names the mark")
+  expect_error(length_cdf(X, by = "sort"), "must name a mark")
   expect_error(length_cdf(X, by = seq_len(nfibres(X))), "cut\\(\\)")
 })

@@ -24,7 +24,7 @@ test_that("every class has a summary of its own, which prints each of its number
         length(line) > 0 && (tables[[name]] || any(grepl(format(s[[name]][[1]], digits = 4), line, fixed = TRUE)))
       }
       expect_identical(Filter(Negate(shows), names(s)), character(), label = class)
-      expect_error(summary(x, digts = 3), "Unknown argument `digts`", label = class)
+      expect_warning(summary(x, digts = 3), "Unknown argument `digts`", label = class)
     }
   }
 })
@@ -37,7 +37,7 @@ test_that("a summary prints units in their powers, and only the start of a long 
   expect_output(print(summary_of("map_density")), "density .*[(]metre\\^-1[)]")
   lines <- capture.output(summary(direction_law("concentrated", 1:25 / 10)))
   expect_length(lines[-seq_len(match("axes, the first 10 of 25 rows:", lines))], 11)
-  expect_error(print(summary_of("core"), digits = 2), "`digits`")
+  expect_warning(capture.output(print(summary_of("core"), digits = 2)), "`digits`")
 })
 
 test_that("summaries of windows, surfaces, grains and scans give their sizes", {
