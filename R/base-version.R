@@ -15,3 +15,8 @@ check_version <- function(x) {
   }
   invisible(x)
 }
+
+# Some results store what the core returns as a bare vector or matrix. This names its entries or columns again.
+stored_fields <- function(values, names) {
+  if (length(values) > 0) stats::setNames(split(unname(values), col(matrix(values, ncol = length(names)))), names)
+}

@@ -98,7 +98,7 @@ flag_fibres <- function(X, density, settings, model, nsim, fdr, alternative) {
   values <- cbind(summary_cells(observed)$est, simulated$values)
   found <- core(rs_discoveries(values, alternative, new_job("Ranking")))
   list(
-    score = found[, 1], q = found[, 2], fdr = fdr, nsim = nsim, alternative = alternative, null = model_title(model),
+    score = found$score, q = found$q, fdr = fdr, nsim = nsim, alternative = alternative, null = model_title(model),
     notes = c(simulated$notes, if (is_local(model)) local_cautions(model, settings$r))
   )
 }

@@ -35,19 +35,19 @@ scanline <- function(X, from = NULL, to = NULL) {
   if (is.null(from) != is.null(to)) abort("Give both `from` and `to`, or neither.")
   line <- if (is.null(from)) line_across(X) else list(from = check_place(from, 2), to = check_place(to, 2))
   found <- core(rs_scanline(X, core_window(X$window), line, new_job("Scanning")))
-  if (nrow(found$inside) == 0) {
+  if (length(found$inside$from) == 0) {
     abort("The line from `from` to `to` misses the window, which is the ", describe_window(X$window), ".")
   }
   span <- sqrt(sum((line$to - line$from)^2))
   at <- function(k) line$from[k] + found$position / span * (line$to[k] - line$from[k])
   # The middles of the gaps between the stretches of the line in the window.
-  gaps <- (found$inside[-1, 1] + found$inside[-nrow(found$inside), 2]) / 2
+  gaps <- (found$inside$from[-1] + utils::head(found$inside$to, -1)) / 2
   spacing <- diff(c(NA, found$position))
   spacing[!duplicated(findInterval(found$position, gaps))] <- NA
   structure(
     data.frame(id = X$id[found$fibre], position = found$position, x = at(1), y = at(2), angle = found$angle, spacing),
-    line = c(line, list(inside = found$inside, unit = unitname(X))), version = format_version,
-    class = c("scanline", "data.frame")
+    line = c(line, list(inside = cbind(found$inside$from, found$inside$to), unit = unitname(X))),
+    version = format_version, class = c("scanline", "data.frame")
   )
 }
 
@@ -84,7 +84,7 @@ summary.scanline <- function(object, ...) {
   warn_of_dots(...)
   line <- scanned_line(object)
   spacings <- object$spacing[!is.na(object$spacing)]
-  inside <- sum(line$inside[, 2] - line$inside[, 1])
+  inside <- sum(stretch_lengths(line$inside))
   usual <- if (length(spacings) > 0) mean(spacings) else NA_real_
   structure(
     list(
@@ -139,7 +139,7 @@ autoplot.scanline <- function(object, ...) autoplot_chart(object, ...)
 #' @export
 chart.scanline <- function(x, ...) {
   inside <- scanned_line(x)$inside
-  passed <- cumsum(c(rbind(0, inside[, 2] - inside[, 1])))
+  passed <- cumsum(c(rbind(0, stretch_lengths(inside))))
   layers <- list(
     reference_layer(c(t(inside)), nrow(x) * passed / max(passed), "Even spacing"),
     chart_layer("step", c(min(inside), x$position, max(inside)), c(0:nrow(x), nrow(x)), "Crossings", chart_colours(1))
@@ -149,3 +149,8 @@ chart.scanline <- function(x, ...) {
 
 #' @export
 unitname.scanline <- function(x) spatstat.geom::as.unitname(scanned_line(x)$unit)
+
+stretch_lengths <- function(inside) {
+  ends <- stored_fields(inside, c("from", "to"))
+  ends$to - ends$from
+}

@@ -5,7 +5,7 @@ summary.orientation_tensor <- function(object, ...) {
   whole <- check_version(object)$whole
   limits <- tensor_limits(whole, NULL, 0.95)
   values <- c(
-    list(length = whole$sizes[, 1], fibres = whole$sizes[, 2]), bearings(t(object$vectors[, 1])),
+    tensor_sizes(whole)[c("length", "fibres")], bearings(t(object$vectors[, 1])),
     list(alignment = tensor_alignment(whole), terms = data.frame(term = colnames(limits$estimate), lapply(limits, c)))
   )
   new_summary(

@@ -46,10 +46,12 @@ orientation_tensor <- function(X, by = NULL, breaks = NULL) {
   X <- check_fibres(X)
   frame <- as.list(as.data.frame(window_ranges(X$window)))
   tensors <- function(limits) {
-    core(rs_tensors(X, core_window(X$window), utils::modifyList(frame, limits), new_job("Orientation")))
+    found <- core(rs_tensors(X, core_window(X$window), utils::modifyList(frame, limits), new_job("Orientation")))
+    found$sizes <- cbind(found$sizes$length, found$sizes$fibres, found$sizes$effective)
+    found
   }
   whole <- tensors(list())
-  if (whole$sizes[, 1] == 0) abort(all_outside(X))
+  if (tensor_sizes(whole)$length == 0) abort(all_outside(X))
   if (is.null(by) && !is.null(breaks)) abort("`breaks` needs `by`, the axis to divide.")
   limits <- if (!is.null(by)) cell_limits(frame[check_axes(by, names(frame))], breaks, length(X$id))
   vectors <- matrix(whole$vectors, length(frame), dimnames = list(names(frame), NULL))
@@ -120,7 +122,7 @@ as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FAL
   check_version(x)
   tensors <- x$cells %||% x$whole
   table <- data.frame(
-    length = tensors$sizes[, 1], fibres = as.integer(tensors$sizes[, 2]), tensor_terms(tensors),
+    length = tensor_sizes(tensors)$length, fibres = as.integer(tensor_sizes(tensors)$fibres), tensor_terms(tensors),
     bearings(tensors$vectors[, seq_along(x$values), drop = FALSE]), alignment = tensor_alignment(tensors)
   )
   finish_table(if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table), row.names, ...)
@@ -148,7 +150,8 @@ tensor_limits <- function(tensors, parm, level) {
   terms <- colnames(estimate)
   chosen <- if (is.numeric(parm)) terms[parm] else parm %||% terms
   if (length(chosen) == 0 || !all(chosen %in% terms)) abort("`parm` must choose among ", toString(terms), ".")
-  margin <- tensor_terms(tensors, errors = TRUE) * stats::qt((1 + level) / 2, pmax(tensors$sizes[, 3] - 1, 1))
+  freedom <- pmax(tensor_sizes(tensors)$effective - 1, 1)
+  margin <- tensor_terms(tensors, errors = TRUE) * stats::qt((1 + level) / 2, freedom)
   least <- rep(ifelse(terms %in% c("a12", "a13", "a23"), -0.5, 0), each = nrow(estimate))
   limits <- list(
     estimate = estimate, lower = pmax(estimate - margin, least), upper = pmin(estimate + margin, least + 1)
@@ -161,7 +164,7 @@ print.orientation_tensor <- function(x, ...) {
   warn_of_dots(...)
   check_version(x)
   main <- round(bearings(t(x$vectors[, 1])), 1)
-  cat("Orientation tensor of", in_units(x$whole$sizes[, 1], unitname(x$window)), "of fibre\n")
+  cat("Orientation tensor of", in_units(tensor_sizes(x$whole)$length, unitname(x$window)), "of fibre\n")
   print(round(as.matrix(x), 3))
   cat(
     "Eigenvalues: ", toString(round(x$values, 3)), "\nMain direction: ", toString(paste(names(main), main)),
@@ -185,3 +188,5 @@ print.orientation_tensor <- function(x, ...) {
 
 #' @export
 unitname.orientation_tensor <- function(x) unitname(x$window)
+
+tensor_sizes <- function(tensors) stored_fields(tensors$sizes, c("length", "fibres", "effective"))

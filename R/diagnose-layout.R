@@ -24,12 +24,12 @@ check_window <- function(specimen) {
     )
     return(finding("window", text, paste0("X <- as_fibres(X, ", if (hull) "hull" else "trim", "_window(X))"), empty))
   }
-  if (specimen$X$bounding_box && survey$lacking[1] >= 0.05 && survey$lacking[2] >= 3) {
+  if (specimen$X$bounding_box && survey$lacking$share >= 0.05 && survey$lacking$deviations >= 3) {
     text <- paste0(
       "The fibres do not fill their bounding box, which is the window: they thin out towards its sides, so the ",
-      "density comes out about ", as_percent(survey$lacking[1], 2), " too low. That looks like clustering."
+      "density comes out about ", as_percent(survey$lacking$share, 2), " too low. That looks like clustering."
     )
-    finding("window", text, eroding_call(signif(survey$fringe, 2)), survey$lacking[1])
+    finding("window", text, eroding_call(signif(survey$fringe, 2)), survey$lacking$share)
   }
 }
 
@@ -123,9 +123,10 @@ short_ends_finding <- function(X, view, margin, remedy) {
     return(NULL)
   }
   text <- paste0(
-    counted(near[1], "piece"), " end just inside the boundary, within ",
-    in_units(round_up(margin + near[2]), unitname(X)), " of it, where chance would put about ", short(near[3], 2),
+    counted(near$count, "piece"), " end just inside the boundary, within ",
+    in_units(round_up(margin + near$within), unitname(X)), " of it, where chance would put about ",
+    short(near$expected, 2),
     ". If those fibres are cut but drawn to stop short, lengths come out too short."
   )
-  finding("short_ends", text, remedy(round_up(margin + near[4])), near[1] / sum(view$counts))
+  finding("short_ends", text, remedy(round_up(margin + near$tolerance)), near$count / sum(unlist(view$counts)))
 }

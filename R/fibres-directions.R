@@ -40,7 +40,7 @@ fibre_directions <- function(X) {
 # The `azimuth`, and in 3D the `plunge`, of the rows of a matrix.
 bearings <- function(vectors, oriented = FALSE) {
   angles <- core(rs_bearings(vectors, oriented))
-  list2DF(c(list(azimuth = angles[, 1]), if (ncol(vectors) == 3) list(plunge = angles[, 2])))
+  list2DF(angles[c("azimuth", if (ncol(vectors) == 3) "plunge")])
 }
 
 #' @rdname fibre_directions

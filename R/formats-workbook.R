@@ -51,23 +51,23 @@ sheet_text <- function(sheet, file, reader, survey) {
   if (isTRUE(survey$cells == 0)) {
     return(raw())
   }
-  if (!is.null(survey) && prod(survey$extent) > 1e7 + 100 * survey$cells) {
+  if (!is.null(survey) && survey$extent$rows * survey$extent$columns > 1e7 + 100 * survey$cells) {
     abort(
       "the sheet \"", survey$name, "\" has ", counted(survey$cells, "cell"), " scattered over ",
-      counted(survey$extent[1], "row"), " and ", counted(survey$extent[2], "column"),
+      counted(survey$extent$rows, "row"), " and ", counted(survey$extent$columns, "column"),
       ". Delete the stray ones, or choose another `sheet`.",
       kind = "limit"
     )
   }
-  from_a1 <- readxl::cell_limits(c(1, 1), survey$extent %||% c(NA, NA))
+  from_a1 <- readxl::cell_limits(c(1, 1), c(survey$extent$rows %||% NA, survey$extent$columns %||% NA))
   cells <- foreign_call(
     reader(file, sheet, from_a1, col_names = FALSE, col_types = "list", .name_repair = "minimal"),
     "a sound workbook"
   )
   columns <- lapply(seq_along(cells), function(k) {
     column <- cells[[k]]
-    failed <- which(survey$places[, 2] == k & survey$places[, 1] %in% seq_along(column))
-    column[survey$places[failed, 1]] <- as.list(survey$errors[failed])
+    failed <- which(survey$places$column == k & survey$places$row %in% seq_along(column))
+    column[survey$places$row[failed]] <- as.list(survey$errors[failed])
     number <- vapply(column, is.numeric, NA)
     text <- character(length(column))
     text[number] <- rs_format_numbers(as.double(unlist(column[number])))

@@ -109,7 +109,7 @@ image_distances <- function(r, images, first = 1) {
 }
 
 image_pcf <- function(images, r, method = "corrected", normalise = "each", job = new_job("Correlating")) {
-  parts <- lapply(images, ring_estimate, r, method, job)
+  parts <- lapply(images, one_image_pcf, r, method, job)
   get <- function(name) matrix(unlist(lapply(parts, `[[`, name)), ncol = length(parts))
   scales <- if (normalise == "each") 1 else (get("mean") / stats::weighted.mean(get("mean"), get("area")))^2
   weights <- rowSums(get("weight"))
@@ -117,26 +117,10 @@ image_pcf <- function(images, r, method = "corrected", normalise = "each", job =
 }
 
 # One image's function `g`, its `weight` at each distance, and the `mean` local length that it is divided by.
-ring_estimate <- function(Z, r, method, job) {
+one_image_pcf <- function(Z, r, method, job) {
   rings <- r / ring_width(Z)
   check_memory(dim(Z$v) + pmin(dim(Z$v), ceiling(max(rings))), 24, "Use a smaller `r`, or pool parts of the image.")
-  found <- core(rs_image_rings(Z$v, pixel_lattice(Z), method == "ohser", floor(max(rings)) + 1, job))
-  mean <- found$mean
-  if (method == "ohser") {
-    g <- found$product / mean^2
-  } else {
-    both_empty <- pmax(1 + (found$product - mean^2) / (1 - mean)^2, 0)
-    mean <- -log1p(-mean)
-    g <- pmax(1 + log(both_empty) / mean^2, 0)
-  }
-  between <- function(v) v[floor(rings) + 1] * (1 - rings %% 1) + v[floor(rings) + 2] * (rings %% 1)
-  # An empty ring has no weight, so its neighbour alone gives the value.
-  held <- found$pairs > 0
-  area <- Z$xstep * Z$ystep
-  list(
-    g = between(g * held) / pmax(between(held), 1e-300), weight = between(found$pairs) * area,
-    mean = mean / sqrt(area), area = found$places * area
-  )
+  core(rs_image_pcf(Z$v, pixel_lattice(Z), method == "ohser", as.double(r), job))
 }
 
 # The first argument of an estimator, as a list of line images that each have lines and background.

@@ -57,7 +57,7 @@ as_line_image <- function(x, pixel = NULL, window = NULL, foreground = NULL, thr
   }
   check_memory(dim(Z$v), picture_bytes, "Cut the picture into parts, which pcfimage() can pool.")
   found <- picture_segmentation(Z, wishes, taken_at_word = FALSE)
-  lines <- core(rs_image_foreground(shaded(found$cells, found$recipe), found$recipe, new_job("Finding the lines")))
+  lines <- core(rs_scan_foreground(shaded(found$cells, found$recipe), found$recipe, new_job("Finding the lines")))
   lines[is.na(found$cells$values)] <- NA
   told <- c(
     if (!found$recipe$method %in% c("mask", "threshold", "none")) paste0(

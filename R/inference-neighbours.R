@@ -10,12 +10,12 @@ neighbour_test <- function(observed, simulated, null, level, alternative, notes)
   result <- new_envelope_test(test$p, ncol(simulated), observed, test$band, null, level, alternative, notes)
   # Small angles count as high values, as they do in K.
   curve <- function(part, unit, open) {
-    rows <- stats::setNames(as.data.frame(part$rows / unit), c("obs", "lo", "mean", "hi"))
+    rows <- list2DF(lapply(part$rows, `/`, unit))
     if (alternative == open[1]) rows$lo <- rows$lo - Inf
     if (alternative == open[2]) rows$hi <- rows$hi + Inf
     structure(cbind(r = cells$r, rows), p.value = part$p)
   }
-  result$amount <- curve(test$amount, test$amount$rows[, 3], c("greater", "less"))
+  result$amount <- curve(test$amount, test$amount$rows$mean, c("greater", "less"))
   if (!is.null(test$angle)) result$angle <- curve(test$angle, 1, c("less", "greater"))
   result
 }

@@ -16,23 +16,22 @@ global_test <- function(observed, simulated, null, level = 0.95, alternative = "
     abort("`fun` is missing or infinite, for the data or a simulation, at every distance. Use other distances `r`.")
   }
   ranked <- core(rs_rank_test(curves[usable, ] + 0, sum(usable), 1 - level, alternative, new_job("Ranking")))
-  band <- matrix(NA_real_, length(est), 3)
-  band[usable, ] <- ranked$band
+  band <- lapply(ranked$band, function(edge) replace(rep(NA_real_, length(est)), usable, edge))
   left_out <- sum(is.finite(est) & !usable)
   notes <- c(notes, if (left_out > 0) paste("Left out:", counted(left_out, "cell"), "that some simulation lacks."))
   new_envelope_test(ranked$p, ncol(simulated), observed, band, null, level, alternative, notes)
 }
 
-# `band` has the columns lo, median and hi.
+# `band` is a list of `lo`, `median` and `hi`.
 new_envelope_test <- function(p, nsim, observed, band, null, level, alternative, notes) {
   est <- summary_cells(observed)$est
-  if (alternative == "greater") band[!is.na(band[, 1]), 1] <- -Inf
-  if (alternative == "less") band[!is.na(band[, 3]), 3] <- Inf
+  if (alternative == "greater") band$lo[!is.na(band$lo)] <- -Inf
+  if (alternative == "less") band$hi[!is.na(band$hi)] <- Inf
   structure(
     list(
       p.value = p, nsim = nsim, level = level, alternative = alternative, null = null,
-      observed = observed, lo = band[, 1], median = band[, 2], hi = band[, 3],
-      outside = (est > band[, 3]) - (est < band[, 1]), version = format_version, notes = notes
+      observed = observed, lo = band$lo, median = band$median, hi = band$hi,
+      outside = (est > band$hi) - (est < band$lo), version = format_version, notes = notes
     ),
     class = "envelope_test"
   )

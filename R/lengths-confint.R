@@ -51,7 +51,7 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
   )
   settings <- c(settings, block_settings(object, block))
   blocks <- core(rs_length_blocks(settings, new_job("Comparing neighbours")))
-  settings$block <- c(blocks, 0)[1]
+  settings$block <- blocks$side %||% 0
   if (is.null(block) && length(blocks) > 0) inform(describe_blocks(blocks, object$unit), ".")
   if (as.double(nsim) * (2 + length(settings$probs) + length(settings$lengths)) > 5e7) {
     abort("The bootstrap would keep over 50 million values. Lower `nsim`, or ask for fewer lengths.", kind = "limit")
@@ -91,18 +91,18 @@ block_settings <- function(x, block) {
 # `blocks` holds their side, their effective number, and the factor by which their variance falls short.
 describe_blocks <- function(blocks, unit) {
   paste0(
-    "Neighbours have like lengths, so errors rest on ", round(blocks[2]), " blocks of side ",
-    in_units(signif(blocks[1], 3), unit), ", not on single fibres"
+    "Neighbours have like lengths, so errors rest on ", round(blocks$effective), " blocks of side ",
+    in_units(signif(blocks$side, 3), unit), ", not on single fibres"
   )
 }
 
 # Student's quantile over the normal one, for the number of blocks.
 student_factor <- function(blocks, tails) {
-  if (length(blocks) == 0) 1 else stats::qt(tails[[2]], blocks[2] - 1) / stats::qnorm(tails[[2]])
+  if (length(blocks) == 0) 1 else stats::qt(tails[[2]], blocks$effective - 1) / stats::qnorm(tails[[2]])
 }
 
 # How much wider than the bootstrap's an interval must be.
-bootstrap_stretch <- function(blocks, tails) student_factor(blocks, tails) * sqrt(c(blocks, 1, 1, 1)[3])
+bootstrap_stretch <- function(blocks, tails) student_factor(blocks, tails) * sqrt(blocks$shortfall %||% 1)
 
 # Percentile limits for the rows of `draws`, stretched about the `estimate`. They are order statistics, since
 # quantiles beyond the data are infinite and cannot be interpolated.
@@ -144,3 +144,5 @@ pooled_length_limits <- function(object, parm, probs, tails, simultaneous) {
   limits <- cbind(pmax(estimate - margin, 0), pmin(estimate + margin, if (is.numeric(parm)) 1 else Inf))
   structure(limits, dimnames = list(names(estimate), names(tails)))
 }
+
+fit_blocks <- function(fit) stored_fields(fit$blocks, c("side", "effective", "shortfall"))

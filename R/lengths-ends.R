@@ -33,7 +33,7 @@ eroded_by_tolerance <- function(window, tolerance) {
 }
 
 # The real surface of a scanned specimen passes through the voxels at the edge of its mask, and cuts fibres there.
-within_grain <- function(near, window) length(near) > 0 && near[2] <= 1.5 * window_grain(window)
+within_grain <- function(near, window) length(near) > 0 && near$within <= 1.5 * window_grain(window)
 
 # The settings of the core's View. It takes 3 for "at least one end".
 cut_rule <- function(X, censored, tolerance) {
@@ -88,7 +88,7 @@ check_length_specimen <- function(specimen, all_ends, call) {
 
 # Among very many fibres that cross the boundary, a few end on it by chance.
 check_outside_known <- function(view, rule, claimed) {
-  crossings <- sum(view$counts * 0:2) - view$stumps
+  crossings <- view$counts$cut_once + 2 * view$counts$cut_twice - view$stumps
   if (view$stumps == 0) {
     return(invisible())
   }
@@ -109,10 +109,11 @@ describe_pieces <- function(x) {
   if (isTRUE(x$whole)) {
     return(paste0("Seen: ", counted(sum(x$counts), "fibre"), ", declared whole, so the window corrects nothing"))
   }
-  shown <- format(x$counts, big.mark = ",", trim = TRUE)
+  shown <- piece_counts(format(x$counts, big.mark = ",", trim = TRUE))
   c(
     paste0(
-      "Seen: ", counted(sum(x$counts), "piece"), "; ", shown[1], " whole, ", shown[2], " cut at one end, ", shown[3],
+      "Seen: ", counted(sum(x$counts), "piece"), "; ", shown$whole, " whole, ", shown$cut_once, " cut at one end, ",
+      shown$cut_twice,
       " at both"
     ),
     describe_cut_rule(x)
@@ -134,3 +135,5 @@ describe_cut_rule <- function(x) {
 describe_number <- function(intensity, dim, unit) {
   paste0("Fibres per unit ", if (dim == 2) "area" else "volume", ": ", in_units(intensity, unit, -dim))
 }
+
+piece_counts <- function(counts) stored_fields(counts, c("whole", "cut_once", "cut_twice"))

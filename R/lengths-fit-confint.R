@@ -50,7 +50,7 @@ confint.length_fit <- function(object, parm = NULL, level = 0.95, family = NULL,
 
 wald_limits <- function(x, fit, tails) {
   value <- fit$parameters
-  offsets <- outer(sqrt(diag(fit$covariance)), stats::qnorm(tails) * student_factor(x$blocks, tails))
+  offsets <- outer(sqrt(diag(fit$covariance)), stats::qnorm(tails) * student_factor(fit_blocks(x), tails))
   least <- if (fit$family == "pareto" && fitted_ends(x) == "all") 1 else 0
   limits <- least + (value - least) * exp(offsets / (value - least))
   if (fit$family == "lnorm") limits[1, ] <- value[1] + offsets[1, ]
@@ -64,9 +64,10 @@ wald_limits <- function(x, fit, tails) {
 
 cut_off_limits <- function(x, fit, tails, nsim, seed) {
   nsim <- check_count(nsim %||% 499, "nsim", min = ceiling(1 / tails[1] - 1 - 1e-9), max = 1e7)
-  task <- c(fit_task(x, fit$family, c(x$blocks, 0)[1]), list(seed = length_seed(seed), attempts = most_attempts))
+  block <- fit_blocks(x)$side %||% 0
+  task <- c(fit_task(x, fit$family, block), list(seed = length_seed(seed), attempts = most_attempts))
   draws <- matrix(unlist(run_replicates(nsim, refit_lengths, task, "Resampling")), ncol = nsim)
-  limits <- percentile_limits(draws, c(x$lower, fit$parameters), tails, bootstrap_stretch(x$blocks, tails))
+  limits <- percentile_limits(draws, c(x$lower, fit$parameters), tails, bootstrap_stretch(fit_blocks(x), tails))
   matrix(limits[2:1, ], 2, dimnames = list(c("shape", "lower"), names(tails)))
 }
 

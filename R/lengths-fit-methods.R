@@ -124,7 +124,7 @@ print.length_fit <- function(x, ...) {
     if (!is.null(x$chosen_for)) describe_choice(x),
     describe_pieces(x),
     if (fitted_ends(x) == "true" && !x$whole) "Likelihood: given the true ends",
-    if (length(x$blocks) > 0) describe_blocks(x$blocks, x$unit),
+    if (length(x$blocks) > 0) describe_blocks(fit_blocks(x), x$unit),
     paste("Mean length:", describe_fitted_mean(best, x$unit)),
     describe_number(best$intensity, x$dim, x$unit),
     if (!is.null(x$exponents)) describe_exponents(x),

@@ -123,6 +123,8 @@ new_length_fit <- function(specimen, family, lower) {
 fit_families <- function(x, family, block = NULL) {
   result <- core(rs_length_fit(fit_task(x, family, block), new_job("Fitting")))
   result$fits <- ranked_fits(stats::setNames(result$fits, family))
+  result$counts <- unlist(result$counts, use.names = FALSE)
+  result$blocks <- as.double(unlist(result$blocks))
   result
 }
 
@@ -191,7 +193,7 @@ warn_of_fit <- function(fit, counts, all_ends) {
       'The likelihood of `family = "', fit$family, '"` keeps rising towards an edge of the family, so the ',
       "parameters are arbitrary and have no standard errors. Try another family."
     )
-  } else if (counts[1] == 0) {
+  } else if (piece_counts(counts)$whole == 0) {
     warn("No whole fibre is among the pieces used, so the fit rests on the form of the law. Use a larger window.")
   } else if (fit$unseen > 0.5 && !is_power_law(fit$family)) {
     warn("Most of the fitted mean comes from lengths that the window cannot show. Treat it as an extrapolation.")

@@ -109,7 +109,7 @@ length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling
     specimen <- length_specimen(X, rule, censored, tolerance, directions)
     result <- for_each_set(specimen, sets, directions, estimate = function(specimen) {
       estimate <- new_length_cdf(specimen, steps, seed)
-      if (estimate$counts[1] == 0 && method != "ht") {
+      if (estimate$counts[["whole"]] == 0 && method != "ht") {
         warn("No whole fibre lies in the window, so every length is only a lower bound. Use a larger window.")
       }
       estimate
@@ -176,7 +176,7 @@ new_length_cdf <- function(specimen, steps = 0, seed = 0, rule = specimen$rule) 
   fields <- c(estimate, specimen$shown, list(
     beyond = 1 - c(0, estimate$values)[length(estimate$values) + 1],
     longest = seen$rows$length[length(seen$rows$length)], visible = seen$view$lengths,
-    counts = stats::setNames(seen$view$counts, c("whole", "cut_once", "cut_twice")),
+    counts = unlist(seen$view$counts),
     diameter = window_diameter(X$window), dim = ncol(X$vertices), unit = unitname(X), rows = seen$rows,
     estimator = estimator, places = seen$places, window = X$window
   ))

@@ -62,7 +62,7 @@ fit_pole <- function(patterns, rk, method) {
       order = order, C = 2 * fit$height / result$chance / fit$rk^(dim - order), exponent = fit$exponent,
       error = fit$error, rk = fit$rk, pairs = fit$pairs, default_rk = is.null(rk), method = method, dim = dim,
       points = point_counts(patterns), unit = unitname(patterns[[1]]$window),
-      K = data.frame(r = result$steps[, 1], K = 2 * result$steps[, 2] / result$chance),
+      K = data.frame(r = result$steps$r, K = 2 * result$steps$pairs / result$chance),
       profile = as.data.frame(result$profile[c("rk", "pairs", "exponent", "error")]), version = format_version
     ),
     class = "pole_order"

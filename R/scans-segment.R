@@ -1,7 +1,7 @@
 # Telling fibres from background, and the specimen from the air around it.
 #
 # cells     the `values`, with x running fastest; their `size`, `side` and `corner`; and for a block its `offset`
-# recipe    what the core chose: see rs_image_recipe(). With a `shading`, it is for the values less that
+# recipe    what the core chose: see rs_scan_recipe(). With a `shading`, it is for the values less that
 # specimen  its `window`, and the `grain` by which that may miss the true wall; `air` if it was found against air
 
 segmentation_wishes <- function(threshold = NULL, foreground = NULL, width = NULL) {
@@ -44,15 +44,15 @@ choose_recipe <- function(lattice, read, wishes, overview = read(overview_indice
     list(values = read(kept), size = lengths(kept), side = lattice$side, offset = vapply(kept, min, 0) - 1)
   }
   samples <- lapply(sample_regions(lattice$size, overview), sample_of)
-  recipe <- core(rs_image_recipe(samples, wishes, new_job("Looking for fibres")))
+  recipe <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
   shading <- if (recipe$method %in% c("contrast", "ridges")) {
-    core(rs_image_shading(overview_cells(lattice, overview), recipe, as.double(lattice$size)))
+    core(rs_scan_shading(overview_cells(lattice, overview), recipe, as.double(lattice$size)))
   }
   if (is.null(shading)) {
     return(recipe)
   }
   samples <- lapply(samples, c, list(shading = shading, whole = lattice$size))
-  flattened <- core(rs_image_recipe(samples, wishes, new_job("Looking for fibres")))
+  flattened <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
   # Ridges are followed on any slope.
   if (flattened$method == "contrast") c(flattened, list(shading = shading)) else recipe
 }
@@ -68,7 +68,7 @@ shaded <- function(cells, recipe) c(cells, list(shading = recipe[["shading"]]))
 inside_specimen <- function(lattice, overview, recipe) {
   cells <- shaded(overview_cells(lattice, overview), recipe)
   found <- if (recipe$method %in% c("contrast", "ridges")) {
-    core(rs_image_outline(cells, recipe, min(lattice$side), new_job("Finding the outline")))
+    core(rs_scan_outline(cells, recipe, min(lattice$side), new_job("Finding the outline")))
   }
   inside <- (found %||% TRUE) & (if (is.raw(overview)) TRUE else !is.na(overview))
   if (!all(inside)) structure(array(inside, dim(overview)), air = !is.null(found))
@@ -105,8 +105,10 @@ check_specimen_window <- function(window, frame) {
 # A picture's `cells`, with NA on any caption and in any air around the specimen; the `recipe`; the `captions` as
 # limits along x and y; and whether there was `air`.
 segment_picture <- function(cells, wishes) {
-  captions <- core(rs_image_captions(cells, new_job("Looking for captions")))
-  for (k in seq_len(nrow(captions))) cells$values[captions[k, 1]:captions[k, 2], captions[k, 3]:captions[k, 4]] <- NA
+  captions <- core(rs_scan_captions(cells, new_job("Looking for captions")))
+  for (k in seq_along(captions$first_row)) {
+    cells$values[captions$first_column[k]:captions$last_column[k], captions$first_row[k]:captions$last_row[k]] <- NA
+  }
   recipe <- choose_recipe(cells, function(kept) values_at(cells, kept), wishes)
   inside <- inside_specimen(cells, values_at(cells, overview_indices(cells$size)), recipe)
   air <- isTRUE(attr(inside, "air"))
@@ -114,7 +116,11 @@ segment_picture <- function(cells, wishes) {
     nearest <- Map(function(count, coarse) ceiling((seq_len(count) - 0.5) * coarse / count), cells$size, dim(inside))
     cells$values[!inside[nearest[[1]], nearest[[2]]]] <- NA
   }
-  limits <- t((t(captions) - c(1, 0, 1, 0)) * rep(cells$side, each = 2) + rep(cells$corner, each = 2))
+  at <- function(cell, axis) cell * cells$side[axis] + cells$corner[axis]
+  limits <- cbind(
+    at(captions$first_column - 1, 1), at(captions$last_column, 1), at(captions$first_row - 1, 2),
+    at(captions$last_row, 2)
+  )
   list(cells = cells, recipe = recipe, captions = limits, air = air)
 }
 

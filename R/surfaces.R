@@ -153,14 +153,13 @@ wind_mesh <- function(mesh, id, mend) {
       ": like a Moebius strip, the mesh has only one side. Cut it into two surfaces."
     )
   }
-  if (length(winding$clashes) > 0 && !mend) {
-    pairs <- matrix(winding$clashes, 2)
-    surfaces <- mesh$owners[pairs[1, ]]
-    rows <- matrix(mesh$given[pairs[, surfaces == surfaces[1]]], 2)
+  if (length(winding$clashes$first) > 0 && !mend) {
+    surfaces <- mesh$owners[winding$clashes$first]
+    rows <- lapply(winding$clashes, function(faces) mesh$given[faces[surfaces == surfaces[1]]])
     abort(
       "`x` has an inconsistent orientation in ", first_few(id[unique(surfaces)], "surface"), ". In surface ",
       id[surfaces[1]], ", neighbouring faces disagree on which side is the front: see the ",
-      first_few(paste0("(", rows[1, ], ", ", rows[2, ], ")"), "pair"), " of rows in `faces`. ",
+      first_few(paste0("(", rows$first, ", ", rows$second, ")"), "pair"), " of rows in `faces`. ",
       "Reverse the corners of the wrong faces, or use `mend = TRUE`."
     )
   }

@@ -99,8 +99,9 @@ stitch_blocks <- function(blocks, scan, plan) {
   seams <- list(lo = ranges[1, ], hi = ranges[2, ], band = plan$band, voxel = max(scan$voxel))
   part <- function(name) lapply(blocks, `[[`, name)
   seams[c("x", "y", "z")] <- planes
-  fibres <- core(rs_scan_stitch(part("fibres"), seams, new_job("Stitching")))
-  list(fibres = fibres, tally = Reduce(`+`, part("tally")), missed = do.call(rbind, part("missed")))
+  fibres <- core(rs_trace_stitch(part("fibres"), seams, new_job("Stitching")))
+  tally <- Reduce(function(a, b) Map(`+`, a, b), part("tally"))
+  list(fibres = fibres, tally = tally, missed = do.call(rbind, part("missed")))
 }
 
 # A source of plain voxels in the file `copy`, for a scan that would be decoded again for each block; else NULL.

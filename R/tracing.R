@@ -140,7 +140,7 @@ trace_cells <- function(cells, recipe, settings, specimen, counted = rbind(1, ce
   window <- if (inherits(specimen$window, "solid_window")) core_window(specimen$window)
   settings$angle <- sharpest_kink(settings, recipe)
   task <- c(settings, list(first = counted[1, ], last = counted[2, ], specimen = window))
-  core(rs_image_trace(shaded(cells, recipe), recipe, task, new_job("Tracing")))
+  core(rs_trace_cells(shaded(cells, recipe), recipe, task, new_job("Tracing")))
 }
 
 finish_tracing <- function(found, side, recipe, settings, specimen) {
@@ -148,7 +148,7 @@ finish_tracing <- function(found, side, recipe, settings, specimen) {
     dim = length(side), specimen = core_window(specimen$window), cell = exp(mean(log(side))), grain = specimen$grain,
     min_length = settings$min_length, widest = recipe$widest, stretch = recipe$stretch
   )
-  kept <- core(rs_image_keep(found$fibres, task, new_job("Clipping")))
+  kept <- core(rs_trace_keep(found$fibres, task, new_job("Clipping")))
   marks <- data.frame(diameter = kept$fibres$diameter, censored = kept$censored)
   if (recipe$method == "labels") marks$label <- kept$fibres$label
   tally <- found$tally
@@ -157,9 +157,9 @@ finish_tracing <- function(found, side, recipe, settings, specimen) {
   tracing <- c(
     recipe[c("method", "threshold", "foreground", "smoothings", "width")],
     list(
-      binary = recipe$method == "mask", min_length = kept$min_length, specks = tally[3],
-      speck_share = share(tally[4], tally[1]), explained = share(tally[2], tally[1]),
-      supported = share(tally[6], tally[5]), missed = missed, angle = sharpest_kink(settings, recipe)
+      binary = recipe$method == "mask", min_length = kept$min_length, specks = tally$specks,
+      speck_share = share(tally$speck_cells, tally$foreground), explained = share(tally$explained, tally$foreground),
+      supported = share(tally$supported, tally$vertices), missed = missed, angle = sharpest_kink(settings, recipe)
     ),
     settings[c("gap", "ends")]
   )

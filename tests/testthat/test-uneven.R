@@ -27,7 +27,7 @@ test_that("a block bootstrap is widened for the variance that blocks miss, and f
   withr::defer(utils::assignInNamespace("rs_length_blocks", find_blocks, "fibrestat"))
   # The same resamples, read as if there were that many blocks and their variance fell short by that factor.
   margins <- function(count, shortfall) {
-    altered <- function(...) replace(find_blocks(...), 2:3, c(count, shortfall))
+    altered <- function(...) replace(find_blocks(...), c("effective", "shortfall"), list(count, shortfall))
     utils::assignInNamespace("rs_length_blocks", altered, "fibrestat")
     c(confint(estimate, "mean", nsim = 39, seed = 1, block = 2)) - mean(estimate)
   }
