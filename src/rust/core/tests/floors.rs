@@ -4,7 +4,8 @@ use std::fs::{read_dir, read_to_string};
 use std::path::{Path, PathBuf};
 
 /// From the ground up. A module may use only those on lower floors.
-const FLOORS: [&[&str]; 6] = [
+const FLOORS: [&[&str]; 7] = [
+    &["numerics"],
     &["geometry"],
     &["pairs", "formats"],
     &["laws"],

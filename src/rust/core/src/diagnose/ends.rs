@@ -2,6 +2,7 @@
 
 use crate::geometry::vector::{bounds, distance, dot, sub, unit, Point};
 use crate::geometry::{path_length, Fibres};
+use crate::numerics::Partition;
 use crate::pairs::fold_pairs;
 use crate::random::scramble;
 use crate::{Job, Result};
@@ -43,30 +44,6 @@ pub fn cell_hash<const D: usize>(p: Point<D>, per_unit: f64, salt: u64) -> u64 {
     p.iter().fold(salt, |hash, x| scramble(hash ^ (x * per_unit + 0.118_034 + ROUNDER).to_bits()))
 }
 
-/// Disjoint sets, each named by its least member.
-pub struct Sets(Vec<u32>);
-
-impl Sets {
-    pub fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    pub fn root(&mut self, mut k: usize) -> usize {
-        while self.0[k] as usize != k {
-            self.0[k] = self.0[self.0[k] as usize];
-            k = self.0[k] as usize;
-        }
-        k
-    }
-
-    /// Unites the sets of two members, and says whether they were apart.
-    pub fn unite(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b)] = a.min(b) as u32;
-        a != b
-    }
-}
-
 /// The ends, sorted into nodes.
 pub struct Nodes {
     /// For each end, the first end of its node.
@@ -92,15 +69,15 @@ impl Nodes {
             (0..count).into_par_iter().map(|end| (key(end), end as u32)).collect();
         keyed.par_sort_unstable();
         job.check()?;
-        let mut sets = Sets::new(count);
+        let mut sets = Partition::new(count);
         for cell in keyed.chunk_by(|a, b| a.0 == b.0) {
-            cell[1..].iter().for_each(|other| sets.0[other.1 as usize] = cell[0].1);
+            sets.join_all(cell[1..].iter().map(|other| [cell[0].1 as usize, other.1 as usize]));
         }
-        let firsts: Vec<usize> = (0..count).filter(|&end| sets.0[end] as usize == end).collect();
+        let firsts: Vec<usize> = (0..count).filter(|&end| sets.root(end) == end).collect();
         let places: Vec<Point<D>> = firsts.iter().map(|&end| end_point(fibres, end)).collect();
         let near = close_pairs(&places, snap, &|i, j| scope_of(firsts[i]) == scope_of(firsts[j]), job)?;
         for (i, j) in near {
-            sets.unite(firsts[i], firsts[j]);
+            sets.join(firsts[i], firsts[j]);
         }
         let of_end: Vec<u32> = (0..count).map(|end| sets.root(end) as u32).collect();
         let mut next = vec![0_u32; count + 1];

@@ -1,10 +1,11 @@
 //! Chains polylines whose ends meet, or face each other across a gap.
 
 use super::ends::{
-    close_pairs, coincidence, end_point, may_join, outward, straightest_pairs, typical_length, Nodes, Sets,
+    close_pairs, coincidence, end_point, may_join, outward, straightest_pairs, typical_length, Nodes,
 };
 use crate::geometry::vector::{advance, ball_volume, bounds, distance, dot, norm, sub, Point};
 use crate::geometry::Fibres;
+use crate::numerics::Partition;
 use crate::{Job, Result};
 
 /// Within the tolerance, ends meet if they are nearer than this share of a typical piece.
@@ -155,7 +156,7 @@ impl<'a, const D: usize> Links<'a, D> {
     /// all their parts. A chain has the sense of its first part.
     fn assemble(&self, job: &Job) -> Result<(Fibres<D>, Vec<usize>)> {
         let (fibres, owner) = (self.fibres, |end: usize| self.fibres.owners()[end / 2] as usize);
-        let (mut sets, mut done) = (Sets::new(fibres.count()), vec![false; fibres.part_count()]);
+        let (mut sets, mut done) = (Partition::new(fibres.count()), vec![false; fibres.part_count()]);
         // The ends by which the chains enter their parts, and the stretch of these that each chain takes.
         let (mut entries, mut chains) = (Vec::with_capacity(done.len()), Vec::new());
         for part in 0..done.len() {
@@ -166,7 +167,7 @@ impl<'a, const D: usize> Links<'a, D> {
             let first = entries.len();
             let mut walk = |mut entry: u32, flip: u32, entries: &mut Vec<u32>| {
                 while entry != FREE && !std::mem::replace(&mut done[entry as usize / 2], true) {
-                    sets.unite(owner(2 * part), owner(entry as usize));
+                    sets.join(owner(2 * part), owner(entry as usize));
                     entries.push(entry ^ flip);
                     entry = self.partner[entry as usize ^ 1];
                 }

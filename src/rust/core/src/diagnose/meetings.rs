@@ -1,8 +1,9 @@
 //! Ends that meet, and fibres that are copies of others.
 
-use super::ends::{cell_hash, coincidence, end_point, may_join, straightest_pairs, Nodes, Sets};
+use super::ends::{cell_hash, coincidence, end_point, may_join, straightest_pairs, Nodes};
 use crate::geometry::vector::{distance, Point};
 use crate::geometry::{path_length, Fibres, Walker};
+use crate::numerics::Partition;
 use crate::{Job, Result};
 
 /// A line runs straight through a junction if it turns by less than ten degrees.
@@ -81,10 +82,10 @@ pub fn meetings<const D: usize>(
             }
         }
     }
-    let mut sets = Sets::new(nodes.of_end.len());
+    let mut sets = Partition::new(nodes.of_end.len());
     for (part, ends) in nodes.of_end.chunks(2).enumerate() {
         let counted = ends[0] != ends[1] && !copies[fibres.owners()[part] as usize];
-        counts.loops += usize::from(counted && !sets.unite(ends[0] as usize, ends[1] as usize));
+        counts.loops += usize::from(counted && !sets.join(ends[0] as usize, ends[1] as usize));
     }
     Ok(counts)
 }
@@ -144,18 +145,18 @@ fn same_course<const D: usize>(a: &[Point<D>], b: &[Point<D>], oriented: bool) -
 /// its ends lies on any vertex of that one, and to the rest of its group.
 pub fn touching_groups<const D: usize>(fibres: &Fibres<D>, job: &Job) -> Result<Vec<usize>> {
     let snap = coincidence(fibres);
-    let (nodes, mut sets) = (Nodes::new(fibres, snap, &|_| 0, job)?, Sets::new(fibres.count()));
+    let (nodes, mut sets) = (Nodes::new(fibres, snap, &|_| 0, job)?, Partition::new(fibres.count()));
     let owner = |end: usize| fibres.owners()[end / 2] as usize;
     let mut ends = std::collections::HashMap::new();
     for (end, &node) in nodes.of_end.iter().enumerate() {
-        sets.unite(owner(end), owner(node as usize));
+        sets.join(owner(end), owner(node as usize));
         ends.insert(cell_hash(end_point(fibres, end), 1.0 / snap, 0), owner(end));
     }
     for (fibre, path) in fibres.parts() {
         job.check()?;
-        sets.unite(fibre, fibres.group_of(fibre));
+        sets.join(fibre, fibres.group_of(fibre));
         for other in path[1..path.len() - 1].iter().filter_map(|&p| ends.get(&cell_hash(p, 1.0 / snap, 0))) {
-            sets.unite(fibre, *other);
+            sets.join(fibre, *other);
         }
     }
     Ok((0..fibres.count()).map(|fibre| sets.root(fibre)).collect())

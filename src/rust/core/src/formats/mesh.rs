@@ -1,6 +1,7 @@
 //! The triangles of a mesh file, and their division into surfaces.
 
 use crate::geometry::Point;
+use crate::numerics::Partition;
 use crate::{Job, Result};
 use std::collections::HashMap;
 
@@ -36,21 +37,12 @@ impl Triangles {
 
     /// For each face, a label that it shares with the faces that vertices connect it to.
     pub fn pieces(&self, job: &Job) -> Result<Vec<usize>> {
-        fn root(parents: &mut [usize], mut k: usize) -> usize {
-            while parents[k] != k {
-                parents[k] = parents[parents[k]];
-                k = parents[k];
-            }
-            k
-        }
-        let mut parents: Vec<usize> = (0..self.vertices.len()).collect();
-        for face in &self.faces {
+        let mut pieces = Partition::new(self.vertices.len());
+        for &[a, b, c] in &self.faces {
             job.check()?;
-            let roots = face.map(|corner| root(&mut parents, corner));
-            let least = roots[0].min(roots[1]).min(roots[2]);
-            roots.into_iter().for_each(|k| parents[k] = least);
+            pieces.join_all([[a, b], [a, c]]);
         }
-        Ok(self.faces.iter().map(|face| root(&mut parents, face[0])).collect())
+        Ok(self.faces.iter().map(|face| pieces.root(face[0])).collect())
     }
 
     /// Adds a polygon to an object. Ears are cut off one by one, so it need not be convex.

@@ -1,5 +1,6 @@
 //! Arithmetic on points and vectors.
 
+pub use crate::numerics::bounds;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
@@ -113,15 +114,6 @@ pub fn segment_distance<const D: usize>([a, b]: [Point<D>; 2], [c, d]: [Point<D>
     } else {
         norm(gap)
     }
-}
-
-/// The lowest and highest corners of the box around some points.
-pub fn bounds<const D: usize>(points: impl IntoIterator<Item = Point<D>>) -> [Point<D>; 2] {
-    let lower = |a: f64, b: f64| if b < a { b } else { a };
-    let upper = |a: f64, b: f64| if b > a { b } else { a };
-    points.into_iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[lo, hi], p| {
-        [from_fn(|k| lower(lo[k], p[k])), from_fn(|k| upper(hi[k], p[k]))]
-    })
 }
 
 /// The area of a disc, or the volume of a ball.

@@ -4,6 +4,7 @@ use super::blocks::Blocks;
 use super::fit::{Fit, Form};
 use super::likelihood::Likelihood;
 use crate::error::Kind;
+use crate::numerics::try_bisect;
 use crate::{Job, Result};
 
 /// The range of ln ln(upper / longest piece) in which limits are sought.
@@ -35,15 +36,11 @@ pub fn upper_limits(likelihood: &Likelihood, fit: &Fit, drop: f64, job: &Job) ->
     };
     let best = (fit.parameters[1] / likelihood.longest()).ln().ln().clamp(RANGE[0], RANGE[1]);
     let mut limits = [likelihood.longest(), f64::INFINITY];
-    for (limit, mut outside) in limits.iter_mut().zip(RANGE) {
+    for (limit, outside) in limits.iter_mut().zip(RANGE) {
         if holds(outside)? {
             continue;
         }
-        let mut inside = best;
-        for _ in 0..24 {
-            let middle = 0.5 * (inside + outside);
-            *(if holds(middle)? { &mut inside } else { &mut outside }) = middle;
-        }
+        let [_, outside] = try_bisect([best, outside], 24, holds)?;
         *limit = upper_at(likelihood, outside);
     }
     Ok(limits)

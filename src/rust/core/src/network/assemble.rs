@@ -1,10 +1,10 @@
 //! From junctions and stretches to nodes and branches.
 
 use super::contacts::Map;
-use super::partition::Partition;
 use super::stretches::Graph;
 use crate::geometry::vector::{distance, dot, sub, unit, Point};
 use crate::geometry::Fibres;
+use crate::numerics::Partition;
 use crate::{Job, Result};
 
 /// The types of node of Sanderson and Nixon, "The use of topology in fracture network characterization".
@@ -216,7 +216,7 @@ fn number_components<const D: usize>(network: &mut Network<D>) {
         .filter_map(|branch| branch.nodes.map(|[a, _]| a).or_else(|| members.next()))
         .collect();
     let mut joined = Partition::new(members.start);
-    network.branches.iter().filter_map(|branch| branch.nodes).for_each(|[a, b]| joined.join(a, b));
+    joined.join_all(network.branches.iter().filter_map(|branch| branch.nodes));
     let (class_of, count) = joined.into_classes();
     let mut sizes: Vec<(f64, usize)> = (0..count).map(|class| (0.0, class)).collect();
     for (&member, length) in member_of.iter().zip(network.paths.lengths()) {

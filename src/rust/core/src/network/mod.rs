@@ -6,7 +6,6 @@
 
 mod assemble;
 mod contacts;
-mod partition;
 mod stretches;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,9 @@
 //! Cutting the pieces at their contacts.
 
 use super::contacts::{Contact, Map, Place};
-use super::partition::Partition;
 use crate::geometry::path_length;
 use crate::geometry::vector::{distance, lerp, Point};
+use crate::numerics::Partition;
 use crate::pairs::foot;
 use crate::{Job, Result};
 use rayon::prelude::*;
@@ -62,7 +62,7 @@ impl<const D: usize> Graph<D> {
         job.check()?;
 
         let mut same = Partition::new(stops.len());
-        (0..contacts.len()).for_each(|k| same.join(2 * k, 2 * k + 1));
+        same.join_all((0..contacts.len()).map(|k| [2 * k, 2 * k + 1]));
         let is_exact = |stop: usize| contacts.get(stop / 2).is_some_and(|contact| contact.exact);
         let mut stretches = Vec::new();
         for pair in stops.windows(2).filter(|pair| pair[0].0.edge.part == pair[1].0.edge.part) {

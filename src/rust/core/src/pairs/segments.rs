@@ -4,13 +4,10 @@ use crate::geometry::vector::{
     advance, bounds, cross, distance, dot, lerp, norm, resize, segment_distance, sub, Point,
 };
 use crate::geometry::Fibres;
+use crate::numerics::{squared_gap, BoxTree};
 use crate::{Job, Result};
 
-const LEAF: usize = 6;
-/// Subtrees of more stretches than this are built in parallel.
-const LARGE: usize = 4096;
-
-/// The two ends of a segment, or the lowest and highest corners of a box.
+/// The two ends of a segment.
 pub type Ends<const D: usize> = [Point<D>; 2];
 
 /// An edge of some fibres.
@@ -26,9 +23,7 @@ pub struct Edge {
 /// their boxes would otherwise meet every query.
 #[derive(Debug, Clone)]
 pub struct SegmentTree<const D: usize> {
-    stretches: Vec<(Ends<D>, Edge)>,
-    /// Node `k` has the children `2k` and `2k + 1`, which each cover half of its stretches.
-    boxes: Vec<Ends<D>>,
+    stretches: BoxTree<(Ends<D>, Edge), D, 6>,
     longest: f64,
 }
 
@@ -37,34 +32,23 @@ impl<const D: usize> SegmentTree<D> {
     pub fn new(fibres: &Fibres<D>, job: &Job) -> Result<Self> {
         let count = (fibres.vertices().len() - fibres.part_count()) as f64;
         job.check_memory(count * (64 * D + 24) as f64, "Indexing the fibres", "Work on a part of the data.")?;
-        let mut tree =
-            Self { stretches: Vec::new(), boxes: Vec::new(), longest: 2.0 * fibres.total_length() / count };
+        let longest = 2.0 * fibres.total_length() / count;
         let mut stretches = Vec::with_capacity(count as usize);
         for (part, (_, path)) in fibres.parts().enumerate() {
             job.check()?;
             for (k, ends) in path.windows(2).enumerate() {
                 let edge = Edge { vertex: (fibres.starts()[part] + k) as u32, part: part as u32 };
-                stretches.extend(tree.divide([ends[0], ends[1]]).map(|stretch| (stretch, edge)));
+                stretches.extend(divide([ends[0], ends[1]], longest).map(|stretch| (stretch, edge)));
             }
         }
-        tree.boxes = vec![[[0.0; D]; 2]; 2 * stretches.len().div_ceil(LEAF).next_power_of_two()];
-        sort(&mut stretches, job)?;
-        enclose(&stretches, &mut tree.boxes, 1);
-        Ok(Self { stretches, ..tree })
-    }
-
-    fn divide(&self, [a, b]: Ends<D>) -> impl Iterator<Item = Ends<D>> {
-        let steps = (distance(a, b) / self.longest).ceil().max(1.0);
-        (0..steps as usize).map(move |k| [k, k + 1].map(|k| lerp(a, b, k as f64 / steps)))
+        Ok(Self { stretches: BoxTree::new(stretches, job)?, longest })
     }
 
     /// Sets `found` to the edges, in order, that may come within `reach` of a segment. All that do are among them.
     pub fn near(&self, segment: Ends<D>, reach: f64, found: &mut Vec<Edge>) {
         found.clear();
-        for stretch in self.divide(segment) {
-            self.descend(1, &self.stretches, &bounds(stretch), &mut { reach }, &mut |_, edge, _| {
-                found.push(edge)
-            });
+        for stretch in divide(segment, self.longest) {
+            self.visit_near(stretch, &mut { reach }, |_, edge, _| found.push(edge));
         }
         found.sort_unstable();
         found.dedup();
@@ -79,82 +63,31 @@ impl<const D: usize> SegmentTree<D> {
         wanted: impl Fn(Edge) -> bool,
         mut visit: impl FnMut(Edge, f64) -> f64,
     ) {
-        for stretch in self.divide(segment) {
-            self.descend(
-                1,
-                &self.stretches,
-                &bounds(stretch),
-                limit,
-                &mut |other, edge, limit| match wanted(edge).then(|| segment_distance(stretch, *other)) {
+        for stretch in divide(segment, self.longest) {
+            self.visit_near(stretch, limit, |other, edge, limit| {
+                match wanted(edge).then(|| segment_distance(stretch, *other)) {
                     Some(gap) if gap < *limit => *limit = visit(edge, gap),
                     _ => {}
-                },
-            );
-        }
-    }
-
-    fn descend(
-        &self,
-        node: usize,
-        stretches: &[(Ends<D>, Edge)],
-        query: &Ends<D>,
-        limit: &mut f64,
-        visit: &mut impl FnMut(&Ends<D>, Edge, &mut f64),
-    ) {
-        if stretches.len() <= LEAF {
-            for (ends, edge) in stretches {
-                if squared_gap(&bounds(*ends), query) <= *limit * *limit {
-                    visit(ends, *edge, limit);
                 }
-            }
-            return;
-        }
-        let (left, right) = stretches.split_at(stretches.len() / 2);
-        let [first, second] = [(2 * node, left), (2 * node + 1, right)]
-            .map(|(child, half)| (squared_gap(&self.boxes[child], query), child, half));
-        for (gap, child, half) in if second.0 < first.0 { [second, first] } else { [first, second] } {
-            if gap <= *limit * *limit && *limit > 0.0 {
-                self.descend(child, half, query, limit, visit);
-            }
+            });
         }
     }
-}
 
-/// Halves the stretches along the axis on which their middles spread most, and so on down.
-fn sort<const D: usize>(stretches: &mut [(Ends<D>, Edge)], job: &Job) -> Result<()> {
-    if stretches.len() <= LEAF {
-        return Ok(());
+    /// Visits the stretches whose own box is within `limit` of that of `stretch`.
+    fn visit_near(&self, stretch: Ends<D>, limit: &mut f64, mut visit: impl FnMut(&Ends<D>, Edge, &mut f64)) {
+        let query = bounds(stretch);
+        self.stretches.visit_near(&query, limit, &mut |(ends, edge), limit| {
+            if squared_gap(&bounds(*ends), &query) <= *limit * *limit {
+                visit(ends, *edge, limit);
+            }
+        });
     }
-    let [lo, hi] = bounds(stretches.iter().map(|([a, b], _)| lerp(*a, *b, 0.5)));
-    let axis = (0..D).max_by(|&i, &j| (hi[i] - lo[i]).total_cmp(&(hi[j] - lo[j]))).unwrap_or(0);
-    let middle = stretches.len() / 2;
-    let key = |([a, b], _): &(Ends<D>, Edge)| a[axis] + b[axis];
-    stretches.select_nth_unstable_by(middle, |e, f| key(e).total_cmp(&key(f)));
-    let (left, right) = stretches.split_at_mut(middle);
-    if middle < LARGE {
-        return sort(left, job).and(sort(right, job));
-    }
-    job.check()?;
-    let (left, right) = rayon::join(|| sort(left, job), || sort(right, job));
-    left.and(right)
 }
 
-fn enclose<const D: usize>(stretches: &[(Ends<D>, Edge)], boxes: &mut [Ends<D>], node: usize) -> Ends<D> {
-    let (left, right) = stretches.split_at(stretches.len() / 2);
-    boxes[node] = match stretches.len() <= LEAF {
-        true => bounds(stretches.iter().flat_map(|stretch| stretch.0)),
-        false => bounds(
-            [enclose(left, boxes, 2 * node), enclose(right, boxes, 2 * node + 1)].into_iter().flatten(),
-        ),
-    };
-    boxes[node]
-}
-
-#[inline]
-fn squared_gap<const D: usize>(a: &Ends<D>, b: &Ends<D>) -> f64 {
-    let larger = |x: f64, y: f64| if x > y { x } else { y };
-    let gaps: Point<D> = std::array::from_fn(|k| larger(larger(a[0][k] - b[1][k], b[0][k] - a[1][k]), 0.0));
-    dot(gaps, gaps)
+/// Equal stretches of a segment, none longer than `longest`.
+fn divide<const D: usize>([a, b]: Ends<D>, longest: f64) -> impl Iterator<Item = Ends<D>> {
+    let steps = (distance(a, b) / longest).ceil().max(1.0);
+    (0..steps as usize).map(move |k| [k, k + 1].map(|k| lerp(a, b, k as f64 / steps)))
 }
 
 /// The place on a segment that is nearest to `p`, as a share of its length, and its distance from `p`.

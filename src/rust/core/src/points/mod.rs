@@ -3,7 +3,6 @@
 mod closest;
 mod order;
 mod pattern;
-mod search;
 mod summaries;
 mod thomas;
 mod weighted;

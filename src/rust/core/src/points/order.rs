@@ -1,7 +1,7 @@
 //! The power law K(r) = C·r^α among the closest pairs. The order of the pole is D − α.
 
 use super::closest::Closest;
-use super::search::minimum;
+use crate::numerics::minimum;
 use crate::{Job, Result};
 use rayon::prelude::*;
 

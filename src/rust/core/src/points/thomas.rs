@@ -2,7 +2,7 @@
 
 use super::closest::Closest;
 use super::pattern::Pattern;
-use super::search::minimum;
+use crate::numerics::{bisect, minimum};
 use statrs::function::gamma::gamma_lr;
 use std::f64::consts::PI;
 
@@ -34,11 +34,7 @@ pub fn fit_thomas<const D: usize>(patterns: &[Pattern<D>], closest: &Closest<D>)
         let expected = half * gamma_lr(0.5 * D as f64, closest.reach.powi(2) / spread);
         let slope = |mu: f64| terms.iter().map(|(w, excess)| w * excess / (1.0 + mu * excess)).sum::<f64>();
         // The likelihood is concave in μ.
-        let (mut mu, mut high) = (0.0, most);
-        for _ in 0..48 {
-            let middle = 0.5 * (mu + high);
-            *(if slope(middle) > expected { &mut mu } else { &mut high }) = middle;
-        }
+        let [mu, _] = bisect([0.0, most], 48, |mu| slope(mu) > expected);
         (mu, terms.iter().map(|(w, excess)| w * (mu * excess).ln_1p()).sum::<f64>() - mu * expected)
     };
     let (from, to) = (steps[0][0].max(closest.rounding).ln() - 1.0, closest.reach.ln());

@@ -5,6 +5,7 @@ mod parametric;
 
 pub use parametric::{Family, Parametric, Side};
 
+use crate::numerics::bisect;
 use crate::random::Random;
 use crate::{Error, Result};
 use atoms::Atoms;
@@ -45,12 +46,8 @@ impl LengthLaw {
 
     /// The upper cut-off that gives a power law of shape at most 1 a certain mean.
     pub fn upper_for_mean(shape: f64, scale: f64, mean: f64) -> f64 {
-        let (mut low, mut high) = (0.0, 100.0);
-        for _ in 0..60 {
-            let middle: f64 = 0.5 * (low + high);
-            let law = Self::given(Parametric::bounded_pareto(shape, scale, scale * middle.exp()), 0.0);
-            *(if law.mean() < mean { &mut low } else { &mut high }) = middle;
-        }
+        let law = |log: f64| Self::given(Parametric::bounded_pareto(shape, scale, scale * log.exp()), 0.0);
+        let [_, high] = bisect([0.0, 100.0], 60, |log| law(log).mean() < mean);
         scale * high.exp()
     }
 

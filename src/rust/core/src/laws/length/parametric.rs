@@ -1,5 +1,6 @@
 //! The parametric families of lengths.
 
+use crate::numerics::bisect;
 use crate::random::Random;
 use crate::special::{gamma_head, ln_gamma_tail, ln_normal_tail};
 use rand::Rng;
@@ -195,12 +196,8 @@ impl Parametric {
 
     /// The x of at least `least` at which ln E[Lᵏ; L > x] has fallen to `target`, by bisection of its logarithm.
     pub(super) fn with_moment_beyond(&self, k: i32, target: f64, least: f64) -> f64 {
-        let (mut low, mut high) = (least.ln().max(-700.0), 700.0);
-        for _ in 0..56 {
-            let middle: f64 = 0.5 * (low + high);
-            *(if self.ln_moment(k, middle.exp(), Side::Beyond) > target { &mut low } else { &mut high }) =
-                middle;
-        }
+        let above = |log: f64| self.ln_moment(k, log.exp(), Side::Beyond) > target;
+        let [_, high] = bisect([least.ln().max(-700.0), 700.0], 56, above);
         high.exp()
     }
 

@@ -1,6 +1,5 @@
 //! Planar windows with any number of holes and islands.
 
-mod edge_tree;
 mod entry;
 mod erosion;
 mod lattice;

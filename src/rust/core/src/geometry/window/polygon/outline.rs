@@ -1,24 +1,24 @@
 //! The edges of a polygon, and which side of them a point is on.
 
-use super::edge_tree::EdgeTree;
 use crate::geometry::vector::{distance_to_segment, dot, norm, sub, wedge, Point};
+use crate::numerics::BoxTree;
 
 /// A region given by its directed edges, in any order, each with the inside on its left.
 #[derive(Debug, Clone)]
 pub(super) struct Outline {
-    tree: EdgeTree,
+    tree: BoxTree<[Point<2>; 2], 2, 6>,
 }
 
 impl Outline {
     /// Indexes the edges, and drops those of no length.
     pub fn new(mut edges: Vec<[Point<2>; 2]>) -> Self {
         edges.retain(|[a, b]| a != b);
-        Self { tree: EdgeTree::new(edges) }
+        Self { tree: BoxTree::uninterrupted(edges) }
     }
 
     /// The directed edges.
     pub fn edges(&self) -> &[[Point<2>; 2]] {
-        self.tree.edges()
+        self.tree.figures()
     }
 
     /// The area.
@@ -30,7 +30,7 @@ impl Outline {
     /// Whether the boundary winds around `p`. On the boundary either answer is possible.
     pub fn encloses(&self, p: Point<2>) -> bool {
         let mut winding = 0;
-        self.tree.visit(&|[lo, hi]| lo[1] <= p[1] && p[1] <= hi[1] && p[0] <= hi[0], &mut |a, b| {
+        self.tree.visit(&|[lo, hi]| lo[1] <= p[1] && p[1] <= hi[1] && p[0] <= hi[0], &mut |&[a, b]| {
             let upwards = a[1] <= p[1];
             if upwards != (b[1] <= p[1]) && upwards == (wedge(sub(b, a), sub(p, a)) > 0.0) {
                 winding += if upwards { 1 } else { -1 };
@@ -44,7 +44,7 @@ impl Outline {
         let nearest = std::cell::Cell::new(limit);
         self.tree.visit(
             &|[lo, hi]| (0..2).all(|k| lo[k] - p[k] <= nearest.get() && p[k] - hi[k] <= nearest.get()),
-            &mut |a, b| nearest.set(nearest.get().min(distance_to_segment(p, a, b))),
+            &mut |&[a, b]| nearest.set(nearest.get().min(distance_to_segment(p, a, b))),
         );
         nearest.get()
     }
@@ -61,7 +61,7 @@ impl Outline {
             (0..2).all(|k| from[k] <= along[k].max(0.0) + slack && to[k] >= along[k].min(0.0) - slack)
                 && (wedge(along, from) + wedge(along, to)).abs() <= reach + 4.0 * on_line
         };
-        self.tree.visit(&wanted, &mut |p, q| {
+        self.tree.visit(&wanted, &mut |&[p, q]| {
             let (p, q) = (sub(p, a), sub(q, a));
             let (side_p, side_q) = (wedge(along, p), wedge(along, q));
             let (at_p, at_q) = (dot(p, along) / squared, dot(q, along) / squared);
