@@ -1,22 +1,13 @@
 //! Binding of `fibrestat_core::image`.
-//!
-//! A `lattice` is a list of the `size` and the `side` of the cells, with the fastest axis first.
 
 use crate::convert::{fibres_from, Fields};
 use crate::run::{respond, run};
+use crate::scans::{damaged, grid_from};
 use extendr_api::prelude::*;
 use fibrestat_core::image::{
-    digitise, measure_lines, pair_correlation, published_length_density, scan, Bitmap, Grid, Pixel, Rule,
+    digitise, measure_lines, pair_correlation, published_length_density, scan, Bitmap, Pixel, Rule,
 };
-use fibrestat_core::{Error, Result};
-
-pub fn damaged() -> Error {
-    Error::input("The image is damaged: its values are of the wrong type or number. Build it again.")
-}
-
-pub fn grid_from<const D: usize>(lattice: &Robj) -> Result<Grid<D>> {
-    Ok(Grid { size: lattice.point::<D>("size")?.map(|n| n as usize), side: lattice.point("side")? })
-}
+use fibrestat_core::Result;
 
 fn bitmap_from(values: &Robj, lattice: &Robj) -> Result<Bitmap> {
     let grid = grid_from(lattice)?;

@@ -27,10 +27,12 @@ pub mod numerics;
 pub mod pairs;
 pub mod points;
 pub mod random;
+pub mod scans;
 pub mod simd;
 pub mod special;
 #[cfg(test)]
 mod testing;
+pub mod tracing;
 
 pub use error::{Error, Result};
 pub use job::Job;

@@ -8,9 +8,20 @@ const FLOORS: [&[&str]; 7] = [
     &["numerics"],
     &["geometry"],
     &["pairs", "formats"],
-    &["laws"],
+    &["laws", "scans"],
     &["models"],
-    &["kfunction", "lengths", "currents", "grains", "points", "network", "image", "describe", "diagnose"],
+    &[
+        "kfunction",
+        "lengths",
+        "currents",
+        "grains",
+        "points",
+        "network",
+        "image",
+        "tracing",
+        "describe",
+        "diagnose",
+    ],
     &["inference"],
 ];
 

@@ -1,6 +1,6 @@
 //! Binary images in a window.
 
-use super::Grid;
+use crate::scans::Grid;
 
 /// What a pixel shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 //! From fibres to pixels and voxels. Coordinates start at the grid's corner.
 
-use super::Grid;
 use crate::geometry::vector::{distance, distance_to_segment, dot, lerp, sub, unit, Point};
 use crate::geometry::{Fibres, Window};
 use crate::random::stream;
+use crate::scans::Grid;
 use crate::{Job, Result};
 use rand::Rng;
 use rand_distr::StandardNormal;

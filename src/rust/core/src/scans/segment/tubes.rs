@@ -4,8 +4,8 @@ use super::crest::{Crest, FLANK};
 use super::raster::Raster;
 use super::stats::capped_mean;
 use crate::geometry::vector::{advance, sub, unit, Point};
-use crate::image::spokes::spokes;
 use crate::numerics::principal_axes;
+use crate::scans::spokes;
 use crate::{Job, Result};
 use rayon::prelude::*;
 

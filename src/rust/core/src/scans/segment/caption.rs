@@ -3,7 +3,7 @@
 //! They are pure white or black, have sharp edges, lie near the picture's edge, and are lined up with it.
 
 use super::stats::quantile;
-use crate::image::Values;
+use crate::scans::Values;
 use crate::{Job, Result};
 use std::array::from_fn;
 

@@ -4,10 +4,11 @@
 //! fibres. Two traces that run together until one of them ends are one fibre. What finds no twin is believed
 //! only on its own side of the plane, so nothing is counted twice. Different labels are never joined.
 
+use super::Traced;
 use crate::geometry::vector::{distance, distance_to_segment, dot, lerp, sub, unit, Point};
 use crate::geometry::{clip, path_length, step_count, Fibres, Window};
-use crate::image::{Grid, Traced};
 use crate::pairs::fold_pairs;
+use crate::scans::Grid;
 use crate::{Error, Job, Result};
 
 /// Twins differ in direction by less than the angle with this cosine.

@@ -1,11 +1,9 @@
-//! Binding of `fibrestat_core::formats::raster`, and of the stitching of blocks.
+//! Binding of `fibrestat_core::formats::raster`.
 
 use crate::convert::{field, malformed, Fields};
 use crate::run::{respond, run};
-use crate::tracing::{traced_from, traced_to};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::raster::{read_ome, survey, unpack_file, Block, Crop, Flat, Layout, Record};
-use fibrestat_core::image::{stitch, Seams};
 use fibrestat_core::Result;
 use std::path::Path;
 
@@ -117,24 +115,10 @@ fn rs_scan_unpack(order: Robj, job: Robj) -> Robj {
     })
 }
 
-/// Each of `blocks` has a `geometry` and the `diameter` and `label` of each fibre, and so has the result.
-#[extendr]
-fn rs_scan_stitch(blocks: List, seams: Robj, job: Robj) -> Robj {
-    respond(|| {
-        let blocks = blocks.values().map(|block| traced_from(&block)).collect::<Result<Vec<_>>>()?;
-        let frame = [seams.point("lo")?, seams.point("hi")?];
-        let planes = [seams.numbers("x")?, seams.numbers("y")?, seams.numbers("z")?];
-        let seams = Seams { planes, band: seams.number("band")?, voxel: seams.number("voxel")? };
-        let traces = run(&job, |job| stitch(&blocks, frame, &seams, job))?;
-        Ok(traced_to(traces.iter()))
-    })
-}
-
 extendr_module! {
-    mod scans;
+    mod files;
     fn rs_scan_survey;
     fn rs_scan_ome;
     fn rs_scan_read;
     fn rs_scan_unpack;
-    fn rs_scan_stitch;
 }

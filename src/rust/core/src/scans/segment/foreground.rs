@@ -8,7 +8,7 @@ use super::recipe::{Method, Recipe};
 use super::ridges::Ridges;
 use super::stats::quantile;
 use crate::geometry::vector::resize;
-use crate::image::{Grid, Values};
+use crate::scans::{Grid, Values};
 use crate::{Error, Job, Result};
 use std::array::from_fn;
 
@@ -58,12 +58,7 @@ impl<const D: usize> Foreground<D> {
     }
 
     /// From levels that are 1 in the fibres and 0 elsewhere. Flat fibres are smoothed until they are rounder.
-    pub(in crate::image) fn of_cells(
-        grid: Grid<D>,
-        levels: Vec<u8>,
-        recipe: &Recipe,
-        job: &Job,
-    ) -> Result<Self> {
+    pub(crate) fn of_cells(grid: Grid<D>, levels: Vec<u8>, recipe: &Recipe, job: &Job) -> Result<Self> {
         Self::of_mask(Grey { grid, levels }, recipe, job)
     }
 

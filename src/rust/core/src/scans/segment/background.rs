@@ -2,7 +2,7 @@
 
 use super::grey::{Grey, OUTSIDE};
 use super::recipe::Recipe;
-use crate::image::{Grid, Values};
+use crate::scans::{Grid, Values};
 use crate::{Job, Result};
 use rayon::prelude::*;
 use std::array::from_fn;

@@ -1,7 +1,7 @@
 //! Recognising data that have been segmented already: masks, and images with a label for each fibre.
 
 use super::recipe::{Method, Polarity, Recipe};
-use crate::image::Values;
+use crate::scans::Values;
 use std::array::from_fn;
 use std::collections::HashMap;
 

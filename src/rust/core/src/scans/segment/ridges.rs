@@ -3,7 +3,7 @@
 use super::crest::FLANK;
 use super::raster::Raster;
 use super::stats::capped_mean;
-use crate::image::Grid;
+use crate::scans::Grid;
 use crate::{Job, Result};
 use rayon::prelude::*;
 

@@ -25,6 +25,6 @@ mod tubes;
 pub use caption::captions;
 pub use choose::choose;
 pub use foreground::Foreground;
-pub(super) use foreground::BINARY_SLACK;
+pub(crate) use foreground::BINARY_SLACK;
 pub use recipe::{Method, Polarity, Recipe, Wishes};
 pub use specimen::{outline, shading_of};

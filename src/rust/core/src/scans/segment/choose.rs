@@ -11,7 +11,7 @@ use super::stats::quantile;
 use super::survey::{survey, Survey};
 use super::threshold::{at_threshold, clear_threshold};
 use crate::error::short;
-use crate::image::Values;
+use crate::scans::Values;
 use crate::{Error, Job, Result};
 
 /// Half a fibre's height should be this many standard deviations of the background.

@@ -2,7 +2,7 @@
 
 use super::field::{gauge, trust, Field, Node};
 use crate::geometry::vector::{advance, dot, norm, scale, sub, unit, Point};
-use crate::image::spokes::spokes;
+use crate::scans::spokes;
 use std::array::from_fn;
 use std::collections::HashMap;
 use std::f64::consts::PI;

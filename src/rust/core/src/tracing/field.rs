@@ -1,8 +1,7 @@
 //! The grey values as a continuous field, and cross-sections of a fibre in it.
 
 use crate::geometry::vector::{advance, distance, norm, sub, Point};
-use crate::image::spokes::spokes;
-use crate::image::{Foreground, Grid};
+use crate::scans::{spokes, Foreground, Grid};
 use std::array::from_fn;
 
 /// Bright fibres on a grid whose cells have unit volume.

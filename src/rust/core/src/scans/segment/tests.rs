@@ -3,8 +3,8 @@
 use super::background::heights;
 use super::grey::{Grey, OUTSIDE};
 use super::*;
-use crate::image::{Grid, Values, View};
 use crate::random::stream;
+use crate::scans::{Grid, Values, View};
 use crate::Job;
 use rand::Rng;
 use std::array::from_fn;

@@ -2,7 +2,7 @@
 
 use super::stats::quantile;
 use crate::geometry::vector::{resize, Point};
-use crate::image::{Grid, Values};
+use crate::scans::{Grid, Values};
 use crate::{Job, Result};
 use rayon::prelude::*;
 use std::array::from_fn;

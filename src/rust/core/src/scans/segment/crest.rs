@@ -3,7 +3,7 @@
 use super::raster::Raster;
 use super::stats::quantile;
 use crate::geometry::vector::{advance, Point};
-use crate::image::spokes::spokes;
+use crate::scans::spokes;
 
 /// How far a ridge's flanks are from its crest, in standard deviations of the blur.
 pub const FLANK: f64 = 2.5;

@@ -1,6 +1,6 @@
 //! Grey values at one byte a cell, and separable filters on them.
 
-use crate::image::Grid;
+use crate::scans::Grid;
 use crate::{Job, Result};
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis};
 use rayon::prelude::*;

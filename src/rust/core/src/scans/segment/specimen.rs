@@ -4,7 +4,7 @@ use super::grey::Grey;
 use super::raster::Raster;
 use super::recipe::Recipe;
 use super::stats::quantile;
-use crate::image::{Shading, Values};
+use crate::scans::{Shading, Values};
 use crate::{Job, Result};
 
 const BINS: usize = 60;

@@ -1,7 +1,7 @@
 //! The settings of a segmentation. Once they are chosen, each cell's fate depends only on the cells near it.
 
 use super::grey::{OUTSIDE, TOP};
-use crate::image::Grid;
+use crate::scans::Grid;
 use std::array::from_fn;
 
 /// Which side of the background the fibres are on.

@@ -1,0 +1,27 @@
+//! From the foreground of a picture or a scan to the centre lines of its fibres.
+//!
+//! Many tracks are followed from scattered seeds, each going straight on where fibres touch. The best
+//! of them are chosen until the foreground is covered, and those that continue one another are joined.
+//!
+//! [`trace`] lists the steps for one block, [`stitch`] joins blocks, and [`in_specimen`] clips the result.
+
+mod block;
+mod cover;
+mod ends;
+mod field;
+mod fit;
+mod follow;
+mod labels;
+mod link;
+mod steps;
+mod stitch;
+mod strand;
+mod strands;
+mod traced;
+
+pub use block::Placement;
+pub use fit::Tally;
+pub use steps::trace;
+pub use stitch::{stitch, Seams};
+pub use strands::Settings;
+pub use traced::{in_specimen, Sieve, Traced};
