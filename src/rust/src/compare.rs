@@ -1,13 +1,13 @@
 //! Binding of the comparisons in `fibrestat_core::kfunction` and `fibrestat_core::inference`.
 
 use crate::convert::{
-    cells_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, window_from,
-    Fields,
+    cells_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields,
 };
 use crate::inference::{replicates_from, side_from};
 use crate::kfunction::{estimate_to, options_from};
 use crate::laws::GivenDensity;
 use crate::run::{respond, run, run_with_host};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::clip;
 use fibrestat_core::inference::{bootstrap_margins, discoveries, Replicates, Specimens};

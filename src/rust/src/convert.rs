@@ -1,6 +1,5 @@
 //! Conversions between R's lists and matrices and the core's types.
 
-pub use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Fibres, Meshes, Paths, Point};
 use fibrestat_core::memory;

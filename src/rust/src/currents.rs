@@ -1,7 +1,8 @@
 //! Binding of `fibrestat_core::currents`.
 
-use crate::convert::{cells_to, dimension, fibres_from, field, meshes_from, points_to, window_from, Fields};
+use crate::convert::{cells_to, dimension, fibres_from, field, meshes_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::currents::{k_currents, Correction, Currents, Method, Metric};
 use fibrestat_core::geometry::{Centre, Shapes};

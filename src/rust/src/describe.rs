@@ -1,10 +1,8 @@
 //! Binding of `fibrestat_core::describe`.
 
-use crate::convert::{
-    dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, window_dimension,
-    window_from, Fields,
-};
+use crate::convert::{dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::describe::{self, Lattice, Nearest, Tensor};
 use fibrestat_core::geometry::vector::{advance, distance, norm};

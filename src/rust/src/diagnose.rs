@@ -1,9 +1,10 @@
 //! Binding of `fibrestat_core::diagnose`.
 
 use crate::convert::{
-    dimension, fibres_from, fibres_to, field, indices_to, points_from, points_to, window_from, Fields, Parts,
+    dimension, fibres_from, fibres_to, field, indices_to, points_from, points_to, Fields, Parts,
 };
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::diagnose::{
     duplicated, join, meetings, simplify, spread_choice, touching_groups, trend_test, EndSieve, JoinRule,

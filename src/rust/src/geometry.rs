@@ -2,9 +2,9 @@
 
 use crate::convert::{
     dimension, fibres_from, fibres_to, field, indices_to, meshes_from, paths_from, points_from, points_to,
-    window_dimension, window_from,
 };
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::diagnose::join_parts;
 use fibrestat_core::geometry::{cut_ends, path_length, rounding_step, sample, split, Placement};

@@ -1,9 +1,8 @@
 //! Binding of `fibrestat_core::grains`.
 
-use crate::convert::{
-    cells_to, field, indices_to, meshes_from, points_from, points_to, window_dimension, window_from, Fields,
-};
+use crate::convert::{cells_to, field, indices_to, meshes_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::grains::{k_grains, surface_atoms, voxel_atoms, Features, Grains};
 use fibrestat_core::Result;

@@ -1,8 +1,9 @@
 //! Binding of `fibrestat_core::kfunction`.
 
-use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, paths_from, window_from, Fields};
+use crate::convert::{cells_to, dimension, fibres_from, fibres_to, field, paths_from, Fields};
 use crate::laws::{fit_to, form_from, GivenDensity};
 use crate::run::{respond, run, run_with_host, Host};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::Window;
 use fibrestat_core::kfunction::{

@@ -2,12 +2,11 @@
 
 mod fit;
 
-use crate::convert::{
-    dimension, fibres_from, field, points_from, points_to, window_dimension, window_from, Fields,
-};
+use crate::convert::{dimension, fibres_from, field, points_from, points_to, Fields};
 use crate::inference::replicates_from;
 use crate::laws::direction_law_from;
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Fibres, Window};
 use fibrestat_core::inference::Bootstrap;

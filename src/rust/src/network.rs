@@ -1,8 +1,9 @@
 //! Binding of `fibrestat_core::network`.
 
-use crate::convert::{dimension, fibres_from, fibres_to, indices_to, points_to, window_from, Fields};
+use crate::convert::{dimension, fibres_from, fibres_to, indices_to, points_to, Fields};
 use crate::describe::optional_indices_to;
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::network::{network, Network};
 use fibrestat_core::Result;

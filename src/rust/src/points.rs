@@ -1,7 +1,8 @@
 //! Binding of `fibrestat_core::points`.
 
-use crate::convert::{field, indices_to, points_to, window_from, Fields};
+use crate::convert::{field, indices_to, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::points::{
     fit_order, fit_thomas, profile, Closest, Coincident, Estimator, Method, Pattern, PowerLaw, Summaries,

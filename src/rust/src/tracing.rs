@@ -1,8 +1,9 @@
 //! Binding of `fibrestat_core::tracing`.
 
-use crate::convert::{fibres_from, fibres_to, field, points_to, window_from, Fields};
+use crate::convert::{fibres_from, fibres_to, field, points_to, Fields};
 use crate::run::{respond, run};
 use crate::scans::{cells_dimension, recipe_from, values_from};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::Fibres;
 use fibrestat_core::tracing::{in_specimen, stitch, trace, Placement, Seams, Settings, Sieve, Traced};

@@ -69,20 +69,38 @@ fn each_module_uses_only_lower_floors() {
     }
 }
 
+/// The source of the binding, which is checked here since its own crate cannot run tests without R.
+fn binding() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../src")
+}
+
+/// Those of some files or folders that name each other after `prefix` in a circle, or that use such a circle.
+fn in_circles(mut left: Vec<PathBuf>, prefix: &str) -> Vec<PathBuf> {
+    let is_free = |module: &PathBuf, left: &[PathBuf]| {
+        let mut used = files(module).into_iter().flat_map(|file| imports(&file, prefix));
+        used.all(|used| left.iter().all(|other| other == module || stem(other) != used))
+    };
+    while let Some(free) = left.iter().position(|module| is_free(module, &left)) {
+        left.remove(free);
+    }
+    left
+}
+
 #[test]
 fn the_files_of_a_folder_import_each_other_in_no_circle() {
-    let mut folders: Vec<PathBuf> =
-        files(&source()).iter().map(|file| file.parent().unwrap().into()).collect();
+    let all = [files(&source()), files(&binding())].concat();
+    let mut folders: Vec<PathBuf> = all.iter().map(|file| file.parent().unwrap().into()).collect();
     folders.sort();
     folders.dedup();
     for folder in folders {
-        let mut left: Vec<PathBuf> = entries(&folder).into_iter().filter(|path| path.is_file()).collect();
-        let is_free = |file: &PathBuf, left: &[PathBuf]| {
-            imports(file, "super::").iter().all(|used| left.iter().all(|other| stem(other) != used))
-        };
-        while let Some(free) = left.iter().position(|file| is_free(file, &left)) {
-            left.remove(free);
-        }
+        let left =
+            in_circles(entries(&folder).into_iter().filter(|path| path.is_file()).collect(), "super::");
         assert!(left.is_empty(), "these import each other: {left:?}");
     }
+}
+
+#[test]
+fn the_modules_of_the_binding_import_each_other_in_no_circle() {
+    let left = in_circles(entries(&binding()), "crate::");
+    assert!(left.is_empty(), "these import each other: {left:?}");
 }

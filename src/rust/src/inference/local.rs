@@ -1,11 +1,9 @@
 //! The local null model, and the test that goes with it.
 
-use super::null::trends_from;
-use super::side_from;
-use crate::convert::{
-    dimension, fibres_from, field, malformed, paths_from, points_from, points_to, window_from, Fields,
-};
+use super::settings::{side_from, trends_from};
+use crate::convert::{dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Frame, Point, Window};
 use fibrestat_core::inference::local::{Contact, Local, Move, Movers, Plan, Rule};

@@ -3,32 +3,25 @@
 
 mod local;
 mod null;
+mod settings;
 
-use crate::convert::{cells_to, fibres_from, fibres_to, field, points_from, points_to, window_from, Fields};
+use crate::convert::{cells_to, fibres_from, fibres_to, field, points_from, points_to, Fields};
 use crate::kfunction::options_from;
 use crate::laws::{form_from, GivenDensity};
 use crate::models::{fibre_model, point_model};
 use crate::points::method_from;
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::inference::{
-    dealt_centres, dealt_uncut, extreme_rank_test, Alternative, Experiment, NullFits, Replicate, Replicates,
-    Weighting,
+    dealt_centres, dealt_uncut, extreme_rank_test, Experiment, NullFits, Replicate, Weighting,
 };
 use fibrestat_core::kfunction::Estimate;
 use fibrestat_core::laws::Fit;
 use fibrestat_core::models::{check_size, PointModel};
 use fibrestat_core::Result;
 use null::simulator_from;
-
-/// The replicates wanted from a task that has a `seed`, and perhaps a number of `attempts`.
-pub fn replicates_from(task: &Robj, indices: &[f64]) -> Result<Replicates> {
-    Ok(Replicates {
-        seed: task.number("seed")? as u64,
-        indices: indices.iter().map(|&index| index as u64).collect(),
-        attempts: task.optional_number("attempts")?.unwrap_or(1.0) as u64,
-    })
-}
+pub use settings::{replicates_from, side_from};
 
 #[extendr]
 fn rs_simulate(task: Robj, indices: &[f64], job: Robj) -> Robj {
@@ -127,14 +120,6 @@ fn rs_pole_null(task: Robj, indices: &[f64], job: Robj) -> Robj {
         Ok(List::from_values(run(job, |job| fits.exponents(&replicates, job))?).into())
     }
     respond(|| by_dimension!(task.count("dim")?, body(&task, indices, &job)))
-}
-
-pub fn side_from(alternative: &str) -> Alternative {
-    match alternative {
-        "less" => Alternative::Less,
-        "greater" => Alternative::Greater,
-        _ => Alternative::TwoSided,
-    }
 }
 
 #[extendr]

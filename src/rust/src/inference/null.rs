@@ -1,26 +1,17 @@
 //! Null models, from the lists that `null_model()` makes in R.
 
 use super::local::local_from;
-use crate::convert::{
-    dimension, fibres_from, field, indices_to, points_to, window_dimension, window_from, Fields,
-};
-use crate::laws::tables_from;
+use super::settings::trends_from;
+use crate::convert::{dimension, fibres_from, field, indices_to, points_to, Fields};
 use crate::models::any_fibre_model;
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::Window;
-use fibrestat_core::inference::{fibre_axes, resampling_shares, Copies, Scattered, Trends, Turned};
+use fibrestat_core::inference::{fibre_axes, resampling_shares, Copies, Scattered, Turned};
 use fibrestat_core::laws::representatives;
 use fibrestat_core::models::Simulator;
 use fibrestat_core::Result;
-
-pub fn trends_from<const D: usize>(grid: &Robj) -> Result<Trends<D>> {
-    let layers = if grid.is_list() { grid.numbers("layers")? } else { Vec::new() };
-    Ok(Trends {
-        tables: tables_from(grid)?,
-        layers: layers.into_iter().map(|k| (k - 1.0) as usize).collect(),
-    })
-}
 
 /// A null model or any other model of fibres.
 pub fn simulator_from<const D: usize>(spec: &Robj, window: &Window<D>) -> Result<Box<dyn Simulator<D>>> {

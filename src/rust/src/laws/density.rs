@@ -1,9 +1,8 @@
 //! Densities: fitting them, reading them, and tabulating them to draw from.
 
-use crate::convert::{
-    dimension, field, indices_to, paths_from, points_from, points_to, window_dimension, window_from, Fields,
-};
+use crate::convert::{dimension, field, indices_to, paths_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::laws::{fit_loglinear, Fit, Form, Histogram, Nodes, Table, Trend, TrendKind};
 use fibrestat_core::{Error, Result};

@@ -1,8 +1,9 @@
 //! Densities that are smoothed with a kernel.
 
 use super::density::{histogram_from, nodes_from, nodes_to, tables_from};
-use crate::convert::{dimension, field, malformed, paths_from, points_from, points_to, window_from, Fields};
+use crate::convert::{dimension, field, malformed, paths_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
+use crate::window::window_from;
 use extendr_api::prelude::*;
 use fibrestat_core::laws::{default_bandwidth, KernelTrend, LocalDirections};
 use fibrestat_core::Result;
