@@ -42,12 +42,11 @@ fn rs_image_published(values: Robj, lattice: Robj) -> Robj {
 }
 
 #[extendr]
-fn rs_image_rings(values: Robj, lattice: Robj, published: bool, last: f64, job: Robj) -> Robj {
+fn rs_image_pcf(values: Robj, lattice: Robj, published: bool, r: &[f64], job: Robj) -> Robj {
     respond(|| {
         let image = bitmap_from(&values, &lattice)?;
-        let rings = run(&job, |job| pair_correlation(&image, published, last as usize, job))?;
-        Ok(list!(product = rings.product, pairs = rings.pairs, mean = rings.mean, places = rings.places)
-            .into())
+        let found = run(&job, |job| pair_correlation(&image, published, r, job))?;
+        Ok(list!(g = found.g, weight = found.weight, mean = found.mean, area = found.area).into())
     })
 }
 
@@ -79,7 +78,7 @@ extendr_module! {
     mod image;
     fn rs_image_lines;
     fn rs_image_published;
-    fn rs_image_rings;
+    fn rs_image_pcf;
     fn rs_image_digitise;
     fn rs_image_scan;
 }

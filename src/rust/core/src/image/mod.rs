@@ -7,6 +7,6 @@ mod length;
 mod thin;
 
 pub use bitmap::{Bitmap, Pixel};
-pub use correlation::{pair_correlation, Rings};
+pub use correlation::{pair_correlation, PairCorrelation};
 pub use digitise::{digitise, scan, Rule};
 pub use length::{measure_lines, published_length_density, Lines};
