@@ -1,7 +1,7 @@
 //! Binding of the comparisons in `fibrestat_core::kfunction` and `fibrestat_core::inference`.
 
 use crate::convert::{
-    cells_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields,
+    cells_to, columns_to, dimension, fibres_from, field, malformed, paths_from, points_from, Fields,
 };
 use crate::inference::{replicates_from, side_from};
 use crate::kfunction::{estimate_to, options_from};
@@ -136,7 +136,7 @@ fn rs_discoveries(values: Robj, alternative: &str, job: Robj) -> Robj {
             job.check_memory(16.0 * values.len() as f64, "Ranking", "Use fewer simulations.")?;
             Ok(discoveries(values.view(), side))
         })?;
-        Ok(points_to(&found))
+        Ok(columns_to(["score", "q"], &found))
     })
 }
 

@@ -77,6 +77,12 @@ pub fn points_to<const D: usize>(points: &[Point<D>]) -> Robj {
     RMatrix::new_matrix(points.len(), D, |i, k| points[i][k]).into()
 }
 
+/// A list with a vector for each of some `names`, from rows whose entries mean different things.
+pub fn columns_to<const N: usize>(names: [&str; N], rows: &[[f64; N]]) -> Robj {
+    let column = |(k, name)| (name, rows.iter().map(|row| row[k]).collect_robj());
+    List::from_pairs(names.into_iter().enumerate().map(column).collect::<Vec<_>>()).into()
+}
+
 /// A matrix with a row for each distance.
 pub fn cells_to(cells: &Cells) -> Robj {
     RMatrix::new_matrix(cells.nrows(), cells.ncols(), |i, k| cells[[i, k]]).into()

@@ -1,6 +1,8 @@
 //! Binding of `fibrestat_core::describe`.
 
-use crate::convert::{dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, Fields};
+use crate::convert::{
+    columns_to, dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, Fields,
+};
 use crate::run::{respond, run};
 use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
@@ -44,7 +46,8 @@ fn rs_bearings(vectors: Robj, oriented: bool) -> Robj {
     fn body<const D: usize>(vectors: &Robj, oriented: bool) -> Result<Robj> {
         let bearing =
             |v| describe::bearing(v, oriented).filter(|_| norm(v).is_finite()).unwrap_or([f64::na(); 2]);
-        Ok(points_to(&points_from::<D>(vectors)?.into_iter().map(bearing).collect::<Vec<_>>()))
+        let angles: Vec<_> = points_from::<D>(vectors)?.into_iter().map(bearing).collect();
+        Ok(columns_to(["azimuth", "plunge"], &angles))
     }
     respond(|| by_dimension!(vectors.ncols(), body(&vectors, oriented)))
 }
@@ -79,12 +82,14 @@ fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
             (paths_from::<D>(x, &vertices)?, window_from(window)?, lattice_from(breaks)?);
         let tensors =
             run(job, |job| describe::orientation_tensors(&paths.clip(&window, job)?.fibres, &lattice, job))?;
+        let known = |x: f64| if x.is_finite() { x } else { f64::na() };
+        let sizes: Vec<_> =
+            tensors.iter().map(|t| [t.length, t.units as f64, t.effective].map(known)).collect();
         let table = |columns: usize, value: &dyn Fn(&Tensor<D>, usize) -> f64| -> Robj {
-            let known = |x: f64| if x.is_finite() { x } else { f64::na() };
             RMatrix::new_matrix(tensors.len(), columns, |cell, k| known(value(&tensors[cell], k))).into()
         };
         Ok(list!(
-            sizes = table(3, &|t, k| [t.length, t.units as f64, t.effective][k]),
+            sizes = columns_to(["length", "fibres", "effective"], &sizes),
             mean = table(D * D, &|t, k| t.mean[k / D][k % D]),
             errors = table(D * D, &|t, k| t.errors[k / D][k % D]),
             values = table(D, &|t, k| t.axes[k].0),
@@ -166,7 +171,7 @@ fn rs_scanline(x: Robj, window: Robj, line: Robj, job: Robj) -> Robj {
             position = found.iter().map(|crossing| crossing.position).collect::<Vec<_>>(),
             fibre = indices_to(found.iter().map(|crossing| crossing.fibre)),
             angle = found.iter().map(|crossing| crossing.angle).collect::<Vec<_>>(),
-            inside = points_to(&inside)
+            inside = columns_to(["from", "to"], &inside)
         )
         .into())
     })

@@ -1,7 +1,7 @@
 //! Binding of `fibrestat_core::diagnose`.
 
 use crate::convert::{
-    dimension, fibres_from, fibres_to, field, indices_to, points_from, points_to, Fields, Parts,
+    columns_to, dimension, fibres_from, fibres_to, field, indices_to, points_from, points_to, Fields, Parts,
 };
 use crate::run::{respond, run};
 use crate::window::window_from;
@@ -108,7 +108,7 @@ fn rs_survey(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
             voids = fill.voids,
             convex = fill.convex,
             fringe = fill.fringe,
-            lacking = fill.lacking.to_vec(),
+            lacking = columns_to(["share", "deviations"], &[fill.lacking]),
             cuts = cuts
                 .map(|c| Robj::from(list!(
                     found = c.found,

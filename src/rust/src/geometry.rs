@@ -99,8 +99,9 @@ fn rs_mesh_winding(x: Robj, job: Robj) -> Robj {
     respond(|| {
         let meshes = meshes_from(&x)?;
         let winding = run(&job, |job| meshes.winding(job))?;
+        let clashing = |side: usize| indices_to(winding.clashes.iter().map(|pair| pair[side]));
         Ok(list!(
-            clashes = indices_to(winding.clashes.into_iter().flatten()),
+            clashes = list!(first = clashing(0), second = clashing(1)),
             flips = indices_to(winding.flips),
             one_sided = indices_to(winding.one_sided)
         )

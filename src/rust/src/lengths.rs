@@ -90,9 +90,11 @@ fn blocks_from(task: &Robj, rows: &[Row], pieces: bool, job: &Robj) -> Result<Op
     by_dimension!(window_dimension(&field(task, "window")?)?, body(task, rows, pieces, job))
 }
 
-/// Their side, effective number and shortfall, or nothing.
-fn blocks_to(blocks: Option<&Blocks>) -> Vec<f64> {
-    blocks.map_or_else(Vec::new, |blocks| vec![blocks.side, blocks.effective, blocks.shortfall])
+/// `NULL` if there are none.
+fn blocks_to(blocks: Option<&Blocks>) -> Robj {
+    let named =
+        |own: &Blocks| list!(side = own.side, effective = own.effective, shortfall = own.shortfall).into();
+    blocks.map_or(().into(), named)
 }
 
 fn rows_to(rows: &[Row]) -> Robj {
@@ -127,13 +129,20 @@ pub fn rows_from(rows: &Robj) -> Result<Vec<Row>> {
     Ok((0..length.len()).map(row).collect())
 }
 
-fn counts_to(counts: [usize; 3]) -> Vec<i32> {
-    counts.map(|count| count as i32).to_vec()
+fn counts_to(counts: [usize; 3]) -> Robj {
+    let [whole, cut_once, cut_twice] = counts.map(|count| count as i32);
+    list!(whole = whole, cut_once = cut_once, cut_twice = cut_twice).into()
 }
 
 fn view_to<const D: usize>(view: View<D>, near: Option<NearMisses>) -> Robj {
-    let near = near
-        .map_or_else(Vec::new, |near| vec![near.count as f64, near.within, near.expected, near.tolerance]);
+    let near = near.map_or(().into(), |near| {
+        Robj::from(list!(
+            count = near.count as f64,
+            within = near.within,
+            expected = near.expected,
+            tolerance = near.tolerance
+        ))
+    });
     list!(
         counts = counts_to(view.counts()),
         stumps = view.stumps as f64,
@@ -224,7 +233,7 @@ fn estimate_from(task: &Robj, job: &Robj) -> Result<(Estimator, Vec<Row>, Option
 
 #[extendr]
 fn rs_length_blocks(task: Robj, job: Robj) -> Robj {
-    respond(|| Ok(blocks_to(estimate_from(&task, &job)?.2.as_ref()).into()))
+    respond(|| Ok(blocks_to(estimate_from(&task, &job)?.2.as_ref())))
 }
 
 #[extendr]

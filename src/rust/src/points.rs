@@ -1,6 +1,6 @@
 //! Binding of `fibrestat_core::points`.
 
-use crate::convert::{field, indices_to, points_to, Fields};
+use crate::convert::{columns_to, field, indices_to, Fields};
 use crate::run::{respond, run};
 use crate::window::window_from;
 use extendr_api::prelude::*;
@@ -99,7 +99,7 @@ fn rs_pole_order(patterns: List, task: Robj, job: Robj) -> Robj {
         let chance: f64 = patterns.iter().map(Pattern::pair_density).sum();
         Ok(list!(
             fit = laws_to(&[fit]),
-            steps = points_to(&steps),
+            steps = columns_to(["r", "pairs"], &steps),
             profile = laws_to(&profile),
             chance = chance
         )

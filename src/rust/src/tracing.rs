@@ -45,15 +45,14 @@ fn rs_trace_cells(cells: Robj, recipe: Robj, task: Robj, job: Robj) -> Robj {
         let place = Placement { corner: cells.point("corner")?, counted, specimen: specimen.as_ref() };
         let values = values_from::<D>(cells, &array)?;
         let (fibres, tally) = run(job, |job| trace(&values, &recipe, place, &settings, job))?;
-        let counts = [
-            tally.foreground,
-            tally.explained,
-            tally.specks,
-            tally.speck_cells,
-            tally.vertices,
-            tally.supported,
-        ];
-        let counts = counts.iter().map(|&count| count as f64).collect_robj();
+        let counts = list!(
+            foreground = tally.foreground as f64,
+            explained = tally.explained as f64,
+            specks = tally.specks as f64,
+            speck_cells = tally.speck_cells as f64,
+            vertices = tally.vertices as f64,
+            supported = tally.supported as f64
+        );
         Ok(list!(fibres = traced_to(fibres.iter()), tally = counts, missed = points_to(&tally.missed)).into())
     }
     respond(|| by_dimension!(cells_dimension(&cells)?, body(&cells, &recipe, &task, &job)))

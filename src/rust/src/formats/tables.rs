@@ -1,7 +1,7 @@
 //! Binding of `fibrestat_core::formats::table`, and of workbooks.
 
 use super::{bytes_from, contents_from, integers_to, texts_from, utf8, values_to};
-use crate::convert::{field, indices_to, points_to, Fields};
+use crate::convert::{columns_to, field, indices_to, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::table::{self, Dialect, Kind, Report};
@@ -135,12 +135,12 @@ fn rs_survey_workbook(bytes: Robj, limit: f64, job: Robj) -> Robj {
         let sheet = |(name, survey): (String, workbook::Survey)| {
             let (places, errors): (Vec<_>, Vec<_>) = survey.errors.into_iter().unzip();
             let places: Vec<_> = places.iter().map(|place| place.map(|k| k as f64)).collect();
-            let extent = survey.extent.map(|k| k as f64).to_vec();
+            let extent = columns_to(["rows", "columns"], &[survey.extent.map(|k| k as f64)]);
             list!(
                 name = name,
                 cells = survey.cells as f64,
                 extent = extent,
-                places = points_to(&places),
+                places = columns_to(["row", "column"], &places),
                 errors = errors
             )
         };

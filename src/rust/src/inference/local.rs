@@ -1,7 +1,9 @@
 //! The local null model, and the test that goes with it.
 
 use super::settings::{side_from, trends_from};
-use crate::convert::{dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields};
+use crate::convert::{
+    columns_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields,
+};
 use crate::run::{respond, run};
 use crate::window::window_from;
 use extendr_api::prelude::*;
@@ -97,10 +99,12 @@ fn rs_neighbour_test(
     respond(|| {
         let side = side_from(alternative);
         let test = run(&job, |_| neighbour_test(curves, distances as usize, angles, alpha, side))?;
-        let curve = |curve: Curve| Robj::from(list!(rows = points_to(&curve.rows), p = curve.p_value));
+        let curve = |curve: Curve| {
+            Robj::from(list!(rows = columns_to(["obs", "lo", "mean", "hi"], &curve.rows), p = curve.p_value))
+        };
+        let band = columns_to(["lo", "median", "hi"], &test.grid.band);
         let (amount, angle) = (curve(test.amount), test.angle.map_or(().into(), curve));
-        Ok(list!(p = test.grid.p_value, band = points_to(&test.grid.band), amount = amount, angle = angle)
-            .into())
+        Ok(list!(p = test.grid.p_value, band = band, amount = amount, angle = angle).into())
     })
 }
 

@@ -5,7 +5,7 @@ mod local;
 mod null;
 mod settings;
 
-use crate::convert::{cells_to, fibres_from, fibres_to, field, points_from, points_to, Fields};
+use crate::convert::{cells_to, columns_to, fibres_from, fibres_to, field, points_from, points_to, Fields};
 use crate::kfunction::options_from;
 use crate::laws::{form_from, GivenDensity};
 use crate::models::{fibre_model, point_model};
@@ -127,7 +127,7 @@ fn rs_rank_test(curves: &[f64], cells: i32, alpha: f64, alternative: &str, job: 
     let side = side_from(alternative);
     respond(|| {
         let test = run(&job, |job| extreme_rank_test(curves, cells as usize, alpha, side, job))?;
-        Ok(list!(p = test.p_value, band = points_to(&test.band)).into())
+        Ok(list!(p = test.p_value, band = columns_to(["lo", "median", "hi"], &test.band)).into())
     })
 }
 

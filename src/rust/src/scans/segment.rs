@@ -1,7 +1,7 @@
 //! The segmentation of pictures and scans.
 
 use super::cells::{cells_dimension, damaged, values_from};
-use crate::convert::{field, malformed, points_to, Fields};
+use crate::convert::{columns_to, field, malformed, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::scans::{
@@ -94,14 +94,15 @@ fn rs_scan_foreground(cells: Robj, recipe: Robj, job: Robj) -> Robj {
     })
 }
 
-/// A row for each caption: its first and last column, and its first and last row, from 1.
+/// The first and last column, and the first and last row, of each caption, from 1.
 #[extendr]
 fn rs_scan_captions(cells: Robj, job: Robj) -> Robj {
     respond(|| {
         let array = field(&cells, "values")?;
         let values = values_from::<2>(&cells, &array)?;
         let limits = |[lo, hi]: [[usize; 2]; 2]| [lo[0], hi[0], lo[1], hi[1]].map(|k| k as f64 + 1.0);
-        Ok(points_to(&run(&job, |job| captions(&values, job))?.into_iter().map(limits).collect::<Vec<_>>()))
+        let found: Vec<_> = run(&job, |job| captions(&values, job))?.into_iter().map(limits).collect();
+        Ok(columns_to(["first_column", "last_column", "first_row", "last_row"], &found))
     })
 }
 
