@@ -375,7 +375,7 @@ fn a_mesh_is_closed_whatever_its_winding_seams_and_inner_walls() {
     assert!(volume(outer[1..].to_vec()).unwrap_err().message.contains("open: 3 of its edges"));
     assert!(volume(vec![outer[0]; 2]).unwrap_err().message.contains("no volume"));
     let crossing = [outer, box_triangles([2.3; 3], [6.0; 3])].concat();
-    assert!(volume(crossing).unwrap_err().message.contains("passes through itself"));
+    near(volume(crossing), (64.0 + 3.7_f64.powi(3) - 1.7_f64.powi(3), 96.0 + 6.0 * (3.7 * 3.7 - 1.7 * 1.7)));
 }
 
 #[test]

@@ -2,11 +2,13 @@
 
 use super::enclosed::Mesh;
 use super::shell::Shell;
-use super::tree::{Tree, RAY};
+use super::tree::{Tree, Triangle, RAY};
+use super::union::{overlap_error, Parts};
 use crate::error::short;
 use crate::geometry::mesh::area_vector;
 use crate::geometry::vector::{advance, bounds, distance, distance_to_segment, dot, lerp, norm, sub, Point};
 use crate::geometry::window::sampled::{rows_through, Shape};
+use crate::numerics::Partition;
 use crate::{Error, Job, Result};
 use rayon::prelude::*;
 
@@ -16,15 +18,22 @@ const SEAM: f64 = 1e-6;
 const MOST_UNMATCHED: usize = 20_000;
 
 impl Shell {
-    /// The surface of what some faces enclose, however they are wound. Vertices at one place are merged, and walls
-    /// between two parts that touch are dropped. It is an error if the faces leave a hole, or pass through each other.
-    pub fn closed(mut self, job: &Job) -> Result<Self> {
+    /// The surface of what some faces enclose, however they are wound. Vertices at one place are merged, and parts that
+    /// touch or overlap are united. It is an error if the faces leave a hole, or a part passes through itself.
+    pub fn closed(self, job: &Job) -> Result<Self> {
+        let shell = self.boundary(job)?;
+        shell.check_volume(job)?;
+        Ok(shell)
+    }
+
+    /// The same surface, before the last check.
+    pub(super) fn boundary(mut self, job: &Job) -> Result<Self> {
         self.check(job)?;
         let [lo, hi] = bounds(self.faces.iter().flat_map(|&face| self.triangle(face)));
         let gap = SEAM * distance(lo, hi);
-        self.weld((0..self.vertices.len() as u32).collect(), 0.0, job)?;
-        self.weld(odd_ones(self.edges()).concat(), gap, job)?;
-        let open = self.open_edges(gap, job)?;
+        let given = self.faces.clone();
+        let merged = self.weld_all(gap, job)?;
+        let open = self.open_edges(&self.faces, gap, job)?;
         if let Some(&[first, _]) = open.first() {
             return Err(Error::input(format!(
                 "The mesh is open: {} of its edges have a face on one side only, the first at ({}). A window needs a \
@@ -39,21 +48,62 @@ impl Shell {
         if self.faces.is_empty() || (0..3).any(|k| lo[k] == hi[k]) {
             return Err(flat());
         }
-        let turned = self.turned_outwards(job)?;
-        let outer = turned.iter().filter(|face| !face.1).map(|face| face.0).collect();
-        let mut shell = Self { vertices: self.vertices, faces: outer };
-        if shell.faces.len() < turned.len() && !shell.open_edges(gap, job)?.is_empty() {
-            shell.faces = turned.into_iter().map(|face| face.0).collect();
-        }
+        let parts = Parts::new(self.parts(&given, &merged, gap, job)?, distance(lo, hi), gap, job)?;
+        let turned = if parts.touch { Vec::new() } else { self.turned_outwards(job)? };
+        let shell = if parts.touch || turned.iter().any(|face| face.1) {
+            Self::of_triangles(parts.union(job)?, gap, job)?
+        } else {
+            Self { vertices: self.vertices, faces: turned.into_iter().map(|face| face.0).collect() }
+        };
+        drop(parts);
         if shell.faces.is_empty() {
             return Err(flat());
         }
-        shell.check_volume(job)?;
         Ok(shell.compacted())
     }
 
+    fn of_triangles(triangles: Vec<Triangle>, gap: f64, job: &Job) -> Result<Self> {
+        let faces = (0..triangles.len() as u32).map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
+        let mut shell = Self { vertices: triangles.concat(), faces };
+        shell.weld_all(gap, job)?;
+        Ok(shell)
+    }
+
+    /// The triangles, each with the number of its closed part. `given` are the faces before their vertices were
+    /// `merged`. What was closed then stays a part of its own, and the rest hangs together by the merged vertices.
+    fn parts(&self, given: &[[u32; 3]], merged: &[u32], gap: f64, job: &Job) -> Result<Vec<(Triangle, u32)>> {
+        let count = self.vertices.len();
+        let mut joined = Partition::new(2 * count);
+        joined.join_all(edges(given).into_iter().map(|edge| edge.map(|k| k as usize)));
+        let mut is_open = vec![false; count];
+        odd_ones(edges(given)).iter().for_each(|edge| is_open[joined.root(edge[0] as usize)] = true);
+        // The second half of the members stands for the places.
+        let loose: Vec<usize> = (0..count).filter(|&k| is_open[joined.root(k)]).collect();
+        joined.join_all(loose.into_iter().map(|k| [k, count + merged[k] as usize]));
+        let welded =
+            given.iter().map(|face| (joined.root(face[0] as usize), face.map(|k| merged[k as usize])));
+        let mut faces: Vec<(usize, [u32; 3])> = welded.filter(|(_, face)| has_three_corners(face)).collect();
+        faces.par_sort_by_key(|face| face.0);
+        let mut triangles = Vec::with_capacity(faces.len());
+        for (number, part) in faces.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            let own = without_copies(part.iter().map(|face| face.1).collect());
+            if part.len() < faces.len() && !self.open_edges(&own, gap, job)?.is_empty() {
+                return Ok(self.faces.iter().map(|&face| (self.triangle(face), 0)).collect());
+            }
+            triangles.extend(own.into_iter().map(|face| (self.triangle(face), number as u32)));
+        }
+        Ok(triangles)
+    }
+
+    /// Merges the vertices at one place, and those across a seam. Returns what each has become.
+    fn weld_all(&mut self, gap: f64, job: &Job) -> Result<Vec<u32>> {
+        let same = self.weld((0..self.vertices.len() as u32).collect(), 0.0, job)?;
+        let near = self.weld(odd_ones(edges(&self.faces)).concat(), gap, job)?;
+        Ok(same.into_iter().map(|k| near[k as usize]).collect())
+    }
+
     /// Merges those of some vertices that are within `gap` of each other, and drops the faces that collapse.
-    fn weld(&mut self, mut some: Vec<u32>, gap: f64, job: &Job) -> Result<()> {
+    fn weld(&mut self, mut some: Vec<u32>, gap: f64, job: &Job) -> Result<Vec<u32>> {
         // In this order, only near vertices are near each other.
         let key = |k: u32| dot(sub(self.vertices[k as usize], self.vertices[0]), RAY);
         some.par_sort_unstable_by(|&a, &b| key(a).total_cmp(&key(b)).then(a.cmp(&b)));
@@ -70,17 +120,13 @@ impl Shell {
             }
         }
         self.faces.iter_mut().for_each(|face| *face = face.map(|k| merged[k as usize]));
-        self.faces.retain(|[a, b, c]| a != b && b != c && c != a);
-        Ok(())
+        self.faces.retain(has_three_corners);
+        Ok(merged)
     }
 
-    fn edges(&self) -> Vec<[u32; 2]> {
-        self.faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect()
-    }
-
-    /// The edges that an odd number of faces share, also when each is cut at the vertices that lie on it.
-    fn open_edges(&self, gap: f64, job: &Job) -> Result<Vec<[u32; 2]>> {
-        let (unmatched, at) = (odd_ones(self.edges()), |k: u32| self.vertices[k as usize]);
+    /// The edges that an odd number of some `faces` share, also when each is cut at the vertices that lie on it.
+    fn open_edges(&self, faces: &[[u32; 3]], gap: f64, job: &Job) -> Result<Vec<[u32; 2]>> {
+        let (unmatched, at) = (odd_ones(edges(faces)), |k: u32| self.vertices[k as usize]);
         if unmatched.len() > MOST_UNMATCHED {
             return Ok(unmatched);
         }
@@ -97,8 +143,8 @@ impl Shell {
         Ok(odd_ones(unmatched.par_iter().map(pieces).collect::<Result<Vec<Vec<_>>>>()?.concat()))
     }
 
-    /// Each face, with its front where a ray from it crosses an even number of others; and whether a second face
-    /// lies on it, so that it is no boundary.
+    /// Each face, with its front where a ray from it crosses an even number of others; and whether another face
+    /// lies on it.
     fn turned_outwards(&self, job: &Job) -> Result<Vec<([u32; 3], bool)>> {
         let tree = Tree::new(self.triangles(job)?, job)?;
         let near = 8.0 * tree.slack;
@@ -112,7 +158,7 @@ impl Shell {
             tree.cast(middle, -own, &mut |t| if t <= own { here += 1 } else { ahead += 1 });
             let sliver = norm(area) < 100.0 * near * distance(a, b).max(distance(a, c));
             let outwards = (dot(area, RAY) > 0.0) == (ahead % 2 == 0);
-            Ok((if outwards || sliver { face } else { [face[0], face[2], face[1]] }, here == 2 && !sliver))
+            Ok((if outwards || sliver { face } else { [face[0], face[2], face[1]] }, here > 1 && !sliver))
         };
         self.faces.par_iter().map(turn).collect()
     }
@@ -130,10 +176,28 @@ impl Shell {
         if (mesh.volume() - found).abs() <= (0.003 + 1.0 / hits.sqrt()) * found {
             return Ok(());
         }
-        Err(Error::input(
-            "The mesh passes through itself, or has parts that overlap, so its inside is in doubt. Merge the parts \
-             into one surface (a Boolean union), or give the specimen as a mask.",
-        ))
+        Err(overlap_error())
+    }
+}
+
+fn has_three_corners([a, b, c]: &[u32; 3]) -> bool {
+    a != b && b != c && c != a
+}
+
+fn edges(faces: &[[u32; 3]]) -> Vec<[u32; 2]> {
+    faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect()
+}
+
+/// One copy of a closed surface that was written several times; any other faces as they are.
+fn without_copies(faces: Vec<[u32; 3]>) -> Vec<[u32; 3]> {
+    let mut distinct = faces.clone();
+    distinct.iter_mut().for_each(|face| face.sort_unstable());
+    distinct.par_sort_unstable();
+    distinct.dedup();
+    if distinct.len() < faces.len() && odd_ones(edges(&distinct)).is_empty() {
+        distinct
+    } else {
+        faces
     }
 }
 
