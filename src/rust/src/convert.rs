@@ -1,6 +1,5 @@
 //! Conversions between R's lists and matrices and the core's types.
 
-pub use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Fibres, Meshes, Paths, Point};
 use fibrestat_core::memory;
@@ -76,6 +75,12 @@ pub fn points_from<const D: usize>(matrix: &Robj) -> Result<Vec<Point<D>>> {
 /// A matrix with a row for each point.
 pub fn points_to<const D: usize>(points: &[Point<D>]) -> Robj {
     RMatrix::new_matrix(points.len(), D, |i, k| points[i][k]).into()
+}
+
+/// A list with a vector for each of some `names`, from rows whose entries mean different things.
+pub fn columns_to<const N: usize>(names: [&str; N], rows: &[[f64; N]]) -> Robj {
+    let column = |(k, name)| (name, rows.iter().map(|row| row[k]).collect_robj());
+    List::from_pairs(names.into_iter().enumerate().map(column).collect::<Vec<_>>()).into()
 }
 
 /// A matrix with a row for each distance.

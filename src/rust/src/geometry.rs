@@ -2,9 +2,9 @@
 
 use crate::convert::{
     dimension, fibres_from, fibres_to, field, indices_to, meshes_from, paths_from, points_from, points_to,
-    window_dimension, window_from,
 };
 use crate::run::{respond, run};
+use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::diagnose::join_parts;
 use fibrestat_core::geometry::{cut_ends, path_length, rounding_step, sample, split, Placement};
@@ -99,8 +99,9 @@ fn rs_mesh_winding(x: Robj, job: Robj) -> Robj {
     respond(|| {
         let meshes = meshes_from(&x)?;
         let winding = run(&job, |job| meshes.winding(job))?;
+        let clashing = |side: usize| indices_to(winding.clashes.iter().map(|pair| pair[side]));
         Ok(list!(
-            clashes = indices_to(winding.clashes.into_iter().flatten()),
+            clashes = list!(first = clashing(0), second = clashing(1)),
             flips = indices_to(winding.flips),
             one_sided = indices_to(winding.one_sided)
         )

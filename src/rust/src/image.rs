@@ -1,22 +1,13 @@
 //! Binding of `fibrestat_core::image`.
-//!
-//! A `lattice` is a list of the `size` and the `side` of the cells, with the fastest axis first.
 
 use crate::convert::{fibres_from, Fields};
 use crate::run::{respond, run};
+use crate::scans::{damaged, grid_from};
 use extendr_api::prelude::*;
 use fibrestat_core::image::{
-    digitise, measure_lines, pair_correlation, published_length_density, scan, Bitmap, Grid, Pixel, Rule,
+    digitise, measure_lines, pair_correlation, published_length_density, scan, Bitmap, Pixel, Rule,
 };
-use fibrestat_core::{Error, Result};
-
-pub fn damaged() -> Error {
-    Error::input("The image is damaged: its values are of the wrong type or number. Build it again.")
-}
-
-pub fn grid_from<const D: usize>(lattice: &Robj) -> Result<Grid<D>> {
-    Ok(Grid { size: lattice.point::<D>("size")?.map(|n| n as usize), side: lattice.point("side")? })
-}
+use fibrestat_core::Result;
 
 fn bitmap_from(values: &Robj, lattice: &Robj) -> Result<Bitmap> {
     let grid = grid_from(lattice)?;
@@ -51,12 +42,11 @@ fn rs_image_published(values: Robj, lattice: Robj) -> Robj {
 }
 
 #[extendr]
-fn rs_image_rings(values: Robj, lattice: Robj, published: bool, last: f64, job: Robj) -> Robj {
+fn rs_image_pcf(values: Robj, lattice: Robj, published: bool, r: &[f64], job: Robj) -> Robj {
     respond(|| {
         let image = bitmap_from(&values, &lattice)?;
-        let rings = run(&job, |job| pair_correlation(&image, published, last as usize, job))?;
-        Ok(list!(product = rings.product, pairs = rings.pairs, mean = rings.mean, places = rings.places)
-            .into())
+        let found = run(&job, |job| pair_correlation(&image, published, r, job))?;
+        Ok(list!(g = found.g, weight = found.weight, mean = found.mean, area = found.area).into())
     })
 }
 
@@ -88,7 +78,7 @@ extendr_module! {
     mod image;
     fn rs_image_lines;
     fn rs_image_published;
-    fn rs_image_rings;
+    fn rs_image_pcf;
     fn rs_image_digitise;
     fn rs_image_scan;
 }
