@@ -20,9 +20,10 @@ Makes a window of what a surface of triangles encloses: the outline of a brain r
 of a moulded part. Wherever a function takes a \code{window}, the name of a mesh file will also do.
 }
 \details{
-The mesh must be closed, and must not pass through itself. It may have several pieces, and cavities. The order of
-the corners of its faces does not matter, loose triangles are joined, and so are seams that are open by less than a
-millionth of its size.
+The mesh must be closed. It may have several parts: those that touch, overlap or are repeated give their union, and
+one that lies wholly within another, clear of its faces, is a cavity. A part must not pass through itself, and where
+loose triangles have a corner in common, they count as one part. The order of the corners of a face does not matter,
+and seams that are open by less than a millionth of the mesh's size are closed.
 
 The volume and the clipping are exact. The edge correction of \code{\link[=Kfibre]{Kfibre()}} is tabulated, to within 0.4\% for a compact
 specimen.
