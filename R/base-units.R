@@ -27,7 +27,7 @@ length_unit <- function(text) {
 
 # How many of the unit `to` make one of `from`; 1 unless both are known.
 unit_ratio <- function(from, to) {
-  metres <- function(units) vapply(units, function(unit) if (is.na(unit)) NA else unit_metres(unit), 0, USE.NAMES = FALSE)
+  metres <- function(units) unname(vapply(units, function(unit) if (is.na(unit)) NA else unit_metres(unit), 0))
   ratio <- metres(from) / metres(to)
   replace(ratio, is.na(ratio), 1)
 }

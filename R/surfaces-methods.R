@@ -78,7 +78,8 @@ unitname.surfaces <- function(x) unitname(x$window)
 as.data.frame.surfaces <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
   face <- sequence(tabulate(x$owners, length(x$id)))
-  table <- data.frame(id = rep(x$id[x$owners], each = 3), face = rep(face, each = 3), x$vertices[c(t(x$faces)), , drop = FALSE])
+  corners <- x$vertices[c(t(x$faces)), , drop = FALSE]
+  table <- data.frame(id = rep(x$id[x$owners], each = 3), face = rep(face, each = 3), corners)
   finish_table(table, row.names, ...)
 }
 
