@@ -7,13 +7,52 @@ check_file <- function(file, name = deparse(substitute(file))) {
     paste0("there is no such file. Check `", name, "`; the working directory is ", getwd(), ".")
   } else if (dir.exists(file)) {
     "it is a folder. Name a file in it."
-  } else if (file.access(file, 4) != 0) {
-    "you lack the permission."
+  } else if (!can_open(file, "rb")) {
+    "you lack the permission, or another program has locked it."
   } else if (file.size(file) == 0) {
     "the file is empty. Export it again."
   }
   if (!is.null(problem)) abort("Cannot read \"", file, "\": ", problem, kind = "file")
   file
+}
+
+# Trying is the only sure test: on network drives, file.access() refuses files that can be read.
+can_open <- function(file, mode) {
+  path <- normalizePath(file, mustWork = FALSE)
+  connection <- tryCatch(suppressWarnings(file(path, mode, raw = TRUE)), error = function(error) NULL)
+  if (!is.null(connection)) close(connection)
+  !is.null(connection)
+}
+
+# The bytes by which the core finds a file.
+native_path <- function(file) charToRaw(if (.Platform$OS.type == "windows") enc2utf8(file) else enc2native(file))
+
+# sf and readxl spell every path in UTF-8, which on Unix in another locale is another path. They are then given copies
+# in `scratch` of the file and of those that share its stem, or for a new file a link to its folder.
+portable_path <- function(file, scratch) {
+  file <- normalizePath(file, mustWork = FALSE)
+  if (identical(native_path(file), charToRaw(enc2utf8(file)))) {
+    return(file)
+  }
+  if (!file.exists(file)) {
+    file.symlink(dirname(file), file.path(scratch, "folder"))
+    return(file.path(scratch, "folder", basename(file)))
+  }
+  stem <- tools::file_path_sans_ext(basename(file))
+  names <- list.files(dirname(file))
+  names <- union(basename(file), names[startsWith(names, paste0(stem, "."))])
+  copies <- file.path(scratch, paste0("copy", substring(names, nchar(stem) + 1)))
+  check_whole(all(file.copy(file.path(dirname(file), names), scratch, recursive = TRUE)))
+  file.rename(file.path(scratch, names), copies)
+  copies[1]
+}
+
+# A new folder that goes when the calling function returns.
+scratch_folder <- function(frame = parent.frame()) {
+  folder <- tempfile("fibrestat", tempdir(check = TRUE))
+  dir.create(folder)
+  do.call(on.exit, list(call("unlink", folder, recursive = TRUE), add = TRUE), envir = frame)
+  folder
 }
 
 # Evaluates `expr`, and puts the name of the file into its errors and warnings.
@@ -93,3 +132,6 @@ foreign_call <- function(expr, expected) {
   if (length(causes) > 0) abort("expected ", expected, ", but: ", substr(causes[1], 1, 300))
   value
 }
+
+# The first bytes without those that are not ASCII, which also reads UTF-16.
+plain_start <- function(bytes, count) gsub("\001", "", ascii_text(utils::head(bytes, count)), fixed = TRUE)

@@ -13,11 +13,13 @@
 #' | `"fracpaq"` | txt | a line `x1 y1 x2 y2 ...`, or the same with z | |
 #' | `"gis"` | shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb | a feature, with all its parts | attributes |
 #' | `"swc"`, `"neurolucida"` | swc, asc | a section between forks and tips | `tree`, `type`, `radius` |
+#' | `"snt"` | traces | the same, from SNT or Simple Neurite Tracer | `tree`, `type`, `radius` |
+#' | `"rsml"` | rsml | a whole root | its plant as `tree`, `name`, `root_order`, `diameter` |
 #' | `"trk"`, `"tck"`, `"trx"` | trk, tck, trx | a streamline, in world (RAS+) mm | its data; TRX groups as `bundle` |
 #' | `"vtk"` | vtk, vtp, vtu | a line cell of a legacy or XML file | cell and point data |
 #' | `"amira"` | am | an edge of a spatial graph, a line of a line set, or a skeleton's section | edge and point data |
 #' | `"roi"` | roi, zip | a line of ImageJ | `name`, `width`, `channel`, `slice`, `frame`, `group` |
-#' | `"svg"` | svg, svgz | a subpath, line, polyline or polygon | `name`, `layer`, `stroke` |
+#' | `"svg"` | svg, svgz | a subpath, line, polyline or polygon that is stroked | `name`, `layer`, `stroke` |
 #' | `"obj"` | obj | a polyline (`l`) | |
 #'
 #' GIS files need the sf package, and Excel's workbooks readxl. All but workbooks and Shapefiles may be gzipped. Numbers
@@ -28,6 +30,10 @@
 #' A row holds a vertex, the two ends of a segment, or a whole curve: as `x1`, `y1`, `x2`, `y2`, `x3` and so on, or
 #' as well-known text such as `LINESTRING (0 0, 3 4)`. The header may lie below titles and take several rows, and
 #' its names may have units, as in `X1 [mm]`, `START_X`, `RealX1` or `Fiber ID`.
+#'
+#' A row may also be a node with its parent, as from CATMAID, navis, nat or neuPrint; a branch from Fiji's Analyze
+#' Skeleton or from skan; a vertex of napari's shapes; or the centre, length and angles of a straight fibre, as from
+#' ImageJ or Avizo.
 #'
 #' Vertices that share an id are joined in the order of a column such as `frame`, `time` or `vertex_index`. Without
 #' one they are joined as they stand, with a warning if they zigzag. A column such as `vertex_part` leaves gaps
@@ -46,8 +52,9 @@
 #' Longitude and latitude are refused: project them with [sf::st_transform()].
 #'
 #' @param file The names of one or more files or folders.
-#' @param window What [as_fibres()] takes, or the name of a file: a mask volume, a closed mesh, or a GIS file of
-#'   polygons, which is reprojected to the fibres' coordinate system if need be. By default the bounding box.
+#' @param window What [as_fibres()] takes, or the name of a file: a mask in any of the [scan-files], a closed mesh,
+#'   or a GIS file of polygons, which is reprojected to the fibres' coordinate system if need be. By default the
+#'   bounding box.
 #' @param ... Not used.
 #' @param oriented Whether the order of the vertices gives each fibre a sense. By default not, unless
 #'   [write_fibres()] recorded so.
@@ -55,13 +62,16 @@
 #' @param columns The columns of a table that hold `id`, `x`, `y`, `z`, or `x0`, `y0`, `z0`, `x1`, `y1`, `z1`, or
 #'   well-known text (`wkt`); the `order` of the vertices; the `part` of a fibre; and what the ids start again
 #'   `within`. Give names or positions for those that are guessed wrongly, as in `c(id = "Track", z = NA)`, where
-#'   `NA` means none. Or name all columns in order: `c("id", "x", "y")`.
+#'   `NA` means none. Or name all columns in order: `c("id", "x", "y")`. Trees have a `node` and its `parent`.
+#'   Beside a centre, give the `length`, and the `angle` from x towards y or the `azimuth` clockwise from north; in 3D
+#'   also the `polar` angle from z or the `plunge`.
 #' @param sep The character between fields. A space stands for any run of spaces and tabs.
 #' @param decimal The decimal mark, `"."` or `","`. The other one may then set off thousands.
 #' @param skip The number of lines to ignore at the top of a table.
 #' @param encoding The encoding of a table, as [iconv()] names it. By default UTF-8 or UTF-16, or
 #'   failing those Windows-1252.
-#' @param sheet,layer The sheet of a workbook, or the layer of a GIS file. By default the only one that fits.
+#' @param sheet,layer The sheet of a workbook, or the layer of a GIS file. By default the only one that fits, and of a
+#'   DXF drawing all that show.
 #' @param unitname,unit The name of the unit of length, in place of the file's. It converts nothing. `unit` is short
 #'   for `unitname`, in every reader.
 #' @param crs The coordinate system, in place of the file's: anything that [sf::st_crs()] takes, or `NA`
@@ -96,7 +106,7 @@ read_fibres <- function(file, window = NULL, ..., oriented = NULL, format = NULL
   how <- reading_options(format, columns, sep, decimal, skip, encoding, sheet, layer, unit, crs, skip_damaged)
   files <- source_files(file, window, how)
   one_warning({
-    if (is.character(window) && is.null(solid_format(window))) window <- read_window(check_file(window), how)
+    if (is.character(window) && is.null(solid_format(window))) window <- read_window(window, how)
     if (!is.null(window) && !is_map_window(window)) window <- as_window(window)
     checked <- function(contents) {
       X <- assemble_fibres(contents, window, oriented, how)

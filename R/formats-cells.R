@@ -78,7 +78,8 @@ as_numbers <- function(text, decimal = "") {
 # Warns where a column of lengths contradicts the ends of the segments.
 check_lengths <- function(table, owners) {
   key <- table$key
-  is_length <- grepl("length|^len$|lae?nge|lnge|longueur|^shapeleng$", key) & !grepl("ratio|wave|per|log|rel", key)
+  is_length <- grepl("length|^len$|lae?nge|lnge|longueur|^shapeleng$|^branchdistance$", key) &
+    !grepl("ratio|wave|per|log|rel|running", key)
   for (k in intersect(which(is_length & vapply(table$columns, is.numeric, NA)), spare_columns(table))) {
     stated <- table$columns[[k]]
     straight <- sqrt(rowSums((table$ends - table$points)^2))

@@ -32,7 +32,9 @@ frame_contents <- function(x, chosen) {
     if (header$rows > 0) paste("the header goes on to row", header$rows),
     describe_roles(contents$roles[!names(contents$roles) %in% names(chosen)], names, plain), contents$facts
   )
-  if (length(facts) > 0) inform("Taken as a table of ", table_kind(roles), "; ", paste(facts, collapse = "; "), ".")
+  if (length(facts) > 0) {
+    inform("Taken as a table of ", table_kind(contents$roles), "; ", paste(facts, collapse = "; "), ".")
+  }
   contents$unit <- contents$unit %||% unit
   contents
 }

@@ -29,7 +29,7 @@ gis_contents <- function(file, how) {
 projecting_call <- function(file, found) {
   corners <- matrix(sf::st_bbox(found$shapes), 2)
   if (all(is.finite(corners)) && !is_gzip_name(file)) {
-    source <- paste0(if (file_ending(file) == "zip") "/vsizip/", file)
+    source <- if (is.null(found$member)) file else paste0("/vsizip/", file, "/", found$member)
     system <- local_system(rowMeans(corners), max(corners[, 2] - corners[, 1]))
     paste0(
       "as_fibres(sf::st_transform(sf::st_read(", deparse1(source), ", ", deparse1(found$layer), "), ", system, "))"
@@ -37,11 +37,13 @@ projecting_call <- function(file, found) {
   }
 }
 
-read_window <- function(file, how) {
+read_window <- function(file, how = NULL) {
+  if (!dir.exists(check_text(file, "window"))) file <- check_file(file, "window")
   about_file(file, "read the window", {
-    shapes <- read_layer(file, NULL, "polygon", NULL)$shapes
+    found <- read_layer(path.expand(file), NULL, "polygon", NULL)
+    shapes <- found$shapes
     # A file that names no system is said to be in degrees, so the caller's word holds for it too.
-    if (!is.null(how$crs) && (is.na(how$crs) || is_unreferenced_json(file))) shapes <- with_crs(shapes, how$crs)
+    if (!is.null(how$crs) && (is.na(how$crs) || found$unreferenced)) shapes <- with_crs(shapes, how$crs)
     if (length(shapes) == 0 || !any(grepl("POLYGON|SURFACE|COLLECTION", sf::st_geometry_type(shapes)))) {
       abort("it has no polygons. If it is an outline, read it with sf::st_read() and fill it with sf::st_polygonize().")
     }
@@ -49,57 +51,45 @@ read_window <- function(file, how) {
   })
 }
 
-# The `features` and `shapes` of one `layer`, and the `stored` description if it has one.
+# The `features` and `shapes` of one `layer`, the `stored` description if it has one, and the `member` of an archive.
 read_layer <- function(file, layer, shape, crs) {
   need_package("sf", "to read GIS files")
-  if (file_ending(file) == "shp") check_shapefile(file)
-  if (is_gzip_name(file)) {
-    unpacked <- tempfile(fileext = paste0(".", file_ending(file)))
-    on.exit(unlink(unpacked))
-    writeBin(file_bytes(file), unpacked)
-    file <- unpacked
+  scratch <- scratch_folder()
+  sources <- gis_sources(file, scratch)
+  chosen <- choose_layer(list_layers(sources), layer, shape)
+  source <- unname(sources[chosen$source])
+  if (file_ending(source) == "shp") check_shapefile(source)
+  stored <- parse_description(gis_description(source, chosen$layer, chosen$driver))
+  options <- if (!is.null(stored) && chosen$driver == "GeoJSON") "DATE_AS_STRING=YES" else character()
+  features <- read_features(source, chosen, options, scratch)
+  if (!inherits(features, "sf")) abort("the layer \"", chosen$name, "\" has no geometry.")
+  if (chosen$driver == "DXF") {
+    features <- drawn_features(features, layer)
+    if (shape == "polygon") features <- drawn_outline(features)
+    if (shape == "line" && length(unique(features$Layer)) > 1) {
+      inform("Read ", listed_layers(unique(features$Layer)), ", named in the mark `Layer`. Choose one with `layer`.")
+    }
   }
-  if (file_ending(file) == "zip") check_size(sum(zip_members(file_bytes(file))$sizes), "unpacks to")
-  source <- paste0(if (file_ending(file) == "zip") "/vsizip/", normalizePath(file))
-  layers <- foreign_call(sf::st_layers(source), "a sound GIS file")
-  layer <- choose_layer(layers, layer, shape)
-  stored <- parse_description(gis_description(file, layer, layers$driver[1]))
-  options <- if (!is.null(stored) && layers$driver[1] == "GeoJSON") "DATE_AS_STRING=YES" else character()
-  features <- foreign_call(
-    sf::st_read(source, layer, options = options, quiet = TRUE, promote_to_multi = FALSE, optional = TRUE),
-    "a sound GIS file"
-  )
-  if (!inherits(features, "sf")) abort("the layer \"", layer, "\" has no geometry.")
+  features <- features_of_shape(features, shape)
   shapes <- sf::st_geometry(features)
-  own <- file_crs(shapes, file, stored)
+  if (identical(unname(c(unclass(sf::st_z_range(shapes)))), c(0, 0)) && chosen$driver == "DXF") shapes <- sf::st_zm(shapes)
+  own <- file_crs(shapes, source, stored)
   if (!is.null(stored$crs) && own != sf::st_crs(stored$crs)) {
     warn("It has been reprojected since it was written, so its stored window and unit do not apply.")
     stored[c("window", "unit")] <- NULL
   }
-  list(features = features, shapes = with_crs(shapes, crs %||% own), stored = stored, layer = layer)
+  list(
+    features = features, shapes = with_crs(shapes, crs %||% own), stored = stored, layer = chosen$layer,
+    member = names(sources)[chosen$source], unreferenced = shape == "polygon" && is_unreferenced_json(source)
+  )
 }
+
+shapes_crs <- function(shapes) if (!is.null(shapes) && !is.na(sf::st_crs(shapes))) sf::st_crs(shapes)$wkt
 
 with_crs <- function(shapes, crs) sf::st_set_crs(sf::st_set_crs(shapes, NA), crs)
 
-choose_layer <- function(layers, layer, shape) {
-  listed <- if (length(layers$name) > 0) first_few(paste0("\"", layers$name, "\""), "layer", 12) else "no layers"
-  if (!is.null(layer)) {
-    if (!layer %in% layers$name) abort("`layer` is ", describe(layer), ", but the file has ", listed, ".")
-    return(layer)
-  }
-  types <- vapply(layers$geomtype, `[`, "", 1)
-  fits <- grepl(if (shape == "line") "line|curve" else "polygon|surface", types, ignore.case = TRUE)
-  if (!any(fits)) fits <- length(types) == 1 | types %in% c("", "Unknown (any)")
-  if (sum(fits) != 1) {
-    remedy <- if (shape == "line") "Choose with `layer`." else "Read one with sf::st_read(), and give that as `window`."
-    abort("expected one layer of ", shape, "s, but it has ", listed, ". ", remedy)
-  }
-  if (length(fits) > 1) inform("Read the ", shape, "s of the layer \"", layers$name[fits], "\".")
-  layers$name[fits]
-}
-
 # GDAL reads a Shapefile that is cut short as empty geometries, and one without a .dbf as unmarked.
-check_shapefile <- function(file) {
+check_shapefile <- function(file, whole = TRUE) {
   start <- first_bytes(file, 100)
   stated <- 2 * sum(as.numeric(start[25:28]) * 256^(3:0))
   if (!starts_with_bytes(start, 0, 0, 0x27, 0x0a)) {
@@ -112,7 +102,7 @@ check_shapefile <- function(file) {
   if (!has("shx")) {
     abort("its index, \"", basename(sibling(file, "shx")), "\", is missing. Copy every file of that name.")
   }
-  if (!has("dbf")) warn("There is no .dbf file beside it, so the fibres have no marks.")
+  if (whole && !has("dbf")) warn("There is no .dbf file beside it, so the fibres have no marks.")
 }
 
 sibling <- function(file, ending) paste0(tools::file_path_sans_ext(file), ".", ending)
@@ -146,7 +136,7 @@ file_crs <- function(shapes, file, stored) {
 gis_description <- function(file, layer, driver) {
   if (driver == "GPKG") {
     query <- "SELECT table_name AS layer, description FROM gpkg_contents"
-    contents <- foreign_call(sf::st_read(normalizePath(file), query = query, quiet = TRUE), "a sound GeoPackage")
+    contents <- foreign_call(sf::st_read(file, query = query, quiet = TRUE), "a sound GeoPackage")
     return(contents$description[contents$layer == layer])
   }
   holder <- if (driver == "GeoJSON") file else sibling(file, "fibrestat")
@@ -178,25 +168,28 @@ write_gis <- function(X, path, format, columns, description) {
         "\". Write a .gpkg."
       )
     }
-    writeLines(description, sibling(path, "fibrestat"))
+    write_whole(description, sibling(path, "fibrestat"))
   }
   layer <- if (format != "shp") "fibres"
   driver <- gis_drivers[[format]]
+  scratch <- scratch_folder()
+  target <- portable_path(path, scratch)
   foreign_call(
-    suppressMessages(sf::st_write(features, path, layer, driver = driver, layer_options = options, quiet = TRUE)),
+    suppressMessages(sf::st_write(features, target, layer, driver = driver, layer_options = options, quiet = TRUE)),
     "GDAL to write it"
   )
+  # GDAL does not report every failure, so the file is read back.
+  check_whole(tryCatch(fibrestat_error = function(error) FALSE, {
+    if (format == "shp") check_shapefile(path)
+    back <- foreign_call(sf::st_read(portable_path(path, scratch), quiet = TRUE, promote_to_multi = FALSE), "a sound GIS file")
+    nrow(back) == nrow(features) && count_vertices(sf::st_geometry(back)) == nrow(X$vertices) &&
+      (format != "shp" || (ncol(back) == ncol(features) && is.null(X$crs) == is.na(sf::st_crs(back))))
+  }))
 }
 
 # Contents that all have a `geometry`, in the coordinate system of the first that names one.
 to_one_system <- function(each) {
-  system <- function(contents) {
-    if (is.null(contents$shapes)) {
-      contents$crs
-    } else {
-      if (!is.na(sf::st_crs(contents$shapes))) sf::st_crs(contents$shapes)$wkt
-    }
-  }
+  system <- function(contents) if (is.null(contents$shapes)) contents$crs else shapes_crs(contents$shapes)
   common <- unlist(lapply(each, system))[1]
   Map(each, names(each), f = function(contents, label) {
     own <- system(contents)
@@ -219,5 +212,7 @@ to_one_system <- function(each) {
 # The names of the layers, or NULL if the file is no sound GeoPackage.
 geopackage_layers <- function(file) {
   need_package("sf", "to write GIS files")
+  scratch <- scratch_folder()
+  file <- portable_path(file, scratch)
   tryCatch(foreign_call(sf::st_layers(file)$name, "a GeoPackage"), fibrestat_error = function(error) NULL)
 }

@@ -3,6 +3,7 @@
 # For each key, the `axis` that it names or NA, which `end` of a segment or "", and whether it is `bare`.
 coordinate_keys <- function(key) {
   key <- sub("easting|east|rechtswert", "x", sub("northing|north|hochwert", "y", sub("elevation|elev", "z", key)))
+  key <- sub("^v([12][xyz])$", "\\1", array_axes(key))
   key <- sub("end(point|pt)?(?=[xyz]?[0-9])", "p", key, perl = TRUE)
   filler <- "(?:real|world|utm|[ck]oord(?:inate)?s?|pos(?:ition)?|loc(?:ation)?|points?|pt?|node|vertex|fiber|fibre)*"
   end <- "([0-9]+|start|begin|first|from|source|initial|end|stop|last|to|target|final|[abseif])?"
@@ -11,6 +12,17 @@ coordinate_keys <- function(key) {
   end <- sub(pattern, "\\1\\3", key, perl = TRUE)
   axis <- ifelse(matched, sub(pattern, "\\2", key, perl = TRUE), NA)
   list(axis = axis, end = ifelse(matched, end, NA), bare = nchar(key) == nchar(end) + 1)
+}
+
+# napari and skan number the axes as NumPy does, so that x is the last. skan has its ends in pixels and in units.
+array_axes <- function(key) {
+  ends <- if (any(grepl("^coordsrc", key))) "coord" else "(image|img)coord"
+  for (prefix in c(if (any(c("shapetype", "index") %in% key)) "axis", paste0(ends, c("src", "dst")))) {
+    found <- grep(paste0("^", prefix, "[0-9]$"), key)
+    found <- utils::head(found[order(key[found], decreasing = TRUE)], 3)
+    key[found] <- paste0(vertex_roles[seq_along(found)], c("0", "1", "")[match(sub(".*coord", "", prefix), c("src", "dst"), 3)])
+  }
+  key
 }
 
 # The labels of the two ends of a segment.

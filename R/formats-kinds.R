@@ -4,7 +4,7 @@ file_endings <- c(
   csv = "table", tsv = "table", wkt = "table", xlsx = "excel", xlsm = "excel", xls = "excel", shp = "gis", gpkg = "gis",
   geojson = "gis", json = "gis", zip = "gis", fgb = "gis", gml = "gis", kml = "gis", dxf = "gis", gdb = "gis",
   swc = "swc", trk = "trk", tck = "tck", trx = "trx", vtk = "vtk", vtp = "vtk", vtu = "vtk", am = "amira", obj = "obj",
-  asc = "neurolucida", roi = "roi", svg = "svg", svgz = "svg"
+  asc = "neurolucida", roi = "roi", svg = "svg", svgz = "svg", traces = "snt", rsml = "rsml"
 )
 
 # How the files of each format start. \001 stands for NUL and for all that is not ASCII.
@@ -56,7 +56,7 @@ other_formats <- list(
   ),
   unread_format("an AutoCAD drawing", "Save it as DXF.", "dwg"),
   unread_format("Neurolucida's binary format", "Save it as Neurolucida ASCII (.asc).", "nrx", "^.?V3 MicroBrightField"),
-  unread_format("a tracing of SNT, NeuronJ, KNOSSOS or NEURON", "Export it as SWC.", c("traces", "ndf", "nml", "hoc")),
+  unread_format("a tracing of NeuronJ, KNOSSOS or NEURON", "Export it as SWC.", c("ndf", "nml", "hoc")),
   unread_format("an IMOD model", "Export its contours with model2point.", start = "^IMODV1"),
   unread_format("a DSI Studio tractogram", "Save it as TRK.", "tt"),
   other_format("a list of other VTK files", "Name those .vtp or .vtu files.", c("pvtp", "pvtu", "pvd", "vtm")),
@@ -73,7 +73,6 @@ other_xml <- c(
   TrackMate = "a TrackMate session, which is not read. Export the table of spots as CSV.",
   Tracks = "TrackMate's XML of tracks, which is not read. Export the table of spots as CSV.",
   mbf = "Neurolucida's XML, which is not read. Save it as Neurolucida ASCII (.asc).",
-  tracings = "a tracing of SNT, which is not read. Export it as SWC.",
   things = "a tracing of KNOSSOS, which is not read. Export it as SWC.",
   neuroml = "NeuroML, which is not read. Export it as SWC.",
   html = "a web page. If it was downloaded, fetch the raw file instead."
@@ -85,13 +84,11 @@ refuse_by_ending <- function(ending) {
 
 # A folder that is one file of its format, or NULL.
 folder_format <- function(folder) {
-  if (file_ending(folder) == "gdb") "gis" else if (file.exists(file.path(folder, "header.json"))) "trx"
+  is_database <- grepl("[.]gdb[/\\\\]*$", folder, ignore.case = TRUE)
+  if (is_database) "gis" else if (file.exists(file.path(folder, "header.json"))) "trx"
 }
 
 is_xml <- function(bytes) grepl("^\\s*<([?!]|[[:alpha:]][^,;<>]*>\\s*<|(svg|VTKFile)\\s)", plain_start(bytes, 2000))
-
-# The first bytes without those that are not ASCII, which also reads UTF-16.
-plain_start <- function(bytes, count) gsub("\001", "", ascii_text(utils::head(bytes, count)), fixed = TRUE)
 
 format_of <- function(bytes, ending) {
   start <- ascii_text(utils::head(bytes, 8192))
@@ -117,7 +114,7 @@ zip_format <- function(names, ending) {
   holds <- function(pattern) any(grepl(pattern, names, ignore.case = TRUE))
   formats <- c(
     excel = holds("(^|/)workbook[.]xml$"), trx = holds("(^|/)header[.]json$"), roi = holds("[.]roi$"),
-    gis = ending == "zip" && holds("[.](shp|gpkg|geojson|json|fgb|gml|kml|dxf|tab|gdbtable)$")
+    gis = ending == "zip" && (holds(gis_endings) || holds("[.]gdbtable$"))
   )
   if (!any(formats)) {
     abort(
@@ -131,7 +128,10 @@ zip_format <- function(names, ending) {
 xml_format <- function(start, by_ending) {
   tags <- gsub("(?s)<!--.*?(-->|$)", "", start, perl = TRUE)
   root <- sub("^<([^:]*:)?", "", c(regmatches(tags, regexpr("<[[:alpha:]][[:alnum:]_:-]*", tags)), "")[1])
-  known <- c(VTKFile = "vtk", svg = "svg", Workbook = "excel", kml = "gis", gpx = "gis", FeatureCollection = "gis")
+  known <- c(
+    VTKFile = "vtk", svg = "svg", Workbook = "excel", kml = "gis", gpx = "gis", FeatureCollection = "gis",
+    tracings = "snt", rsml = "rsml"
+  )
   if (root %in% names(known) || (root == "" && length(by_ending) > 0)) {
     return(c(stats::na.omit(known[root]), by_ending)[[1]])
   }

@@ -92,7 +92,7 @@ best_header <- function(head, columns) {
   wordy <- lengths(head$cells) > 1 & vapply(head$numeric, mean, 0) < 0.5
   best <- list()
   for (row in which(wordy)) {
-    if (is.null(columns) && !any(grepl("x|east|rechts", head$cells[[row]], ignore.case = TRUE))) next
+    if (is.null(columns) && !any(grepl("x|east|rechts|coord", head$cells[[row]], ignore.case = TRUE))) next
     header <- rate_header(head, row, columns)
     if (header$score > max(0, best$score)) best <- header
     if (header$score == 6) break

@@ -6,12 +6,42 @@ recognise_table <- function(table) {
   table$names <- names(table$columns)
   table$key <- split_names(table$names)$key
   if (isTRUE(table$exact)) table$given <- c("id", "within", "part", "order")
+  table <- without_areas(table)
   kind <- table_kind(table$roles)
-  found <- if (kind == "curves") recognise_curves(table) else recognise_rows(table, kind == "segments")
+  linked <- if (kind == "nodes") find_links(table)
+  if (!is.null(linked)) {
+    return(tree_contents(table, linked))
+  }
+  if (kind == "nodes" || (kind == "centres" && repeats_fibres(table))) {
+    roles <- table$roles[!names(table$roles) %in% c("node", "parent", centre_roles)]
+    given <- stats::setNames(nm = table$given)
+    table$roles <- check_roles(roles, table$names, if (!isTRUE(table$in_memory)) table$line, given)
+  } else if (kind == "centres") {
+    table <- centres_to_segments(table)
+  }
+  found <- if (kind == "curves") recognise_curves(table) else recognise_rows(table, has_roles(table$roles, "x0", "y0", "x1"))
+  if (!is.null(table$centres)) {
+    found$used <- c(found$used, with_role(table$centres, vertex_roles))
+    found[c("roles", "facts")] <- list(table$centres, c(table$facts, found$facts))
+  }
   others <- setdiff(seq_along(table$columns), found$used)
   found$marks <- named_marks(table$columns[others], others)
   if (!is.null(found$marks)) found$marks <- fibre_marks(found$marks, found$owners, length(found$id))
   found[setdiff(names(found), c("owners", "used"))]
+}
+
+# napari lists the corners of rectangles, ellipses and polygons among its lines.
+without_areas <- function(table) {
+  kinds <- if ("shapetype" %in% table$key) table$columns[[match("shapetype", table$key)]]
+  areas <- kinds %in% c("rectangle", "ellipse", "polygon")
+  if (!any(areas)) {
+    return(table)
+  }
+  if (all(areas)) abort("`x` has only rectangles, ellipses or polygons. Draw the fibres as paths or lines.")
+  place <- table$place
+  warn("Skipped the rectangles, ellipses and polygons at ", place(which(areas)), ".")
+  table$columns <- lapply(table$columns, subset_marks, which(!areas))
+  replace(table, "place", list(function(rows) place(which(!areas)[rows])))
 }
 
 # A row is a fibre, as a feature of a GIS file is.

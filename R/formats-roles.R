@@ -5,6 +5,8 @@
 # x0, y0, z0, x1, y1, z1  a row for each segment
 # vx, vy, vz, vx, ...     a row for each curve, with a column for each coordinate of each vertex
 # wkt                     a row for each curve, as well-known text
+# x, y, z, parent, node   a row for each node of a tree: see formats-trees.R
+# x, y, z, length, angle  a row for each straight fibre, about its centre: see formats-centres.R
 # id, within              which fibre a row belongs to, and the columns within which the ids start again
 
 vertex_roles <- c("x", "y", "z")
@@ -22,7 +24,12 @@ guess_roles <- function(names, wkt = NULL) {
   # "x" goes before "x_px".
   exact <- tolower(names[coordinates]) == names(coordinates)
   coordinates <- coordinates[exact | !names(coordinates) %in% names(coordinates)[exact]]
-  c(id = utils::head(id_candidates(key), 1), coordinates)
+  id <- utils::head(if ("shapetype" %in% key) which(key == "index") else id_candidates(key), 1)
+  if (!table_kind(coordinates) %in% c("segments", "curves")) {
+    parent <- if (has_roles(coordinates, "x", "y")) guess_parent(key)
+    coordinates <- if (length(parent) > 0) c(coordinates, parent) else guess_centres(key, coordinates) %||% coordinates
+  }
+  c(id = id, coordinates)
 }
 
 # In this package's own files, any other name is a mark's.
@@ -30,15 +37,16 @@ is_own_header <- function(names) all(c("id", "x", "y", "fibrestat") %in% names)
 
 check_columns <- function(columns, name) {
   if (is.list(columns)) columns <- stats::setNames(unlist(columns), rep(names(columns), lengths(columns)))
-  roles <- c("id", "within", "part", "order", "wkt", vertex_roles, segment_roles, "x2", "y2", "z2")
+  roles <- c("id", "within", "part", "order", "wkt", vertex_roles, segment_roles, "node", "parent", centre_roles)
   given <- names(columns)
   # Of several ids, the last is the innermost.
   given[given == "id" & duplicated(given, fromLast = TRUE)] <- "within"
-  by_role <- length(given) > 0 && all(given %in% roles) && !anyDuplicated(given[!given %in% c("within", "part")])
+  by_role <- length(given) > 0 && all(given %in% c(roles, "x2", "y2", "z2")) &&
+    !anyDuplicated(given[!given %in% c("within", "part")])
   if (!by_role && !(is.character(columns) && length(given) == 0 && !anyNA(columns))) {
     abort(
       "`columns` must name every column in order, as in c(\"id\", \"x\", \"y\"), or pick columns for the roles ",
-      toString(roles[1:14]), ", as in c(id = \"Track\", x = \"East\")."
+      toString(roles), ", as in c(id = \"Track\", x = \"East\")."
     )
   }
   if (by_role) names(columns) <- if ("x2" %in% given) chartr("12", "01", given) else given
@@ -58,6 +66,12 @@ column_roles <- function(names, columns, wkt = NULL) {
   layouts <- list(vertex_roles, segment_roles, curve_roles, "wkt")
   chosen <- vapply(layouts, function(layout) any(names(given) %in% layout), NA)
   unwanted <- c(names(columns), if (any(chosen)) unlist(layouts[!chosen]), if ("z" %in% names(columns)) "vz")
+  # Rows that the caller joins, or gives two ends, are neither nodes nor centres.
+  if (any(chosen[-1]) || any(c("order", "part") %in% names(given))) unwanted <- c(unwanted, "parent", centre_roles)
+  if (any(c("length", "angle") %in% names(columns)[is.na(columns)])) unwanted <- c(unwanted, centre_roles)
+  for (pair in list(c("angle", "azimuth"), c("polar", "plunge"))) {
+    if (any(pair %in% names(given))) unwanted <- c(unwanted, pair)
+  }
   c(guessed[!names(guessed) %in% unwanted & !guessed %in% at], stats::setNames(at, names(given)))
 }
 
@@ -65,11 +79,12 @@ has_roles <- function(roles, ...) all(c(...) %in% names(roles)[!is.na(roles)])
 
 with_role <- function(roles, ...) unname(roles[names(roles) %in% c(...)])
 
-# "vertices", "segments" or "curves": what a row holds. NA if the roles do not say.
+# "vertices", "segments", "curves", "nodes" or "centres": what a row holds. NA if the roles do not say.
 table_kind <- function(roles) {
   kinds <- c(
     curves = has_roles(roles, "wkt") || has_roles(roles, "vx", "vy"),
-    segments = has_roles(roles, "x0", "y0", "x1", "y1"), vertices = has_roles(roles, "x", "y")
+    segments = has_roles(roles, "x0", "y0", "x1", "y1"), nodes = has_roles(roles, "x", "y", "parent"),
+    centres = has_roles(roles, "x", "y", "length"), vertices = has_roles(roles, "x", "y")
   )
   names(which(kinds))[1]
 }
@@ -101,8 +116,11 @@ check_roles <- function(roles, names, line, columns) {
     refuse("only one end has a z column", header, ". Name both in `columns`, or give `columns = c(z0 = NA, z1 = NA)`.")
   }
   idle <- intersect(names(roles), switch(table_kind(roles),
-    segments = c("order", "part"),
-    curves = c("order", "part", "within")
+    segments = c("order", "part", "node", "parent", centre_roles),
+    curves = c("order", "part", "within", "node", "parent", centre_roles),
+    nodes = c("order", "part", centre_roles),
+    centres = c("order", "part", "within", "node"),
+    vertices = c("node", centre_roles)
   ))
   if (length(idle) > 0) refuse("a table of ", table_kind(roles), " has no use for `", idle[1], "` in `columns`.")
   if (is_complete(roles, columns)) {

@@ -171,10 +171,7 @@ check_ids <- function(table, labels) {
   }
   if (is.null(table$ends) && length(labels) > 1 && !anyDuplicated(labels)) {
     if (any(grepl("^parent", table$key))) {
-      abort(
-        "`x` lists nodes with their parents. If its columns are id, type, x, y, z, radius and parent, read its file ",
-        "with `format = \"swc\"`."
-      )
+      abort("`x` may list nodes with their parents. Name those columns, as in `columns = c(node = ..., parent = ...)`.")
     }
     abort(
       "`x` gives every vertex an id of its own, so no fibre has a length. Choose another `id` in `columns`, ",

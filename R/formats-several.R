@@ -110,6 +110,7 @@ merge_contents <- function(each, window, how) {
     geometry = geometry, id = labels, marks = column_frame(c(list(source = source), merge_marks(each))),
     unit = if (is.null(how$unit)) shared_unit(units, dQuote(names(each), FALSE), remedy), crs = each[[1]]$crs,
     window = if (length(windows) == 1) windows[[1]],
+    space = unique(gather(function(contents) contents$space)),
     oriented = all(gather(function(contents) isTRUE(contents$stored$oriented)))
   )
 }

@@ -103,11 +103,13 @@ finite_numbers <- function(tokens) {
   values
 }
 
+count_vertices <- function(shapes) sum(0, unlist(rapply(unclass(shapes), NROW, how = "list")))
+
 check_unchanged <- function(stored, contents) {
   if (is.null(stored)) {
     return(NULL)
   }
-  count <- nrow(contents$geometry$vertices) %||% sum(0, unlist(rapply(unclass(contents$shapes), NROW, how = "list")))
+  count <- nrow(contents$geometry$vertices) %||% count_vertices(contents$shapes)
   if (count != stored$vertices) {
     warn(
       "It has ", counted(count, "vertex", "vertices"), ", but was written with ",

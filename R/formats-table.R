@@ -9,7 +9,7 @@ text_contents <- function(text, how) {
 }
 
 describe_guesses <- function(layout, contents, text, how) {
-  kind <- if (is.null(layout$roles)) describe_traces(layout) else paste("a table of", table_kind(layout$roles))
+  kind <- if (is.null(layout$roles)) describe_traces(layout) else paste("a table of", table_kind(contents$roles))
   facts <- c(
     text$note,
     if (is.null(how$sep)) paste("separated by", names(separators)[separators == layout$sep]),
@@ -68,7 +68,8 @@ table_contents <- function(text, layout, how) {
   own <- is_own_header(layout$names)
   contents <- recognise_table(list(
     columns = columns, roles = roles, given = c(names(how$columns), if (own) "id"), units = layout$units, place = place,
-    exact = !is.null(stored), damage = function(rows, cause, sound) report_damage(lines[rows], cause, sound, how)
+    exact = !is.null(stored), line = layout$line %||% layout$skip,
+    damage = function(rows, cause, sound) report_damage(lines[rows], cause, sound, how)
   ))
   if (is.null(how$unit)) contents$unit <- contents$unit %||% common_unit(layout$units[coordinate_columns(layout$roles)])
   contents$crs <- contents$crs %||% stored$crs
@@ -116,7 +117,7 @@ table_body <- function(text, layout, how) {
     whole <- all(grepl("^-?\\d{1,9}([.,]0)?$", labels$levels))
     body$columns[[id]] <- if (whole) as.integer(body$columns[[id]]) else labels
   }
-  report_lines(body$report, length(body$lines), how, needs = 1 + has_roles(layout$roles, "x"))
+  report_lines(body$report, length(body$lines), how, needs = 1 + table_kind(layout$roles) %in% c("vertices", "nodes"))
   names(body$columns) <- layout$names
   c(body, own = own)
 }

@@ -81,24 +81,13 @@ bare_traces <- function(rows, line, how) {
   if (is.null(how$format) && varied) {
     return(smoothest_reading(best))
   }
-  if (is.null(how$format) && stats::median(widths) == 4 && !look_like_ids(vapply(rows, `[`, "", 1))) {
+  width <- which.max(tabulate(widths))
+  readings <- bare_readings(do.call(rbind, rows[widths == width]))
+  id_last <- length(readings) > 0 && grepl("\"id\")", readings[[1]]$arguments, fixed = TRUE)
+  if (is.null(how$format) && width == 4 && !id_last && !look_like_ids(vapply(rows, `[`, "", 1))) {
     return(list(dimension = 2, labelled = FALSE))
   }
-  width <- widths[1]
-  tables <- list(
-    c("id", "x", "y"), c("id", vertex_roles), c("id", "x0", "y0", "x1", "y1"), segment_roles, c("id", segment_roles)
-  )
-  names <- c(tables[[min(max(width, 3), 7) - 2]], if (width > 7) paste0("V", 8:width))
-  curves <- best[width >= 2 * best$dimension + best$labelled & (width > 7 | best$dimension == 2 & !best$labelled), ]
-  curves <- curves[which.min(curves$step), ]
-  abort(
-    "it has no header, so the ", width, " columns from line ", line, " on are ambiguous. Name them, as in `columns = ",
-    if (width == 2) "c(id = NA, x = 1, y = 2)" else if (width > 12) "c(id = 1, x = 2, y = 3)" else deparse1(names), "`",
-    if (nrow(curves) > 0) {
-      paste0(", or give ", trace_arguments(curves$dimension, curves$labelled), " if each line is a curve")
-    },
-    if (width == 7) ", or give `format = \"swc\"`", "."
-  )
+  abort("it has no header, so the ", width, " columns from line ", line, " on are ambiguous. ", bare_advice(readings))
 }
 
 look_like_ids <- function(cells) {

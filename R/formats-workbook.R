@@ -1,7 +1,8 @@
 # Workbooks: the sheet that holds a table of fibres, or the sheets of a spatial graph from Amira or Avizo.
 
 workbook_contents <- function(file, bytes, how) {
-  book <- if (is_xml(bytes)) xml_workbook(bytes) else excel_workbook(file, bytes)
+  scratch <- scratch_folder()
+  book <- if (is_xml(bytes)) xml_workbook(bytes) else excel_workbook(file, bytes, scratch)
   listed <- first_few(paste0("\"", book$names, "\""), "sheet", 12)
   sheets <- seq_along(book$names)
   if (!is.null(how$sheet)) sheets <- if (is.numeric(how$sheet)) sheets[how$sheet] else match(how$sheet, book$names)
@@ -25,9 +26,10 @@ xml_workbook <- function(bytes) {
   list(names = vapply(sheets, `[[`, "", "name"), text = function(k) sheets[[k]]$text)
 }
 
-excel_workbook <- function(file, bytes) {
+excel_workbook <- function(file, bytes, scratch) {
   need_package("readxl", "to read workbooks")
   if (starts_with_bytes(first_bytes(file, 2), 0x1f, 0x8b)) abort("it is a gzipped workbook. Unpack it first.")
+  file <- portable_path(file, scratch)
   kind <- readxl::format_from_signature(file)
   if (is.na(kind)) {
     abort("at byte offset 0, expected a workbook but found something else. For text give `format = \"table\"`.")

@@ -23,6 +23,11 @@ read_contents <- function(file, how) {
   format <- how$format %||% if (dir.exists(file)) folder_format(file) else if (ending != "zip") file_endings[ending]
   bytes <- if (!dir.exists(file) && !isTRUE(format == "gis")) file_bytes(file)
   if (is.null(how$format) && !is.null(bytes)) format <- format_of(bytes, ending)
+  guessed <- all(lengths(how[c("format", "columns", "sep", "decimal", "skip", "encoding")]) == 0)
+  if (guessed && format == "table" && looks_like_swc(bytes, file)) {
+    inform("Read as SWC, since each line is a node that names its parent.")
+    format <- "swc"
+  }
   check_options_apply(how, format)
   switch(format,
     gis = gis_contents(file, how),
@@ -45,7 +50,7 @@ check_options_apply <- function(how, format) {
 
 read_curves <- function(bytes, format) {
   if (format == "vtk" && is_xml(bytes)) format <- "vtp"
-  if (format %in% c("swc", "obj", "svg", "neurolucida") || (format == "vtk" && has_byte_order_mark(bytes))) {
+  if (format %in% c("swc", "obj", "svg", "neurolucida", "snt", "rsml") || (format == "vtk" && has_byte_order_mark(bytes))) {
     bytes <- core(rs_decode(bytes, new_job("Decoding")))$text
   }
   core(rs_read_curves(bytes, format, file_limit(), new_job("Reading")))
@@ -69,7 +74,8 @@ describe_downward <- function(height) {
 }
 
 curve_contents <- function(curves, format) {
-  for (text in c(curves$notes, if (format %in% c("svg", "roi")) describe_downward(curves$page_height))) inform(text)
+  planar <- format %in% c("svg", "roi") || (format == "rsml" && all(curves$vertices[, 3] == 0))
+  for (text in c(curves$notes, if (planar) describe_downward(curves$page_height))) inform(text)
   for (text in curves$warnings) warn(text)
   if (format == "obj" && length(curves$sizes) == 0) abort("it has no polylines. For its faces, use read_surfaces().")
   columns <- stats::setNames(curves$marks, curves$names)
@@ -87,13 +93,12 @@ curve_contents <- function(curves, format) {
       curves$vertices <- curves$vertices[, 1:2, drop = FALSE]
     }
   }
-  planar <- format %in% c("svg", "roi")
   geometry <- new_geometry(if (planar) curves$vertices[, 1:2, drop = FALSE] else curves$vertices, curves$sizes, owners)
   if (curves$branched) geometry$group <- marks$tree
   list(
     geometry = geometry, id = id, marks = marks, stored = stored,
     unit = if (length(curves$unit) > 0) length_unit(curves$unit), crs = stored$crs,
-    tidy_bounds = if (is.null(stored)) curves$tidy_bounds
+    tidy_bounds = if (is.null(stored)) curves$tidy_bounds, space = if (format %in% c("trk", "tck", "trx")) "RAS"
   )
 }
 
@@ -106,6 +111,7 @@ assemble_fibres <- function(contents, window, oriented, how) {
   crs <- if (is.null(how$crs)) contents$crs else if (!is.na(how$crs)) how$crs$wkt
   unit <- how$unit %||% contents$unit %||% stored$unit %||% if (!is.null(how$crs)) crs_unit(how$crs)
   oriented <- oriented %||% stored$oriented %||% contents$oriented %||% FALSE
+  if (!is.null(window)) window <- window_in_space(window, contents$space, crs %||% shapes_crs(contents$shapes))
   given <- window %||% stored$window %||% contents$window
   X <- if (is_ready(contents, given)) {
     ready_fibres(contents, given, oriented, unit, crs)
@@ -118,6 +124,24 @@ assemble_fibres <- function(contents, window, oriented, how) {
   warn_of_window_unit(unit, X$window, "The file")
   if (!is.null(stored)) X <- restore_pattern(X, stored, own_window = is.null(window))
   X
+}
+
+# A mask whose file states its place, in the `space` of a tractogram or the coordinate system of a map.
+window_in_space <- function(window, space, crs) {
+  stated <- attr(window, "header")
+  if (is.null(stated)) {
+    return(window)
+  }
+  attr(window, "header") <- NULL
+  if (identical(space, "RAS") && !is.null(stated$space) && stated$space != "RAS") {
+    inform("The mask was turned from its ", stated$space, " coordinates to the RAS of the tractogram.")
+    return(affine_window(window, diag(ifelse(strsplit(stated$space, "")[[1]] == c("R", "A", "S"), 1, -1))))
+  }
+  if (!is.null(stated$crs) && !is.null(crs) && !same_crs(stated$crs, crs)) {
+    inform("The window was reprojected to the coordinate system of the fibres.")
+    return(project_window(window, stated$crs, crs))
+  }
+  window
 }
 
 # Whether the geometry is in 3D, needs no tidying, and lies in its window if it has one.

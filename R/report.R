@@ -64,9 +64,9 @@ report_files <- function(file, overwrite) {
   if (!grepl(".[.]html?$", basename(file), ignore.case = TRUE) || dir.exists(file)) {
     abort("`file` must name the page to write, ending in .html, not ", describe(file), ". The data come first, as `X`.")
   }
-  if (!dir.exists(dirname(file)) || file.access(dirname(file), 2) != 0) {
+  tryCatch(unlink(draft_folder(dirname(file)), recursive = TRUE), fibrestat_error = function(error) {
     abort('Cannot write into the folder "', dirname(file), '". Create it, or choose another `file`.', kind = "file")
-  }
+  })
   folder <- normalizePath(dirname(file), "/")
   stem <- file.path(folder, sub("[.][^.]*$", "", basename(file)))
   files <- list(
@@ -88,7 +88,7 @@ report_files <- function(file, overwrite) {
 seal <- function(lines) {
   scratch <- tempfile()
   on.exit(unlink(scratch))
-  writeBin(charToRaw(paste(lines, collapse = "\n")), scratch)
+  about_file(scratch, "write", write_whole(charToRaw(paste(lines, collapse = "\n")), scratch))
   paste("<!-- fibre_report() replaces this file only while it is unedited:", tools::md5sum(scratch), "-->")
 }
 
@@ -107,14 +107,21 @@ write_report <- function(lines, reading, files) {
     options(old)
     unlink(scratch, recursive = TRUE)
   })
-  made <- lapply(c(source = "report.Rmd", page = "report.html", data = "data.rds"), function(x) file.path(scratch, x))
+  made <- lapply(c(page = "report.html", source = "report.Rmd", data = "data.rds"), function(x) file.path(scratch, x))
   lines <- enc2utf8(c(lines, ""))
-  writeLines(c(lines, seal(lines)), made$source, useBytes = TRUE)
-  if (length(reading$data) > 0) saveRDS(reading$data, made$data)
+  about_file(made$source, "write", write_whole(c(lines, seal(lines)), made$source))
+  if (length(reading$data) > 0) {
+    about_file(made$data, "write", check_whole(tryCatch(error = function(error) FALSE, {
+      suppressWarnings(saveRDS(reading$data, made$data))
+      is.list(readRDS(made$data))
+    })))
+  }
   variables <- new.env(parent = list2env(reading$replays, parent = globalenv()))
   rmarkdown::render(made$source, envir = variables, quiet = TRUE)
-  made <- Filter(file.exists, made)
-  failed <- !file.copy(unlist(made), unlist(files[names(made)]), overwrite = TRUE, copy.mode = FALSE)
-  if (any(failed)) abort('Cannot write "', files[names(made)][failed][[1]], '". Choose another `file`.', kind = "file")
+  contents <- lapply(Filter(file.exists, made), function(path) first_bytes(path, file.size(path)))
+  about_file(files$page, "write", {
+    check_whole(grepl("</html>", ascii_text(utils::tail(contents$page, 100)), fixed = TRUE))
+    replace_files(unlist(files[names(contents)]), function(drafts) Map(write_whole, contents, drafts))
+  })
   unique(variables$skipped)
 }

@@ -5,6 +5,7 @@
 # voxel   the sides of a voxel
 # window  the box3 that the voxels fill
 # bytes   the length of each file when it was opened, by its name
+# world   absent unless the header has more to say of the place: see header_world()
 # copy    only while it is traced: see unpacked_copy()
 
 #' Open a scan that is larger than memory
@@ -53,7 +54,9 @@ open_volume <- function(file, voxel = NULL, region = NULL, unitname = NULL, chan
     stated <- stated_geometry(source, 3, unitname)
     if (is.null(stated$voxel)) inform("No `voxel` given, and the file has none: lengths are in voxels.")
   } else {
-    stated <- list(voxel = voxel, corner = source$corner, unit = unitname)
+    # The corner stays as many voxels from the origin.
+    ratio <- voxel / (source$voxel %||% NA)
+    stated <- list(voxel = voxel, corner = c(source$corner, 0, 0, 0)[1:3] * replace(ratio, !is.finite(ratio), 1), unit = unitname)
   }
   voxel <- stated$voxel %||% c(1, 1, 1)
   corner <- (stated$corner %||% 0) + 0 * voxel
@@ -63,6 +66,13 @@ open_volume <- function(file, voxel = NULL, region = NULL, unitname = NULL, chan
     window = box_window(rbind(corner, corner + source$size * voxel), stated$unit),
     bytes = stats::setNames(file.size(files), files), version = format_version
   )
+  scan$world <- header_world(source, voxel, corner)
+  if (is_turned(scan$world)) {
+    inform(
+      "The header turns or mirrors the axes. That is not applied: x, y and z are the columns, rows and slices. ",
+      "To put the fibres X of the volume V where the header says, use affine(X, V$world$mat, V$world$vec)."
+    )
+  }
   crop_scan(structure(scan, class = "fibre_scan"), region)
 }
 
@@ -125,7 +135,8 @@ scan_values <- function(scan, kept) {
 
 # Some runs of a scan's voxels, as a volume in memory.
 scan_part <- function(scan, kept) {
-  new_volume(scan_values(scan, kept), scan$voxel, window_ranges(part_window(scan, kept))[1, ], unitname(scan$window))
+  corner <- window_ranges(part_window(scan, kept))[1, ]
+  new_volume(scan_values(scan, kept), scan$voxel, corner, unitname(scan$window), scan[["world"]])
 }
 
 #' @export

@@ -40,10 +40,11 @@ nifti_stack <- function(file, start) {
   # A single file whose offset is 0 has its voxels straight after the header.
   skip <- if (magic == "n+") max(header$start, c(352, 544)[kind$version]) else header$start
   scaled <- is.na(colours) && all(is.finite(header$scale)) && header$scale[1] != 0
+  geometry <- nifti_geometry(header, planar = size[3] == 1)
   do.call(flat_stack, c(
     list(data, counts, type, kind$big_endian, skip, packed = if (is_gzip_name(data) || is_packed(data, file)) 0),
     list(scale = if (scaled) header$scale, colours = if (!is.na(colours)) 3),
-    list(unit = c("m", "mm", "um")[match(header$units %% 8, 1:3)]), nifti_geometry(header)
+    list(unit = c("m", "mm", "um")[match(header$units %% 8, 1:3)], orientation = upward_orientation(geometry)), geometry
   ))
 }
 
@@ -55,18 +56,37 @@ analyze_data <- function(file) {
 }
 
 # The general affine map counts before the quaternion, as in other readers.
-nifti_geometry <- function(header) {
+nifti_geometry <- function(header, planar) {
   voxel <- abs(header$pixdim[2:4])
+  stated <- is.finite(voxel) & voxel > 0
   if (header$forms[2] > 0) {
     affine <- matrix(header$affine, 3, byrow = TRUE)
-    sides <- sqrt(colSums(affine[, 1:3]^2))
-    if (isTRUE(all(sides > 0)) && !isTRUE(all(abs(sides / voxel - 1) < 1e-4))) voxel <- sides
-    return(list(voxel = voxel, corner = upright_corner(affine[, 1:3], affine[, 4])))
+    geometry <- header_geometry(affine[, 1:3], affine[, 4])
+    sides <- geometry$voxel
+    differ <- stated & !(abs(sides / voxel - 1) < 1e-4) & c(TRUE, TRUE, !planar)
+    # A map of unit steps, like a pixdim of ones, is what programs write when they were told none.
+    unset <- !isTRUE(all(sides > 0)) || all(sides == 1)
+    if (isTRUE(any(differ)) && !isTRUE(all(voxel == 1))) {
+      warn(
+        "its pixdim gives voxels of ", paste(short(voxel), collapse = " x "), " but its sform ",
+        paste(short(sides), collapse = " x "), ". The ", if (unset) "pixdim" else "sform", " was taken: otherwise give `voxel`."
+      )
+    }
+    if (unset || !isTRUE(any(differ))) {
+      sides[stated] <- voxel[stated]
+      geometry <- c(list(voxel = sides), header_geometry(sweep(affine[, 1:3], 2, sides / geometry$voxel, `*`), affine[, 4])[-1])
+    }
+    return(geometry)
   }
-  # Only whether the quaternion turns the axes matters, so a mirror stands for any turn.
-  turned <- isTRUE(any(abs(header$quaternion[1:3]) > 1e-4) || header$pixdim[1] < 0)
-  corner <- if (header$forms[1] > 0) upright_corner(diag(voxel * if (turned) -1 else 1), header$quaternion[4:6])
-  list(voxel = voxel, corner = corner)
+  if (header$forms[1] == 0 || !all(is.finite(header$quaternion))) {
+    return(list(voxel = voxel))
+  }
+  v <- header$quaternion[1:3]
+  a <- if (sum(v^2) > 1 - 1e-7) 0 else sqrt(1 - sum(v^2))
+  cross <- matrix(c(0, v[3], -v[2], -v[3], 0, v[1], v[2], -v[1], 0), 3)
+  turn <- ((a^2 - sum(v^2)) * diag(3) + 2 * tcrossprod(v) + 2 * a * cross) / (a^2 + sum(v^2))
+  steps <- replace(voxel, !stated, 1) * c(1, 1, if (isTRUE(header$pixdim[1] < 0)) -1 else 1)
+  c(list(voxel = voxel), header_geometry(sweep(turn, 2, steps, `*`), header$quaternion[4:6])[-1])
 }
 
 # Cheng et al. (2015), "MRC2014: Extensions to the MRC format header for electron cryo-microscopy and tomography".
@@ -93,9 +113,11 @@ mrc_stack <- function(file, start) {
   centre <- if (imod) NULL else if (isTRUE(any(real(50) != 0))) real(50) else whole(5, 3) * voxel
   cosines <- cospi(real(14) / 180) * (real(14) > 0)
   if (isTRUE(any(abs(cosines) > 0.01))) warn("its cell is oblique, but is read as if it had right angles.")
-  flat_stack(
-    file, counts, type, big_endian, 1024 + whole(24), if (is_gzipped(file)) 0,
-    colours = if (mode == 16) 3, voxel = voxel[axes], unit = "\u00c5",
-    corner = upright_corner(diag(voxel)[, axes], if (isTRUE(any(centre != 0))) centre)
-  )
+  steps <- replace(voxel, !is.finite(voxel) | voxel <= 0, 1)
+  geometry <- header_geometry(diag(steps)[, axes], if (isTRUE(any(centre != 0))) centre)[-1]
+  if (imod && isTRUE(any(real(50) != 0)) && identical(axes + 0, c(1, 2, 3))) geometry$corner <- -real(50)
+  do.call(flat_stack, c(
+    list(file, counts, type, big_endian, 1024 + whole(24), if (is_gzipped(file)) 0, colours = if (mode == 16) 3),
+    list(voxel = voxel[axes], unit = "\u00c5", orientation = upward_orientation(geometry)), geometry
+  ))
 }

@@ -27,7 +27,7 @@ png_chunks <- function(bytes) {
   at <- 8
   while (at + 8 <= length(bytes) && (name <- ascii_text(bytes[at + 5:8])) != "IDAT") {
     length <- big_endian_number(bytes[at + 1:4])
-    if (name %in% c("PLTE", "tRNS") && length <= 768) chunks[[name]] <- at + 8 + seq_len(length)
+    if (name %in% c("PLTE", "tRNS", "pHYs") && length <= 768) chunks[[name]] <- at + 8 + seq_len(length)
     at <- at + 12 + length
   }
   structure(chunks, complete = at + 8 <= length(bytes))
@@ -42,12 +42,15 @@ png_stack <- function(file, shown) {
     matrix(as.numeric(bytes[chunks$PLTE]) / 255, ncol = 3, byrow = TRUE)
   }
   grey <- !is.null(palette) && is_grey_palette(palette)
-  indexed <- !is.null(palette) && if (shown) is_colour_scale(palette) else !grey
+  indexed <- !is.null(palette) &&
+    if (shown) is_colour_scale(palette) else !grey || is_inverted_palette(palette)
+  shape <- pixel_shape(big_endian_number(bytes[chunks$pHYs[1:4]]), big_endian_number(bytes[chunks$pHYs[5:8]]))
   decoded_stack(
     file, c(big_endian_number(bytes[17:20]), big_endian_number(bytes[21:24])), if (indexed) "png_indices" else "png",
     colours = if (kind %in% c(0, 4) || grey || indexed) 1 else 3,
     opacity = kind >= 4 || (!is.null(chunks$tRNS) && (shown || !indexed)),
-    type = if (bytes[25] == 16) "uint16" else "uint8", indexed_by = if (indexed) palette
+    type = if (bytes[25] == 16) "uint16" else "uint8", indexed_by = if (indexed) palette, voxel = shape$voxel,
+    pixel_note = shape$pixel_note
   )
 }
 
@@ -61,17 +64,23 @@ with_plain_palette <- function(bytes) {
 jpeg_stack <- function(file) {
   bytes <- first_bytes(file, file.size(file))
   at <- 2
-  frame <- orientation <- NULL
+  frame <- orientation <- shape <- NULL
   # Each segment up to the pixels is 255, a marker, and its length.
   while (bytes[at + 1] == 255 && (marker <- as.integer(bytes[at + 2])) != 0xda) {
     if (marker %in% setdiff(0xc0:0xcf, c(0xc4, 0xc8, 0xcc))) frame <- bytes[at + 5:10]
     if (marker == 0xe1 && ascii_text(bytes[at + 5:8]) == "Exif") orientation <- exif_orientation(file, at + 10)
+    if (marker == 0xe0 && ascii_text(bytes[at + 5:8]) == "JFIF") {
+      shape <- pixel_shape(big_endian_number(bytes[at + 13:14]), big_endian_number(bytes[at + 15:16]))
+    }
     at <- at + if (marker == 255) 1 else 2 + big_endian_number(bytes[at + 3:4])
   }
   # The decoder would fill what is missing with grey.
   ended <- at < length(bytes) && length(grepRaw(as.raw(c(255, 0xd9)), bytes, at, fixed = TRUE)) > 0
   size <- if (ended) c(big_endian_number(frame[4:5]), big_endian_number(frame[2:3])) else 0
-  decoded_stack(file, size, "jpeg", if (isTRUE(frame[6] == 1)) 1 else 3, orientation = orientation)
+  decoded_stack(
+    file, size, "jpeg", if (isTRUE(frame[6] == 1)) 1 else 3,
+    orientation = orientation, voxel = shape$voxel, pixel_note = shape$pixel_note
+  )
 }
 
 # A damaged Exif block does not spoil the picture.
@@ -85,7 +94,7 @@ decode_page <- function(source, file, page) {
     png = png::readPNG(file),
     png_indices = png::readPNG(with_plain_palette(first_bytes(file, file.size(file)))),
     jpeg = jpeg::readJPEG(file),
-    tiff = tiff::readTIFF(file, all = as.integer(page), convert = source$type == "uint8")[[1]]
+    tiff = tiff::readTIFF(file, all = as.integer(page), convert = type_bytes(source$type) == 1)[[1]]
   )))
   if (!identical(as.numeric(dim(values)[2:1]), as.numeric(source$size[1:2]))) {
     abort("Cannot read \"", file, "\": it is damaged, or has changed since it was opened.", kind = "file")
@@ -103,7 +112,8 @@ decode_channels <- function(source, kept, mode) {
     values
   })
   # libtiff mirrors what it converts, and takes the orientations 5 to 8 for 1 to 4.
-  mirrored <- if (source$decoder == "tiff" && source$type == "uint8") (source$orientation %||% 1) - 1 else 0
+  converted <- source$decoder == "tiff" && type_bytes(source$type) == 1
+  mirrored <- if (converted) (source$tagged %||% source$orientation %||% 1) - 1 else 0
   columns <- if (mirrored %% 4 %in% 1:2) source$size[1] + 1 - kept[[1]] else kept[[1]]
   rows <- if (mirrored %% 4 %in% 2:3) source$size[2] + 1 - kept[[2]] else kept[[2]]
   progress <- progress_reporter("Reading")
@@ -115,7 +125,9 @@ decode_channels <- function(source, kept, mode) {
       # A grey palette is decoded as colours, so opacity is whatever comes last.
       sample <- if (source$sample[k] > max(source$colours, 1) && source$colours > 0) 4 else source$sample[k]
       values <- if (is.null(page)) NA else page[rows, columns, min(sample, dim(page)[3])] * source$top
-      if (source$type != "float32") values <- round(values)
+      if (source$type != "float32") values <- round(values) * source$scale[1] + source$scale[2]
+      # The tiff package takes signed numbers for unsigned ones.
+      if (startsWith(source$type, "int")) values <- values - (source$top + 1) * (values > source$top / 2)
       channels[[k]][, , z] <- as.vector(t(matrix(values, length(rows), length(columns))), mode)
     }
     if (!is.null(progress)) progress(z / length(kept[[3]]))

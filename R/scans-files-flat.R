@@ -57,24 +57,6 @@ numbers_at <- function(bytes, offset, type, count, big_endian) {
 # The shortest decimal that a float of 32 bits stands for, so that 0.1 is not 0.100000001.
 as_decimal <- function(x) ifelse(abs(signif(x, 6) - x) <= abs(x) * 2^-23, signif(x, 6), x)
 
-# The corner for the centre of the first voxel, if the columns of `axes`, the steps to the next voxels, run along
-# x, y and z. Otherwise NULL, and the user is told.
-upright_corner <- function(axes, centre) {
-  sides <- sqrt(colSums(axes^2))
-  if (!all(is.finite(sides) & sides > 0) || nrow(axes) != ncol(axes)) {
-    return(NULL)
-  }
-  axes <- sweep(axes, 2, sides, `/`)
-  if (max(abs(crossprod(axes) - diag(ncol(axes)))) > 0.01) {
-    warn("its axes are not at right angles, but are read as if they were. Resample it, or lengths will be wrong.")
-  } else if (max(abs(axes - diag(ncol(axes)))) > 1e-4) {
-    inform("The header turns or mirrors the axes. That is not applied: x, y and z are the columns, rows and slices.")
-  } else if (length(centre) == length(sides) && all(is.finite(centre))) {
-    return(centre - sides / 2)
-  }
-  NULL
-}
-
 check_raw <- function(raw) {
   known <- c("size", "type", "endian", "skip")
   if (!is.list(raw) || sum(names(raw) %in% known) != length(raw)) {

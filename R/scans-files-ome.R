@@ -39,7 +39,7 @@ ome_planes <- function(file, xml, survey, pages, samples) {
   if (!sound || !identical(sort(order), c("c", "t", "z"))) abort("its OME description has no sound sizes and order.")
   placed <- place_ome_pages(file, ome, counts[order], survey, pages)
   units <- vapply(paste0("PhysicalSize", c("X", "Y", "Z"), "Unit"), function(name) ome$pixels[[name]] %||% "um", "")
-  voxel <- vapply(paste0("PhysicalSize", c("X", "Y", "Z")), number, 0, NA) * unit_ratio(units, units[1])
+  voxel <- vapply(paste0("PhysicalSize", c("X", "Y", "Z")), number, 0, NA) * axis_ratios(units)
   c(
     lapply(placed, by_slice_channel_frame, counts[order]),
     list(voxel = unname(voxel), unit = units[[1]], channels = if (!anyNA(ome$channels$Name)) ome$channels$Name)

@@ -5,7 +5,7 @@ folder_stack <- function(folder) {
   if (length(names) < 2) {
     abort("The folder \"", folder, "\" does not hold two TIFF, PNG or JPEG slices. Name a file in it.", kind = "file")
   }
-  found <- gregexpr("[0-9]+([.][0-9]+)?", names)
+  found <- gregexpr(if (has_dotted_counters(names)) "[0-9]+" else "[0-9]+([.][0-9]+)?", names)
   numbers <- regmatches(names, found)
   between <- regmatches(tolower(names), found, invert = TRUE)
   padded <- names
@@ -24,6 +24,22 @@ folder_stack <- function(folder) {
   numbers <- matrix(as.numeric(unlist(numbers[sorted])), length(names), byrow = TRUE)
   places <- slice_places(numbers, between[[1]], folder)
   slices_stack(files, places)
+}
+
+# Whether numbers such as 1.7 to 1.12 count on after the dot, and are not decimals such as 0.25, 0.5 and 0.75.
+has_dotted_counters <- function(names) {
+  dotted <- regmatches(names, gregexpr("[0-9]+[.][0-9]+", names))
+  counts_on <- function(k) {
+    own <- unique(vapply(dotted, `[`, "", k))
+    after <- sub(".*[.]", "", own)
+    if (length(unique(nchar(after))) == 1 || any(grepl("^0.", after))) {
+      return(FALSE)
+    }
+    steps <- diff(sort(as.numeric(own)))
+    counters <- diff(sort(unique(as.numeric(after))))
+    any(grepl(".0$", after)) || (max(steps) > 1.5 * min(steps) && mean(counters == min(counters)) > 0.7)
+  }
+  all(lengths(dotted) == length(dotted[[1]])) && any(vapply(seq_along(dotted[[1]]), counts_on, NA))
 }
 
 refuse_series <- function(folder, names, series) {
@@ -102,6 +118,7 @@ slices_stack <- function(files, places = list(z = seq_along(files), c = 1, t = 1
     )
   }
   stack <- stacks[[1]]
+  if (stack$layout == "shuffled") abort("The axes of the slices are not in the order \"YX\". Save them so.", kind = "file")
   inner <- dim(stack$offset)[2:3]
   each <- function(x) rep(rep_len(x, length(files)), each = prod(inner))
   within <- arrayInd(seq_len(prod(inner)), inner)
@@ -114,6 +131,6 @@ slices_stack <- function(files, places = list(z = seq_along(files), c = 1, t = 1
   if (max(places$c) > 1) stack$channels <- NULL
   stack$numbers <- places$numbers
   stack$voxel <- if (!is.null(stack$voxel)) stack$voxel[1:3]
-  stack$corner <- stack$voxel_note <- NULL
+  stack$corner <- stack$voxel_note <- stack$turn <- NULL
   stack
 }

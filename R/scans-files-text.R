@@ -63,14 +63,16 @@ metaimage_stack <- function(file) {
   per_axis <- function(values) if (length(values) == length(size) && all(is.finite(values))) utils::head(values, 3)
   voxel <- per_axis(field$numbers("elementspacing", "elementsize"))
   matrix <- field$numbers("transformmatrix", "rotation", "orientation")
-  if (length(matrix) == 9) upright_corner(matrix(matrix, 3), NULL)
   # The offset is that of the first voxel's centre.
   centre <- per_axis(field$numbers("offset", "origin", "position"))
+  placed <- length(matrix) == 9 && length(size) > 2
+  geometry <- if (placed) header_geometry(sweep(matrix(matrix, 3), 2, voxel %||% 1, `*`), centre)
   flat_stack(
     if (local) file else data_files(file, name, header$rest), counts, type,
     is_true("binarydatabyteordermsb", "elementbyteordermsb"), if (compressed) 0 else start,
     if (compressed) max(start, 0), "Check DimSize and ElementType.",
-    voxel = voxel, corner = centre - voxel / 2, colours = if (channels %in% 3:4 && type == "uint8") 3
+    voxel = voxel, corner = centre - voxel / 2, colours = if (channels %in% 3:4 && type == "uint8") 3,
+    turn = geometry$turn, offside = geometry$offside, space = if (!is.null(field$text("anatomicalorientation"))) "LPS"
   )
 }
 
@@ -132,12 +134,17 @@ nrrd_axes <- function(field) {
   found <- list(counts = stats::setNames(size, names), colours = if (any(kinds %in% c("rgb-color", "rgba-color"))) 3)
   axes <- lapply(vectors[spatial], function(vector) suppressWarnings(as.numeric(header_words(vector))))
   if (all(lengths(axes) == length(axes[[1]]) & lengths(axes) > 0)) {
-    axes <- do.call(cbind, axes)
-    geometry <- list(voxel = sqrt(colSums(axes^2)), corner = upright_corner(axes, field$numbers("spaceorigin")))
-    return(c(found, geometry, list(unit = quoted("spaceunits")[1])))
+    units <- quoted("spaceunits")
+    ratios <- if (length(units) == length(axes[[1]])) axis_ratios(units) else 1
+    origin <- field$numbers("spaceorigin")
+    geometry <- header_geometry(do.call(cbind, axes) * ratios, if (length(origin) == length(axes[[1]])) origin * ratios)
+    space <- toupper(gsub("(?<=[a-z])[a-z]{3,}-?|-?time$|t$", "", tolower(field$text("space") %||% ""), perl = TRUE))
+    return(c(found, geometry, list(unit = units[1], space = intersect(space, c("LPS", "LAS")))))
   }
   units <- per_axis(quoted("units"), "")[spatial]
-  c(
-    found, list(voxel = per_axis(field$numbers("spacings"), NA)[spatial] * unit_ratio(units, units[1]), unit = units[1])
-  )
+  voxel <- per_axis(field$numbers("spacings"), NA)[spatial] * axis_ratios(units)
+  nodes <- per_axis(tolower(header_words(field$text("centers", "centerings"))), "cell")[spatial] == "node"
+  corner <- per_axis(field$numbers("axismins"), NA)[spatial] * unit_ratio(units, units[1]) - nodes * voxel / 2
+  if (anyNA(corner)) corner <- field$numbers("spaceorigin")[seq_along(voxel)] - voxel / 2
+  c(found, list(voxel = voxel, unit = units[1], corner = if (!anyNA(corner)) corner))
 }

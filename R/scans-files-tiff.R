@@ -3,11 +3,13 @@
 tiff_tags <- c(
   width = 256, height = 257, bits = 258, compression = 259, photometric = 262, strips = 273, orientation = 274,
   samples = 277, rows = 278, x_resolution = 282, y_resolution = 283, planar = 284, palette = 320, tile_width = 322,
-  extra = 338, format = 339, depth = 32997, zeiss = 34412
+  extra = 338, format = 339, depth = 32997, zeiss_lsm = 34412, resolution_unit = 296, zeiss_sem = 34118,
+  fei_sfeg = 34680, fei_helios = 34682, tescan = 50431, geo_scale = 33550, geo_ties = 33922, geo_matrix = 34264,
+  geo_keys = 34735, nodata = 42113
 )
 
 survey_tiff <- function(file, base = 0) {
-  found <- core(rs_scan_survey(list(file = enc2native(file), base = base, tags = tiff_tags), new_job("Reading")))
+  found <- core(rs_scan_survey(list(file = native_path(file), base = base, tags = tiff_tags), new_job("Reading")))
   found$tags <- Filter(length, stats::setNames(found$tags, names(tiff_tags)))
   Encoding(found$descriptions) <- "UTF-8"
   found
@@ -17,7 +19,10 @@ tiff_stack <- function(file, shown) {
   survey <- survey_tiff(file)
   described <- function(pattern) utils::head(grep(pattern, survey$descriptions, value = TRUE), 1)
   imagej <- imagej_fields(described("^(ImageJ|SCIFIO)="))
-  pixels <- tiff_pixels(survey$tags, shown, measured = length(imagej) > 0)
+  shaped <- described("^[{].*\"shape\"")
+  # tifffile marks every boolean array as WhiteIsZero, though it means no such thing.
+  is_array <- length(shaped) > 0 && (survey$tags$bits[1] %||% 1) == 1
+  pixels <- tiff_pixels(survey$tags, shown && !is_array, measured = length(imagej) > 0)
   pixels$big_endian <- survey$big_endian
   pages <- function(survey) if (pixels$layout == "tiff") survey$offset else survey$number
   xml <- described("<(\\w+:)?OME[ \t\r\n>]")
@@ -26,10 +31,15 @@ tiff_stack <- function(file, shown) {
     if (!all(survey$alike)) {
       abort("its pages differ in size or type: see ", first_few(survey$number[!survey$alike], "page"), ". Remove them.")
     }
-    axes <- if (length(imagej) > 0) imagej_axes(imagej, survey$tags) else zeiss_axes(survey$tags$zeiss)
-    axes <- axes %||% shaped_axes(described("^[{].*\"shape\""), pixels, length(survey$offset))
+    shuffled <- shuffled_counts(tifffile_shape(shaped), survey$tags, length(survey$offset))
+    if (!is.null(shuffled)) {
+      return(shuffled_stack(file, shuffled, pages(survey), pixels))
+    }
+    axes <- if (length(imagej) > 0) imagej_axes(imagej, survey$tags) else zeiss_axes(survey$tags$zeiss_lsm)
+    axes <- axes %||% shaped_axes(shaped, pixels, length(survey$offset))
     planes <- page_planes(file, pages(survey), axes, survey$tags, pixels)
   }
+  planes <- utils::modifyList(planes, tagged_fields(survey$tags, calibrated = !is.na(c(planes$voxel, NA)[1])))
   # The samples of a pixel become channels.
   channels <- rep(seq_len(ncol(planes$offset)), each = pixels$samples)
   planes$file <- array(planes$file, dim(planes$offset))[, channels, , drop = FALSE]
@@ -38,6 +48,16 @@ tiff_stack <- function(file, shown) {
   if (planes$layout %||% "" == "flat") planes$offset <- sweep(planes$offset, 2, (pixels$sample - 1) * pixels$bytes, `+`)
   if (length(planes$channels) != if (pixels$colours > 0) max(channels) else length(channels)) planes$channels <- NULL
   do.call(new_stack, utils::modifyList(pixels[setdiff(names(pixels), c("samples", "bytes"))], planes))
+}
+
+# The fields of a stack from the tags of microscopes and maps, and from the resolution unless it is `calibrated`.
+tagged_fields <- function(tags, calibrated) {
+  nodata <- if (!is.null(tags$nodata)) rs_parse_numbers(trimws(plain_start(as.raw(tags$nodata %% 256), 100)), ".")
+  c(
+    if (!calibrated) microscope_pixel(tags) %||% pixel_shape(tags$x_resolution[1], tags$y_resolution[1]),
+    if (isTRUE(is.finite(nodata))) list(nodata = nodata),
+    if (any(startsWith(names(tags), "geo_"))) list(geo_tags = tags[startsWith(names(tags), "geo_")]), list()
+  )
 }
 
 # The fields of a stack that say what a pixel is, and its number of `samples`.
@@ -61,7 +81,7 @@ tiff_pixels <- function(tags, shown, measured) {
     if (pixels$colours == 3) pixels$samples <- 3 else pixels$colours <- 0
   }
   if (!tag("compression", 1) %in% c(1, 5, 8, 32773, 32946) || !model %in% c(0:3, 32803)) {
-    return(foreign_pixels(pixels, bits, model))
+    return(foreign_pixels(pixels, bits, model, shown, tags$palette))
   }
   pixels$layout <- "tiff"
   pixels$whole_pages <- tag("compression", 1) != 1 && is.null(tags$tile_width) && tag("rows", Inf) > size[2] / 4
@@ -71,20 +91,23 @@ tiff_pixels <- function(tags, shown, measured) {
     if (shown && !(measured && !is_grey_palette(palette)) && !is_colour_scale(palette)) pixels$palette <- palette
     return(pixels)
   }
-  pixels$top <- if (kind == "float" || (bits > 16 && model != 0)) 1 else 2^max(bits, 8) - 1
+  inverted <- model == 0 && shown
+  pixels$top <- if (kind == "float" || (bits > 16 && !inverted)) 1 else 2^max(bits, 8) - 1
   slope <- if (bits < 8) 255 / (2^bits - 1) else 1
-  pixels$scale <- if (model == 0) c(-slope, pixels$top) else c(slope, 0)
+  pixels$scale <- if (inverted) c(-slope, pixels$top) else c(slope, 0)
   pixels
 }
 
 # What only the tiff package decodes. It converts up to 8 bits rightly, and passes on deeper greys.
-foreign_pixels <- function(pixels, bits, model) {
+foreign_pixels <- function(pixels, bits, model, shown, palette) {
   need_package("tiff", "for the compression or the colours of this file")
-  if (bits > 8 && !(pixels$type %in% c("uint16", "float32") && pixels$samples == 1 && model == 1)) {
+  if (bits > 8 && !(pixels$type %in% c("uint16", "int16", "float32") && pixels$samples == 1 && model == 1)) {
     abort("its compression or its colours are not read at ", bits, " bits. Save it as grey or RGB, with deflate.")
   }
-  if (model == 3) pixels[c("samples", "colours")] <- 3
-  c(pixels, list(layout = "decoded", decoder = "tiff"))
+  palette <- if (model == 3 && length(palette) == 3 * 2^bits) matrix(palette, ncol = 3)
+  inverted <- model == 0 || (!is.null(palette) && is_inverted_palette(palette))
+  if (model == 3 && !inverted) pixels[c("samples", "colours")] <- 3
+  c(pixels, list(layout = "decoded", decoder = "tiff"), if (inverted && !shown) list(scale = c(-1, 255)))
 }
 
 # Pages in their order. `axes` has the `counts` of z, c and t, the fastest first, and further fields of a stack.
@@ -116,55 +139,16 @@ by_slice_channel_frame <- function(values, counts) {
   aperm(array(values, unname(counts)), match(c("z", "c", "t"), names(counts)))
 }
 
-# The "name=value" lines of ImageJ's description. It escapes what is not ASCII as Java does.
-imagej_fields <- function(description) {
-  lines <- grep("=", unlist(strsplit(description, "[\r\n]+")), value = TRUE, fixed = TRUE)
-  escapes <- gregexpr("\\\\u[0-9A-Fa-f]{4}", lines)
-  unescape <- function(found) intToUtf8(pmax(32, strtoi(substring(found, 3), 16)), multiple = TRUE)
-  if (any(unlist(escapes) > 0)) regmatches(lines, escapes) <- lapply(regmatches(lines, escapes), unescape)
-  stats::setNames(as.list(trimws(sub("^[^=]*=", "", lines))), trimws(sub("=.*", "", lines)))
-}
-
-imagej_axes <- function(fields, tags) {
-  number <- function(name, default = 1) suppressWarnings(as.numeric(fields[[name]] %||% default))
-  counts <- c(c = number("channels"), z = NA, t = number("frames"))
-  counts["z"] <- number("slices", max(1, number("images") / prod(counts, na.rm = TRUE)))
-  unit <- fields[["unit"]]
-  if (is.null(unit) && is.null(fields[["spacing"]])) {
-    return(list(counts = counts))
-  }
-  units <- c(fields[["yunit"]] %||% unit, fields[["zunit"]] %||% unit)
-  # ImageJ leaves out a spacing of 1, but a single slice has none.
-  spacing <- number("spacing", if (prod(counts) > 1 || is.na(prod(counts))) 1 else NA)
-  voxel <- c(1 / (tags$x_resolution[1] %||% 1), 1 / (tags$y_resolution[1] %||% tags$x_resolution[1] %||% 1), spacing)
-  if (!is.null(unit)) voxel[2:3] <- voxel[2:3] * unit_ratio(units, unit)
-  doubt <- if (is.null(fields[["spacing"]]) && !isTRUE(voxel[1] == 1)) {
-    "The file gives no distance between slices, which to ImageJ means 1. Give `voxel` if it differs."
-  }
-  list(counts = counts, voxel = voxel, unit = unit, voxel_note = doubt)
-}
-
-# The start of the record that Zeiss's LSM files have: sizes from byte 8 on, and voxels in metres from byte 40.
-zeiss_axes <- function(record) {
-  if (length(record) >= 64) {
-    bytes <- as.raw(record[1:64] %% 256)
-    sizes <- numbers_at(bytes, 8, "int32", 5, FALSE)
-    list(counts = c(z = sizes[3], t = sizes[5]), voxel = 1e6 * numbers_at(bytes, 40, "float64", 3, FALSE), unit = "um")
-  }
-}
-
 # tifffile records the `shape` of the array that it saved, and sometimes the letters of its `axes`.
 shaped_axes <- function(description, pixels, pages) {
-  field <- function(pattern) if (any(grepl(pattern, description))) sub(pattern, "\\1", description)
-  shape <- suppressWarnings(as.numeric(strsplit(field('.*"shape": *\\[([0-9, ]+)\\].*') %||% "", ",")[[1]]))
-  letters <- strsplit(tolower(field('.*"axes": *"([A-Za-z]*)".*') %||% ""), "")[[1]]
+  shape <- tifffile_shape(description)
   if (grepl('"truncated": *true', c(description, "")[1])) pages <- prod(shape) / prod(pixels$size, pixels$samples)
   outer <- rev(which(cumprod(shape) <= pages & shape > 1))
   if (anyNA(shape) || prod(shape[outer]) != pages || length(outer) == 0) {
     return(NULL)
   }
   if (length(outer) > 3) abort("it holds an array of ", length(outer) + 2, " dimensions. Save one volume of it.")
-  names <- if (length(letters) == length(shape)) letters[outer] else character(length(outer))
+  names <- names(shape)[outer]
   # Of axes without a name, the longest is taken for the slices.
   unnamed <- which(!names %in% c("z", "c", "t") | duplicated(names))
   unnamed <- unnamed[order(-shape[outer][unnamed])]

@@ -51,13 +51,14 @@
 NULL
 
 # `shown` is TRUE for a picture, which is wanted as a viewer shows it, and FALSE for the values of a volume.
-file_stack <- function(file, shown, raw = NULL) {
+# Only what is `placed` is taken for a map.
+file_stack <- function(file, shown, raw = NULL, placed = shown) {
   file <- check_file(file, "file")
   about_file(file, "read", {
     path <- normalizePath(file)
     header <- if (is.null(raw)) header_beside(path)
     start <- if (is.null(raw)) unpacked_start(header %||% path, 1024)
-    switch(if (is.null(raw)) scan_format(header %||% path, start) else "raw",
+    stack <- switch(if (is.null(raw)) scan_format(header %||% path, start) else "raw",
       tiff = tiff_stack(path, shown),
       png = png_stack(path, shown),
       jpeg = jpeg_stack(path),
@@ -67,6 +68,7 @@ file_stack <- function(file, shown, raw = NULL) {
       metaimage = metaimage_stack(header %||% path),
       raw = raw_stack(path, raw %||% list())
     )
+    if (placed && nrow(stack$offset) == 1) georeferenced(stack, path) else stack
   })
 }
 
@@ -118,3 +120,6 @@ is_colour_scale <- function(palette) {
 }
 
 is_grey_palette <- function(palette) all(palette == palette[, 1])
+
+# ImageJ shows its masks through such a table.
+is_inverted_palette <- function(palette) nrow(palette) == 256 && is_grey_palette(palette) && all(diff(palette[, 1]) < 0)

@@ -8,7 +8,8 @@
 # layout        "flat": numbers from the byte `offset` on, at `steps` from column to column and from row to row,
 #               within the compressed stream at the byte `packed` if there is one;
 #               "tiff": the page whose directory is at `offset`;
-#               "decoded": the page number `offset`, for the `decoder` of that name
+#               "decoded": the page number `offset`, for the `decoder` of that name;
+#               "shuffled": see scans-files-axes.R
 # type, scale   the stored numbers, and the factor and the term that make values of them
 # top           the value of white
 # sample        for each channel, its place within a pixel of a page
@@ -16,7 +17,8 @@
 #               a sample after those is opacity
 # channels      their names
 # voxel, unit   what the file says, with NA for a side that it leaves out; `voxel_note` is a doubt about it
-# corner        the lowest corner, in that unit
+# corner        the lowest corner, in that unit; or a `turn` and its `offside`: see header_geometry()
+# map           the lower left `corner` and the `crs` of a georeferenced picture, and `nodata` its missing value
 new_stack <- function(size, file, offset, layout, type, ...) {
   stack <- list(
     size = size, file = array(file, dim(offset)), offset = offset, layout = layout, type = type, scale = c(1, 0),
@@ -34,10 +36,11 @@ type_bytes <- function(type) as.numeric(sub("^[a-z]+", "", type)) / 8
 
 # The smallest of R's types that holds a source's values.
 source_mode <- function(source) {
-  small <- source$type %in% number_types[1:4] && all(source$scale %% 1 == 0 & abs(source$scale) <= c(2^14, 2^24))
+  small <- source$type %in% number_types[1:4] && is.null(source$nodata) &&
+    all(source$scale %% 1 == 0 & abs(source$scale) <= c(2^14, 2^24))
   gaps <- anyNA(source$offset) || identical(source$mix$opacity, "window")
   # A TIFF's scale only stretches or inverts its greys, within their type.
-  plain <- source$type == "uint8" && !gaps && (source$layout == "tiff" || all(source$scale == c(1, 0)))
+  plain <- source$type == "uint8" && !gaps && (source$layout != "flat" || all(source$scale == c(1, 0)))
   source[["mode"]] %||% if (!small) "double" else if (plain) "raw" else "integer"
 }
 
@@ -98,13 +101,15 @@ as_slices <- function(stack, axis) {
   stack
 }
 
-# The sides of a source's first `dim` axes and its corner, in `unitname` if both units are known.
+# The sides of a source's first `dim` axes and its corner, in `unitname` if both units are known. Of pictures only a map
+# has a `corner`, the lower left as shown, and perhaps a `crs`.
 stated_geometry <- function(source, dim, unitname = NULL) {
   voxel <- abs(source$voxel[seq_len(dim)] %||% NA_real_)
   voxel[!is.finite(voxel) | voxel == 0] <- NA
   if (anyNA(voxel[1:2])) {
     return(list(unit = unitname))
   }
+  if (!is.null(source$pixel_note)) inform(source$pixel_note)
   if (anyNA(voxel)) {
     inform("The file gives no distance between slices, so the width of a pixel is taken. Give `voxel` if it differs.")
     voxel[3] <- voxel[1]
@@ -113,17 +118,27 @@ stated_geometry <- function(source, dim, unitname = NULL) {
   }
   unit <- if (isTRUE(nzchar(source$unit, keepNA = TRUE))) sub("^\u00b5m$", "micron", length_unit(source$unit))
   factor <- if (is.null(unit) || is.null(unitname)) 1 else unit_ratio(unit, unclass(unitname)[[1]])
-  list(voxel = voxel * factor, corner = (source$corner %||% 0) * factor, unit = unitname %||% unit)
+  corner <- if (dim == 3) source$corner %||% 0 else source[["map"]]$corner
+  crs <- source[["map"]]$crs
+  if (!is.null(crs) && factor != 1) inform("In another unit than its own, the map has no coordinate system.")
+  if (!is.null(crs)) unit <- crs_unit(check_crs(crs)) %||% unit
+  list(voxel = voxel * factor, corner = if (!is.null(corner)) corner * factor, unit = unitname %||% unit, crs = if (factor == 1) crs)
 }
 
 # For each channel of a source, the array of the rising columns, rows and slices in `kept`.
 read_channels <- function(source, kept, mode) {
-  if (source$layout == "decoded") {
-    return(decode_channels(source, kept, mode))
+  if (!is.null(source$warp)) {
+    return(warped_channels(source, kept, mode))
   }
+  read <- switch(source$layout, decoded = decode_channels, shuffled = shuffled_channels, core_channels)
+  channels <- read(source, kept, mode)
+  if (is.null(source$nodata)) channels else without_nodata(channels, source)
+}
+
+core_channels <- function(source, kept, mode) {
   lapply(seq_along(source$sample), function(k) {
     wanted <- list(
-      columns = kept[[1]], rows = kept[[2]], files = enc2native(source$file[kept[[3]], k]),
+      columns = kept[[1]], rows = kept[[2]], files = lapply(source$file[kept[[3]], k], native_path),
       offsets = source$offset[kept[[3]], k], sample = source$sample[k], mode = mode
     )
     core(rs_scan_read(source, wanted, new_job("Reading")))

@@ -8,8 +8,8 @@
 #'
 #' Eight-bit data take one byte a voxel, 16-bit data four, and all others eight. Tracing needs several
 #' more. A volume that would not fit is refused before it is read. The limit is
-#' `options(fibrestat.memory)` in GB, and by default the memory that Linux reports as available, or 16 GB
-#' on other systems. No volume in memory can have more than \eqn{2^{31} - 1} voxels.
+#' `options(fibrestat.memory)` in GB, and by default the memory that Linux, Windows or macOS reports as
+#' available. No volume in memory can have more than \eqn{2^{31} - 1} voxels.
 #'
 #' @param file A TIFF, NIfTI, NRRD, MRC, MetaImage or raw file; a folder of TIFF, PNG or JPEG slices, or the
 #'   names of such slices in their order; or a scan from [open_volume()].
@@ -28,7 +28,8 @@
 #'   at its start. What is left out is taken from a name such as `core_900x900x500_uint16.raw`, from the length
 #'   of the file and from its values, and a message says what was found.
 #' @return A `fibre_volume`: a list with the array `values`, the sides `voxel`, and the `window` that the
-#'   voxels fill. It has methods for `print`, `as.array`, `as.data.frame` and [`plot`][plot.fibre_volume].
+#'   voxels fill. If the header turns the axes, `world` has the `mat` and `vec` with which `affine()`
+#'   puts traced fibres in its coordinates. It has methods for `print`, `as.array`, `as.data.frame` and [`plot`][plot.fibre_volume].
 #' @examples
 #' if (requireNamespace("tiff", quietly = TRUE)) {
 #'   slice <- outer(1:20, 1:30, function(y, x) as.numeric((x - 12)^2 + (y - 8)^2 < 6))

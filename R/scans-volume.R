@@ -3,11 +3,13 @@
 # values  a raw, integer or double array, indexed by x, y and z
 # voxel   the sides of a voxel
 # window  the box3 that the voxels fill
+# world   absent unless the header has more to say of the place: see header_world()
 # label   absent for grey values, and otherwise what the values are
 
-new_volume <- function(values, voxel, corner = 0, unitname = NULL) {
+new_volume <- function(values, voxel, corner = 0, unitname = NULL, world = NULL) {
   window <- box_window(rbind(corner + 0 * voxel, corner + dim(values) * voxel), unitname)
-  structure(list(values = values, voxel = voxel, window = window, version = format_version), class = "fibre_volume")
+  volume <- list(values = values, voxel = voxel, window = window, version = format_version)
+  structure(c(volume, if (!is.null(world)) list(world = world)), class = "fibre_volume")
 }
 
 #' @rdname read_volume
@@ -17,7 +19,9 @@ as_volume <- function(x, voxel = NULL, unitname = NULL) {
     check_version(x)
     voxel <- check_sides(voxel %||% x$voxel, 3, "voxel")
     corner <- window_ranges(x$window)[1, ] * voxel / x$voxel
-    return(new_volume(x$values, voxel, corner, unitname %||% unitname(x$window)))
+    world <- x[["world"]]
+    if (!is.null(world)) world$vec <- c(world$mat %*% (crossprod(world$mat, world$vec) * voxel / x$voxel))
+    return(new_volume(x$values, voxel, corner, unitname %||% unitname(x$window), world))
   }
   if (length(dim(x)) != 3 || !(is.raw(x) || is.logical(x) || is.numeric(x)) || length(x) == 0) {
     abort("`x` must be a raw, logical or numeric array of three dimensions, not ", describe(x), ".")

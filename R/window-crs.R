@@ -67,3 +67,15 @@ shared_crs <- function(systems) {
   }
   systems[1]
 }
+
+# The `crs` of a picture as WKT, its `unit`, and whether it is in `degrees`; NULL if it has none. `beside` is its .prj.
+raster_crs <- function(file, beside) {
+  scratch <- scratch_folder()
+  quietly <- function(expr) tryCatch(suppressWarnings(foreign_call(expr, "")), error = function(error) sf::st_crs(NA))
+  crs <- quietly(sf::gdal_crs(portable_path(file, scratch)))
+  if (is.na(crs) && !is.null(beside)) crs <- quietly(sf::st_crs(trimws(plain_start(first_bytes(beside, 1e5), 1e5))))
+  if (!is.na(crs) && !startsWith(crs$wkt, "ENGCRS")) {
+    unit <- sub(".*foot.*", "ft", crs_unit(crs)[1], ignore.case = TRUE)
+    list(crs = crs$wkt, unit = unit, degrees = isTRUE(crs$IsGeographic))
+  }
+}

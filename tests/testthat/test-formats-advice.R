@@ -20,8 +20,7 @@ test_that("the arguments that an error spells out read the file", {
   expect_equal(followed(c("1 0 0", "1 3 4", "2 1 1", "2 1 2")), 6)
   expect_equal(followed(c("1 0 0 0", "1 3 4 12", "2 1 1 1", "2 1 1 2"))[1], 14)
   expect_equal(followed(c("0 0 0 3 4 12", "1 1 1 1 1 2")), c(14, 3 + sqrt(97) + 1))
-  expect_equal(followed(c("1 1 0 0 0 1 -1", "2 3 3 4 12 1 1"))[2], 13)
-  expect_equal(followed(c("id,type,x,y,z,r,parent", "1,1,0,0,0,1,-1", "2,3,3,4,12,1,1")), 13)
+  expect_equal(followed(c("1 1 0 0 0 1 -1", "2 3 3 4 12 1 1"))[1], 13)
   expect_equal(followed(c("id,x,y", "1,0,0", "2,3,4")), 5)
   expect_equal(followed(c("id,x,y", "1,0,0", "1,?,1", "1,3,4")), 5)
   expect_equal(followed(c("track,x,y", "1,0,0", ",9,9", "1,3,4")), 5)
@@ -73,7 +72,7 @@ test_that("the advice on longitude and latitude gives lengths in metres", {
 
 test_that("a format that is not read is named, by its ending or by its start", {
   named <- c(
-    ods = "OpenDocument", nii.gz = "image volume", ims = "Imaris", pdf = "PDF", traces = "SNT", kmz = "KMZ",
+    ods = "OpenDocument", nii.gz = "image volume", ims = "Imaris", pdf = "PDF", ndf = "NeuronJ", kmz = "KMZ",
     pvtp = "list of other VTK", rds = "readRDS", stl = "read_surfaces", png = "read_image"
   )
   for (ending in names(named)) expect_error(read_lines("0 0 1 1", ending = ending), named[[ending]])

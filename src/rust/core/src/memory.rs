@@ -4,11 +4,19 @@ use crate::error::short;
 use crate::{Error, Result};
 use std::fs::read_to_string;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// Less than this is never refused, so small work does not pay for the check.
 const SLIGHT: f64 = 3e7;
 /// Room for the allocator's arenas and the threads' stacks.
 const SPARE: f64 = 1.5e8;
+
+static SYSTEM: OnceLock<fn() -> Option<f64>> = OnceLock::new();
+
+/// Gives the function that asks for the free bytes, on a system that does not keep them in a file.
+pub fn ask_with(free_bytes: fn() -> Option<f64>) {
+    SYSTEM.get_or_init(|| free_bytes);
+}
 
 /// Refuses to go on unless `bytes` more can be had, within the caller's `budget` if there is one.
 /// The error reads "`what` needs ...", and ends with the `remedy`.
@@ -36,6 +44,7 @@ pub fn at_hand() -> Option<f64> {
         Some(entry("/proc/self/limits", limit)? - 1024.0 * entry("/proc/self/status", used)? - SPARE)
     };
     let free = entry("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes);
+    let free = free.or_else(|| SYSTEM.get()?());
     let rooms =
         [free, under("Max address space", "VmSize:"), under("Max data size", "VmData:"), group_room()];
     rooms.into_iter().flatten().reduce(f64::min).map(|room| room.max(0.0))

@@ -8,6 +8,7 @@ use extendr_api::prelude::*;
 use fibrestat_core::formats::{gzip, obj, read_curves, stl, table, text, trx, vtk, zip};
 use fibrestat_core::formats::{Budget, Column, Curves, Values, MISSING};
 use fibrestat_core::{memory, Error, Result};
+use std::path::PathBuf;
 
 fn bytes_from(raw: &Robj) -> Result<&[u8]> {
     raw.as_raw_slice().ok_or_else(|| Error::input("The contents of a file must be a raw vector."))
@@ -21,6 +22,16 @@ fn contents_from(raw: &Robj) -> Result<&[u8]> {
 
 fn utf8(bytes: &[u8]) -> Result<&str> {
     std::str::from_utf8(bytes).map_err(|cause| Error::file(format!("{cause}.")))
+}
+
+/// A path from `native_path()`: its own bytes on Unix, whatever the locale, and UTF-8 on Windows.
+pub fn path_from(raw: &Robj) -> Result<PathBuf> {
+    let bytes = raw.as_str().map_or_else(|| bytes_from(raw), |text| Ok(text.as_bytes()))?;
+    #[cfg(unix)]
+    let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes);
+    #[cfg(not(unix))]
+    let name = utf8(bytes)?;
+    Ok(name.into())
 }
 
 fn texts_from(strings: &Robj) -> Vec<String> {
@@ -126,6 +137,22 @@ fn rs_zip_members(bytes: Robj, job: Robj) -> Robj {
     })
 }
 
+/// The contents of the members that `wanted$members` numbers as `rs_zip_members()` lists them.
+#[extendr]
+fn rs_zip_unpack(bytes: Robj, wanted: Robj, job: Robj) -> Robj {
+    respond(|| {
+        let (bytes, numbers, limit) =
+            (bytes_from(&bytes)?, wanted.numbers("members")?, wanted.count("limit")?);
+        let contents = run(&job, |job| {
+            let (members, mut budget) = (zip::members(bytes, job)?, Budget::new(limit, job));
+            let chosen = numbers.iter().filter_map(|&k| members.get((k - 1.0) as usize));
+            chosen.map(|member| member.unpack(&mut budget)).collect::<Result<Vec<_>>>()
+        })?;
+        Ok(List::from_values(contents.iter().map(|own| Raw::from_bytes(own).into()).collect::<Vec<Robj>>())
+            .into())
+    })
+}
+
 #[extendr]
 fn rs_read_mesh(bytes: Robj, format: &str, job: Robj) -> Robj {
     respond(|| {
@@ -153,7 +180,7 @@ fn rs_read_mesh(bytes: Robj, format: &str, job: Robj) -> Robj {
 #[extendr]
 fn rs_write_fibres(x: Robj, contents: Robj, path: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, contents: &Robj, path: &Robj, job: &Robj) -> Result<Robj> {
-        let (fibres, path) = (fibres_from::<D>(x)?, utf8(bytes_from(path)?)?.as_ref());
+        let (fibres, path) = (fibres_from::<D>(x)?, &path_from(path)?);
         let values = field(contents, "columns")?.as_list().unwrap_or_default();
         let names = texts_from(&field(contents, "names")?);
         let columns: Vec<Column> =
@@ -175,5 +202,6 @@ extendr_module! {
     fn rs_read_mesh;
     fn rs_read_trx_folder;
     fn rs_zip_members;
+    fn rs_zip_unpack;
     fn rs_write_fibres;
 }

@@ -1,19 +1,19 @@
 //! Binding of `fibrestat_core::formats::raster`.
 
 use crate::convert::{field, malformed, Fields};
+use crate::formats::path_from;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::raster::{read_ome, survey, unpack_file, Block, Crop, Flat, Layout, Record};
 use fibrestat_core::Result;
-use std::path::Path;
 
 /// The pages of a TIFF file, and the `tags` of the first. `place` has the `file` and the byte `base`.
 #[extendr]
 fn rs_scan_survey(place: Robj, job: Robj) -> Robj {
     respond(|| {
-        let (file, base) = (place.text("file")?, place.count("base")? as u64);
+        let (file, base) = (path_from(&field(&place, "file")?)?, place.count("base")? as u64);
         let wanted: Vec<u16> = place.numbers("tags")?.into_iter().map(|tag| tag as u16).collect();
-        let found = run(&job, |job| survey(Path::new(&file), base, &wanted, job))?;
+        let found = run(&job, |job| survey(&file, base, &wanted, job))?;
         Ok(list!(
             big_endian = found.big_endian,
             number = found.pages.iter().map(|page| page.number as f64 + 1.0).collect_robj(),
@@ -75,9 +75,11 @@ fn rs_scan_read(source: Robj, wanted: Robj, job: Robj) -> Robj {
         let from_zero = |name| Ok(wanted.numbers(name)?.into_iter().map(|k| (k - 1.0) as usize).collect());
         let [columns, rows]: [Result<Vec<usize>>; 2] = ["columns", "rows"].map(from_zero);
         let (columns, rows, files) = (columns?, rows?, field(&wanted, "files")?);
-        let planes: Vec<_> = (files.as_str_iter().ok_or_else(|| malformed("files"))?)
+        let files = files.as_list().ok_or_else(|| malformed("files"))?;
+        let files = files.values().map(|file| path_from(&file)).collect::<Result<Vec<_>>>()?;
+        let planes: Vec<_> = (files.iter())
             .zip(wanted.numbers("offsets")?)
-            .map(|(file, offset)| offset.is_finite().then(|| (Path::new(file), offset as u64)))
+            .map(|(file, offset)| offset.is_finite().then_some((file.as_path(), offset as u64)))
             .collect();
         let block = Block {
             layout: layout_from(&source, wanted.count("sample")?.saturating_sub(1))?,
@@ -108,9 +110,9 @@ fn rs_scan_read(source: Robj, wanted: Robj, job: Robj) -> Robj {
 #[extendr]
 fn rs_scan_unpack(order: Robj, job: Robj) -> Robj {
     respond(|| {
-        let (file, target) = (order.text("file")?, order.text("target")?);
+        let (file, target) = (path_from(&field(&order, "file")?)?, path_from(&field(&order, "target")?)?);
         let (start, count) = (order.count("start")? as u64, order.count("count")?);
-        run(&job, |job| unpack_file(Path::new(&file), start, count, Path::new(&target), job))?;
+        run(&job, |job| unpack_file(&file, start, count, &target, job))?;
         Ok(().into())
     })
 }

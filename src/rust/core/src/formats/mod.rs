@@ -13,8 +13,10 @@ pub mod neurolucida;
 pub mod obj;
 pub mod raster;
 pub mod roi;
+pub mod rsml;
 mod scalar;
 mod scanner;
+pub mod snt;
 pub mod stl;
 pub mod svg;
 pub mod swc;
@@ -126,6 +128,8 @@ pub fn read_curves(format: &str, bytes: &[u8], budget: &mut Budget) -> Result<Cu
         "neurolucida" => neurolucida::read(text()?, job),
         "obj" => obj::read_lines(text()?, job),
         "roi" => roi::read(bytes, budget),
+        "rsml" => rsml::read(text()?, budget),
+        "snt" => snt::read(text()?, budget),
         "svg" => svg::read(text()?, budget),
         "swc" => swc::read(text()?, job),
         "tck" => tck::read(bytes, job),

@@ -33,6 +33,21 @@ impl<'a> Tag<'a> {
         self.get(name).map(parse).transpose()
     }
 
+    /// An attribute that is a finite number.
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+        let parse = |text: &str| {
+            let number = text.trim().parse().ok().filter(|x: &f64| x.abs() < 1e100);
+            number.ok_or_else(|| self.error(format!("a number as {name}"), quoted(text)))
+        };
+        self.get(name).map(parse).transpose()
+    }
+
+    /// Three attributes that give a place, of which the last is 0 unless it is there.
+    pub fn point(&self, [x, y, z]: [&str; 3]) -> Result<Option<[f64; 3]>> {
+        let z = self.number(z)?.unwrap_or(0.0);
+        Ok(self.number(x)?.zip(self.number(y)?).map(|(x, y)| [x, y, z]))
+    }
+
     pub fn line(&self) -> usize {
         line_at(self.so_far.as_bytes(), self.so_far.len())
     }

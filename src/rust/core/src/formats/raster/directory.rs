@@ -78,11 +78,11 @@ impl Tiff {
         }
     }
 
-    /// The values of a tag; none if the page lacks it.
+    /// The values of a tag, or the bytes of its text; none if the page lacks it.
     pub fn numbers(&mut self, page: &Directory, tag: u16) -> Result<Vec<f64>> {
         let Some(entry) = page.entries.iter().find(|entry| entry.tag == tag) else { return Ok(Vec::new()) };
         let (scalar, parts) = match entry.kind {
-            1 | 7 => (Scalar::U8, 1),
+            1 | 2 | 7 => (Scalar::U8, 1),
             3 => (Scalar::U16, 1),
             4 | 13 => (Scalar::U32, 1),
             5 => (Scalar::U32, 2),

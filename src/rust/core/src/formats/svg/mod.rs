@@ -1,143 +1,126 @@
-//! SVG drawings: their paths, lines, polylines and polygons, in the user units of the outermost element.
+//! SVG drawings: the lines that they show, in the user units of the outermost element.
 
+mod clip;
+mod context;
 mod path;
+mod style;
 mod syntax;
 
 use super::budget::Budget;
 use super::xml::{too_deep, unescape, Element, Tag, MAX_DEPTH};
 use super::{is_finite, quoted, Curves, Values};
-use crate::geometry::Point;
 use crate::Result;
+use clip::{clip, Shape};
+use context::{view_box, Context};
 use std::collections::HashMap;
-use syntax::{length, Classes, Numbers, Transform};
+use std::rc::Rc;
+use style::{is_clear, is_zero, Sheets, Style};
+use syntax::length;
 
 /// How many times its own size a drawing may grow to by copies of its elements.
 const MAX_GROWTH: usize = 100;
 
-/// What an element passes on to those within it.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    transform: Transform,
-    /// The width and height that percentages refer to.
-    viewport: [Option<f64>; 2],
-    layer: &'a str,
-    stroke: &'a str,
-    visible: bool,
-    depth: usize,
-}
-
 #[derive(Default)]
 struct Drawing<'a> {
     by_id: HashMap<&'a str, &'a Element<'a>>,
-    classes: Classes<'a>,
+    sheets: Sheets<'a>,
     /// The bytes of elements that may still be visited.
     room: usize,
+    /// Whether shapes that say nothing of their stroke count as lines.
+    lenient: bool,
+    ancestors: Vec<&'a Tag<'a>>,
+    /// The clip paths of the ancestors, and all that were met, by their id and their transform.
+    clips: Vec<Rc<[Shape]>>,
+    known_clips: HashMap<(&'a str, [u64; 6]), Rc<[Shape]>>,
     curves: Curves,
     marks: [Vec<String>; 3],
     shapes: usize,
     hidden: usize,
+    unstroked: usize,
+    /// The closed and filled shapes among the lenient ones.
+    filled: usize,
+    clipped: usize,
+    unapplied: usize,
 }
 
-/// Reads each subpath that shows, with its element's `name`, its `layer` and its `stroke` as marks.
+/// Reads each subpath that shows as a line, with its element's `name`, its `layer` and its `stroke` as marks.
+/// In a drawing without any stroke, such as one that a script wrote, the bare shapes are the lines.
 pub fn read(text: &str, budget: &mut Budget) -> Result<Curves> {
     let root = Element::parse(text, None, budget)?;
     if root.tag.name != "svg" {
         return Err(root.tag.error("<svg>", quoted(root.tag.name)));
     }
-    let mut drawing =
-        Drawing { room: text.len().saturating_mul(MAX_GROWTH).max(1 << 20), ..Drawing::default() };
-    drawing.index(&root);
     let sides = ["width", "height"].map(|name| root.tag.get(name).and_then(|side| length(side, None)));
     let viewport = view_box(&root.tag).map_or(sides, |view| [Some(view[2]), Some(view[3])]);
-    let context =
-        Context { transform: Transform::IDENTITY, viewport, layer: "", stroke: "", visible: true, depth: 0 };
-    drawing.visit(&root, context, None, budget)?;
-    let Drawing { mut curves, marks, shapes, hidden, .. } = drawing;
-    if curves.sizes.is_empty() {
-        let found = if hidden > 0 { "only hidden ones" } else { "none" };
+    let mut walk = |lenient: bool| {
+        let room = text.len().saturating_mul(MAX_GROWTH).max(1 << 20);
+        let mut drawing = Drawing { room, lenient, ..Drawing::default() };
+        drawing.index(&root);
+        drawing.visit(&root, Context::new(viewport), None, budget).map(|()| drawing)
+    };
+    let mut drawing = walk(false)?;
+    if drawing.curves.sizes.is_empty() && drawing.unstroked > 0 {
+        drawing = walk(true)?;
+    }
+    if drawing.curves.sizes.is_empty() {
+        let unseen = drawing.hidden + drawing.unstroked + drawing.clipped > 0;
+        let found = if unseen { "only hidden ones, or shapes without a stroke" } else { "none" };
         return Err(root.tag.error("a drawing with paths, lines or polylines", found));
     }
-    if shapes > 0 {
-        curves.warnings.push(format!("Skipped rectangles, circles and ellipses: {shapes}."));
-    }
-    if hidden > 0 {
-        curves.notes.push(format!("Left out hidden layers and elements: {hidden}."));
-    }
-    let set = ["name", "layer", "stroke"]
-        .into_iter()
-        .zip(marks)
-        .filter(|mark| mark.1.iter().any(|text| !text.is_empty()));
-    curves.marks = set.map(|(name, texts)| (name.into(), Values::texts(texts))).collect();
+    let mut curves = drawing.finish();
     curves.page_height =
         viewport[1].map(|height| height + 2.0 * view_box(&root.tag).map_or(0.0, |view| view[1]));
     Ok(curves)
 }
 
-fn view_box(tag: &Tag) -> Option<[f64; 4]> {
-    Numbers(tag.get("viewBox")?)
-        .all()?
-        .try_into()
-        .ok()
-        .filter(|view: &[f64; 4]| view[2] > 0.0 && view[3] > 0.0)
-}
-
-impl<'a> Context<'a> {
-    /// A coordinate along an axis, which is 0 unless it is given.
-    fn coordinate(&self, tag: &Tag, name: &str, axis: usize) -> Result<f64> {
-        let text = tag.get(name).unwrap_or("0");
-        length(text, self.viewport[axis])
-            .ok_or_else(|| tag.error(format!("a length as {name}"), quoted(text)))
-    }
-
-    fn place(&self, tag: &Tag, x: &str, y: &str) -> Result<[f64; 2]> {
-        Ok([self.coordinate(tag, x, 0)?, self.coordinate(tag, y, 1)?])
-    }
-
-    fn shift(&mut self, tag: &Tag) -> Result<()> {
-        let [x, y] = self.place(tag, "x", "y")?;
-        self.transform = self.transform.after(Transform::shift(x, y));
-        Ok(())
-    }
-
-    /// Enters a drawing within the drawing, whose size a copy of it may set.
-    fn enter(&mut self, tag: &Tag, copy: Option<&Tag>) -> Result<()> {
-        self.shift(tag)?;
-        let side = |name: &str| copy.and_then(|copy| copy.get(name)).or(tag.get(name)).unwrap_or("100%");
-        self.viewport = [length(side("width"), self.viewport[0]), length(side("height"), self.viewport[1])];
-        let Some(view) = view_box(tag) else { return Ok(()) };
-        let sides = [0, 1].map(|k| self.viewport[k].unwrap_or(view[k + 2]));
-        let (mut scale, fit) =
-            ([0, 1].map(|k| sides[k] / view[k + 2]), tag.get("preserveAspectRatio").unwrap_or(""));
-        if !fit.contains("none") {
-            scale = [if fit.contains("slice") { scale[0].max(scale[1]) } else { scale[0].min(scale[1]) }; 2];
-        }
-        let [x, y] = [(0, "xMin", "xMax"), (1, "YMin", "YMax")].map(|(k, low, high)| {
-            let share = 0.5 + 0.5 * (f64::from(fit.contains(high)) - f64::from(fit.contains(low)));
-            share * (sides[k] - scale[k] * view[k + 2]) - scale[k] * view[k]
-        });
-        self.transform = self.transform.after(Transform([scale[0], 0.0, 0.0, scale[1], x, y]));
-        self.viewport = [Some(view[2]), Some(view[3])];
-        Ok(())
-    }
-}
-
 impl<'a> Drawing<'a> {
+    fn finish(self) -> Curves {
+        let told = |counts: [(usize, &str); 3]| {
+            counts
+                .iter()
+                .filter(|entry| entry.0 > 0)
+                .map(|(count, text)| format!("{text}: {count}."))
+                .collect()
+        };
+        let warnings = told([
+            (self.shapes, "Skipped rectangles, circles and ellipses"),
+            (self.filled, "Nothing has a stroke, so filled shapes were read as their outlines, which go both ways along a line"),
+            (self.unapplied + self.sheets.unread, "Masks, rules of style, or clips and transforms relative to a shape, that were not applied"),
+        ]);
+        let notes = told([
+            (self.hidden, "Left out hidden layers and elements"),
+            (self.unstroked, "Left out shapes without a stroke, such as backgrounds and letters"),
+            (self.clipped, "Shapes that a clip path cuts or hides"),
+        ]);
+        let set = (["name", "layer", "stroke"].into_iter().zip(self.marks))
+            .filter(|mark| mark.1.iter().any(|text| !text.is_empty()));
+        let marks = set.map(|(name, texts)| (name.into(), Values::texts(texts))).collect();
+        Curves { warnings, notes, marks, ..self.curves }
+    }
+
     fn index(&mut self, element: &'a Element<'a>) {
         if let Some(id) = element.tag.get("id") {
             self.by_id.entry(id).or_insert(element);
         }
         if element.tag.name == "style" {
-            self.classes.add(element.text);
+            self.sheets.add(element.text);
         }
         element.children.iter().for_each(|child| self.index(child));
     }
 
-    /// Counts `bytes` of work on an element.
-    fn spend(&mut self, bytes: usize, tag: &Tag) -> Result<()> {
+    fn target(&self, tag: &Tag) -> Option<&'a Element<'a>> {
+        self.by_id.get(tag.get("href")?.strip_prefix('#')?).copied()
+    }
+
+    /// The style of an element, whose visit counts as work.
+    fn style(&mut self, element: &'a Element<'a>) -> Result<Style<'a>> {
+        let tag = &element.tag;
+        let (style, work) = self.sheets.style(tag, &self.ancestors);
+        let bytes = tag.attributes.iter().map(|(name, value)| name.len() + value.len()).sum::<usize>();
         let expected =
             || tag.error(format!("copies that make it at most {MAX_GROWTH} times as large"), "more");
-        self.room = self.room.checked_sub(bytes).ok_or_else(expected)?;
-        Ok(())
+        self.room = self.room.checked_sub(bytes + work + element.children.len() + 16).ok_or_else(expected)?;
+        Ok(style)
     }
 
     /// Reads an element. `copy` is the `<use>` that led to it, if one did.
@@ -148,61 +131,88 @@ impl<'a> Drawing<'a> {
         copy: Option<&Tag>,
         budget: &mut Budget,
     ) -> Result<()> {
-        let tag = &element.tag;
         budget.job.check()?;
-        self.spend(
-            tag.attributes.iter().map(|(name, value)| name.len() + value.len()).sum::<usize>() + 16,
-            tag,
-        )?;
+        let (tag, style) = (&element.tag, self.style(element)?);
         if outer.depth > MAX_DEPTH {
             return Err(too_deep(tag));
         }
-        let Some(mut context) = self.context(tag, outer, copy.is_some())? else { return Ok(()) };
+        let drawn = matches!(
+            tag.name,
+            "svg" | "g" | "a" | "switch" | "use" | "path" | "line" | "polyline" | "polygon"
+        );
+        if !(drawn || (tag.name == "symbol" && copy.is_some())) {
+            self.shapes += usize::from(matches!(tag.name, "rect" | "circle" | "ellipse"));
+            return Ok(());
+        }
+        if style.get("display") == Some("none") || style.get("opacity").is_some_and(is_zero) {
+            self.hidden += 1;
+            return Ok(());
+        }
+        let (mut context, clips) = (outer.within(tag, &style)?, self.clips.len());
+        let is_set = |name: &str| style.get(name).is_some_and(|value| !matches!(value, "none" | "view-box"));
+        self.unapplied += usize::from(is_set("mask") || (is_set("transform-box") && is_set("transform")));
+        if tag.name == "use" {
+            context.shift(tag)?;
+        }
+        if let Some(link) = style.get("clip-path").filter(|_| is_set("clip-path")) {
+            self.add_clip(link, context, budget)?;
+        }
+        self.ancestors.push(tag);
         match tag.name {
             "use" => {
-                context.shift(tag)?;
-                let target =
-                    tag.get("href").and_then(|link| self.by_id.get(link.strip_prefix('#')?).copied());
-                return target.map_or(Ok(()), |target| self.visit(target, context, Some(tag), budget));
+                self.target(tag).map_or(Ok(()), |target| self.visit(target, context, Some(tag), budget))?
             }
-            "svg" | "symbol" if outer.depth > 0 => context.enter(tag, copy)?,
-            "svg" | "g" | "a" | "switch" => {}
-            _ => return self.draw(tag, context, budget),
+            "path" | "line" | "polyline" | "polygon" => self.draw(tag, context, budget)?,
+            _ => {
+                if matches!(tag.name, "svg" | "symbol") && outer.depth > 0 {
+                    context.enter(tag, copy)?;
+                }
+                // A switch shows its first branch that needs no extension.
+                let children = element.children.iter().filter(|child| child.tag.name != "foreignObject");
+                let mut shown = children.take(if tag.name == "switch" { 1 } else { usize::MAX });
+                shown.try_for_each(|child| self.visit(child, context, None, budget))?;
+            }
         }
-        // A switch shows its first branch that needs no extension.
-        let children = element.children.iter().filter(|child| child.tag.name != "foreignObject");
-        self.spend(element.children.len(), tag)?;
-        let mut shown = children.take(if tag.name == "switch" { 1 } else { usize::MAX });
-        shown.try_for_each(|child| self.visit(child, context, None, budget))
+        self.ancestors.pop();
+        self.clips.truncate(clips);
+        Ok(())
     }
 
-    /// The context within an element; `None` if nothing in it is drawn.
-    fn context(&mut self, tag: &Tag<'a>, outer: Context<'a>, copied: bool) -> Result<Option<Context<'a>>> {
-        match tag.name {
-            "svg" | "g" | "a" | "switch" | "use" | "path" | "line" | "polyline" | "polygon" => {}
-            "symbol" if copied => {}
-            other => {
-                self.shapes += usize::from(matches!(other, "rect" | "circle" | "ellipse"));
-                return Ok(None);
+    /// `link` is like `url(#id)`. One that leads nowhere clips nothing.
+    fn add_clip(&mut self, link: &'a str, user: Context<'a>, budget: &mut Budget) -> Result<()> {
+        let id =
+            link.split_once('#').and_then(|link| link.1.split([')', '"', '\'', '&']).next()).unwrap_or("");
+        let key = (id, user.transform.0.map(f64::to_bits));
+        if let Some(known) = self.known_clips.get(&key) {
+            self.clips.push(known.clone());
+            return Ok(());
+        }
+        let found = self.by_id.get(id).copied().filter(|element| element.tag.name == "clipPath");
+        let Some(element) = found.filter(|own| own.tag.get("clipPathUnits") != Some("objectBoundingBox"))
+        else {
+            self.unapplied += usize::from(found.is_some() || id.is_empty());
+            return Ok(());
+        };
+        let (own, mut shapes) = (self.style(element)?, Vec::new());
+        self.unapplied += usize::from(own.get("clip-path").is_some());
+        let outer = user.within(&element.tag, &own)?;
+        for mut child in &element.children {
+            let style = self.style(child)?;
+            let (mut context, mut rule) = (outer.within(&child.tag, &style)?, style.get("clip-rule"));
+            if let Some(target) = self.target(&child.tag) {
+                context.shift(&child.tag)?;
+                let style = self.style(target)?;
+                (context, rule, child) =
+                    (context.within(&target.tag, &style)?, style.get("clip-rule").or(rule), target);
+            }
+            if style.get("display") != Some("none") {
+                let even_odd = rule.or(own.get("clip-rule")) == Some("evenodd");
+                budget.hold(256)?;
+                shapes.push(Shape { rings: context.outlines(&child.tag, budget)?, even_odd });
             }
         }
-        let [display, visibility, stroke] = self.classes.style(tag);
-        if display == Some("none") {
-            self.hidden += 1;
-            return Ok(None);
-        }
-        let text = tag.get("transform").unwrap_or("");
-        let transform = Transform::parse(text).ok_or_else(|| tag.error("a transform", quoted(text)))?;
-        let is_layer = tag.name == "g" && (outer.layer.is_empty() || tag.get("groupmode") == Some("layer"));
-        let layer = tag.get("label").or(tag.get("data-name")).or(tag.get("id")).filter(|_| is_layer);
-        Ok(Some(Context {
-            transform: outer.transform.after(transform),
-            viewport: outer.viewport,
-            layer: layer.unwrap_or(outer.layer),
-            stroke: stroke.unwrap_or(outer.stroke),
-            visible: visibility.map_or(outer.visible, |value| value == "visible"),
-            depth: outer.depth + 1,
-        }))
+        self.clips.push(self.known_clips.entry(key).or_insert(shapes.into()).clone());
+        Ok(())
     }
 
     fn draw(&mut self, tag: &Tag, context: Context, budget: &mut Budget) -> Result<()> {
@@ -210,15 +220,24 @@ impl<'a> Drawing<'a> {
             self.hidden += 1;
             return Ok(());
         }
-        let lines = match tag.name {
-            "path" => path::polylines(tag, context.transform, budget)?,
-            _ => vec![straight(tag, context, budget)?],
-        };
+        if !(context.is_stroked() || (self.lenient && context.stroke.is_empty())) {
+            self.unstroked += 1;
+            return Ok(());
+        }
+        let mut lines = context.outlines(tag, budget)?;
+        if let Some(bad) = lines.iter().flatten().find(|point| !is_finite(point)) {
+            return Err(tag.error("finite points", format!("{:?}", &bad[..2])));
+        }
+        let closed = lines.iter().any(|line| line.len() > 2 && line.first() == line.last());
+        self.filled += usize::from(self.lenient && closed && !is_clear(context.fill));
+        let mut cut = false;
+        for shapes in &self.clips {
+            let shown = clip(&lines, shapes, budget)?;
+            (cut, lines) = (cut || shown != lines, shown);
+        }
+        self.clipped += usize::from(cut);
         let texts = [tag.get("id").unwrap_or(""), context.layer, context.stroke];
         for line in lines.into_iter().filter(|line| !line.is_empty()) {
-            if let Some(bad) = line.iter().find(|point| !is_finite(point)) {
-                return Err(tag.error("finite points", format!("{:?}", &bad[..2])));
-            }
             for (column, text) in self.marks.iter_mut().zip(texts) {
                 budget.hold(size_of::<String>() + text.len().min(800))?;
                 column.push(unescape(&text.chars().take(200).collect::<String>()));
@@ -228,21 +247,4 @@ impl<'a> Drawing<'a> {
         }
         Ok(())
     }
-}
-
-/// The vertices of a line, a polyline or a polygon.
-fn straight(tag: &Tag, context: Context, budget: &mut Budget) -> Result<Vec<Point<3>>> {
-    let text = tag.get("points").unwrap_or("");
-    let values = match tag.name {
-        "line" => Some([context.place(tag, "x1", "y1")?, context.place(tag, "x2", "y2")?].concat()),
-        _ => Numbers(text).all().filter(|values| values.len() % 2 == 0),
-    };
-    let values = values.ok_or_else(|| tag.error("pairs of x and y", quoted(text)))?;
-    budget.unpack(size_of_val(&values[..]))?;
-    let closing = values.chunks_exact(2).take(usize::from(tag.name == "polygon"));
-    Ok(values
-        .chunks_exact(2)
-        .chain(closing)
-        .map(|pair| context.transform.apply([pair[0], pair[1]]))
-        .collect())
 }

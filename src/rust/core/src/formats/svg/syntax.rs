@@ -1,8 +1,6 @@
-//! The small languages inside the attributes of SVG: numbers, lengths, transforms and styles.
+//! The small languages inside the attributes of SVG: numbers, lengths and transforms.
 
-use crate::formats::xml::Tag;
 use crate::geometry::Point;
-use std::collections::HashMap;
 
 /// A cursor over numbers, which need no gap between them where a sign or a second point tells them apart.
 pub struct Numbers<'a>(pub &'a str);
@@ -53,7 +51,11 @@ impl Numbers<'_> {
 pub fn length(text: &str, whole: Option<f64>) -> Option<f64> {
     let mut numbers = Numbers(text);
     let value = numbers.number()?;
-    let unit = match numbers.0.trim() {
+    Some(value * unit_size(numbers.0.trim(), whole)?)
+}
+
+fn unit_size(unit: &str, whole: Option<f64>) -> Option<f64> {
+    Some(match unit {
         "" | "px" => 1.0,
         "in" => 96.0,
         "cm" => 96.0 / 2.54,
@@ -62,8 +64,7 @@ pub fn length(text: &str, whole: Option<f64>) -> Option<f64> {
         "pc" => 16.0,
         "%" => whole? / 100.0,
         _ => return None,
-    };
-    Some(value * unit)
+    })
 }
 
 /// The map `x -> (a x + c y + e, b x + d y + f)`.
@@ -89,69 +90,81 @@ impl Transform {
         Self([a * g + c * h, b * g + d * h, a * i + c * j, b * i + d * j, e, f])
     }
 
-    /// Reads a list such as `translate(3 4) rotate(90)`.
-    pub fn parse(text: &str) -> Option<Self> {
+    /// Reads a list such as `translate(3 4) rotate(90)`, or with the units and the functions of CSS.
+    pub fn parse(text: &str, viewport: [Option<f64>; 2]) -> Option<Self> {
         let mut whole = Self::IDENTITY;
         for item in text.split(')').filter(|item| !matches!(item.trim(), "" | "none")) {
             let (name, values) = item.split_once('(')?;
+            let name = Numbers(name).rest().trim_end().to_ascii_lowercase();
+            let sides = match name.as_str() {
+                "translatey" => [viewport[1]; 2],
+                _ if name.starts_with("scale") => [Some(1.0); 2],
+                _ => viewport,
+            };
             let turn = |degrees: f64| {
                 let (sin, cos) = degrees.to_radians().sin_cos();
                 Self([cos, sin, -sin, cos, 0.0, 0.0])
             };
-            whole = whole.after(match (Numbers(name).rest().trim_end(), &Numbers(values).all()?[..]) {
+            let scale = |x: f64, y: f64| Self([x, 0.0, 0.0, y, 0.0, 0.0]);
+            let skew =
+                |x: f64, y: f64| Self([1.0, y.to_radians().tan(), x.to_radians().tan(), 1.0, 0.0, 0.0]);
+            whole = whole.after(match (name.as_str(), &quantities(values, sides)?[..]) {
                 ("matrix", &[a, b, c, d, e, f]) => Self([a, b, c, d, e, f]),
-                ("translate", &[x]) => Self::shift(x, 0.0),
-                ("translate", &[x, y]) => Self::shift(x, y),
-                ("scale", &[x]) => Self([x, 0.0, 0.0, x, 0.0, 0.0]),
-                ("scale", &[x, y]) => Self([x, 0.0, 0.0, y, 0.0, 0.0]),
-                ("rotate", &[angle]) => turn(angle),
-                ("rotate", &[angle, x, y]) => Self::shift(x, y).after(turn(angle)).after(Self::shift(-x, -y)),
-                ("skewX", &[angle]) => Self([1.0, 0.0, angle.to_radians().tan(), 1.0, 0.0, 0.0]),
-                ("skewY", &[angle]) => Self([1.0, angle.to_radians().tan(), 0.0, 1.0, 0.0, 0.0]),
+                ("translate" | "translatex", &[x]) => Self::shift(x, 0.0),
+                ("translatey", &[y]) => Self::shift(0.0, y),
+                ("translate", &[x, y]) | ("translate3d", &[x, y, _]) => Self::shift(x, y),
+                ("translatez", &[_]) => Self::IDENTITY,
+                ("scale", &[x]) => scale(x, x),
+                ("scalex", &[x]) => scale(x, 1.0),
+                ("scaley", &[y]) => scale(1.0, y),
+                ("scale", &[x, y]) | ("scale3d", &[x, y, _]) => scale(x, y),
+                ("rotate" | "rotatez", &[angle]) => turn(angle),
+                ("rotate", &[angle, x, y]) => turn(angle).about([x, y]),
+                ("skew" | "skewx", &[angle]) => skew(angle, 0.0),
+                ("skewy", &[angle]) => skew(0.0, angle),
+                ("skew", &[x, y]) => skew(x, y),
                 _ => return None,
             });
         }
         Some(whole)
     }
-}
 
-/// The properties that say whether a line shows, and in what colour.
-const PROPERTIES: [&str; 3] = ["display", "visibility", "stroke"];
-
-/// A value for each of [`PROPERTIES`].
-pub type Style<'a> = [Option<&'a str>; 3];
-
-fn declare<'a>(style: &mut Style<'a>, declarations: &'a str) {
-    for (name, value) in declarations.split(';').filter_map(|item| item.split_once(':')) {
-        if let Some(k) = PROPERTIES.iter().position(|property| *property == name.trim()) {
-            style[k] = Some(value.trim());
-        }
+    /// The same map with another origin.
+    pub fn about(self, [x, y]: [f64; 2]) -> Self {
+        Self::shift(x, y).after(self).after(Self::shift(-x, -y))
     }
 }
 
-/// The rules of style sheets whose selector is one class, as drawing programs write them.
-#[derive(Default)]
-pub struct Classes<'a>(HashMap<&'a str, Style<'a>>);
-
-impl<'a> Classes<'a> {
-    pub fn add(&mut self, sheet: &'a str) {
-        for (selectors, declarations) in sheet.split('}').filter_map(|rule| rule.split_once('{')) {
-            let mut declared = Style::default();
-            declare(&mut declared, declarations);
-            for class in selectors.split(',').filter_map(|selector| selector.trim().strip_prefix('.')) {
-                let style = self.0.entry(class).or_default();
-                *style = [0, 1, 2].map(|k| declared[k].or(style[k]));
-            }
-        }
+/// Numbers with any units, as user units and degrees. Percentages are of the `sides` in turn.
+fn quantities(text: &str, sides: [Option<f64>; 2]) -> Option<Vec<f64>> {
+    let (mut numbers, mut values) = (Numbers(text), Vec::new());
+    while let Some(value) = numbers.number() {
+        let rest = numbers.0.trim_start_matches(|letter: char| letter.is_ascii_alphabetic() || letter == '%');
+        let factor = match &numbers.0[..numbers.0.len() - rest.len()] {
+            "deg" => 1.0,
+            "rad" => 1f64.to_degrees(),
+            "grad" => 0.9,
+            "turn" => 360.0,
+            unit => unit_size(unit, sides[values.len() % 2])?,
+        };
+        values.push(value * factor);
+        numbers.0 = rest;
     }
+    numbers.rest().is_empty().then_some(values)
+}
 
-    /// The element's own style: its `style` goes before its classes, and those before its other attributes.
-    pub fn style(&self, tag: &Tag<'a>) -> Style<'a> {
-        let mut style = PROPERTIES.map(|name| tag.get(name));
-        for class in tag.get("class").unwrap_or("").split_whitespace().filter_map(|class| self.0.get(class)) {
-            style = [0, 1, 2].map(|k| class[k].or(style[k]));
-        }
-        declare(&mut style, tag.get("style").unwrap_or(""));
-        style.map(|value| value.filter(|&value| value != "inherit"))
+/// The place that a `transform-origin` names.
+pub fn origin(text: &str, viewport: [Option<f64>; 2]) -> Option<[f64; 2]> {
+    let mut words = text.split_whitespace();
+    let mut pair = [words.next()?, words.next().unwrap_or("center")];
+    if matches!(pair[0], "top" | "bottom") || matches!(pair[1], "left" | "right") {
+        pair.reverse();
     }
+    let [x, y] = [0, 1].map(|k| match pair[k] {
+        "left" | "top" => Some(0.0),
+        "center" => length("50%", viewport[k]),
+        "right" | "bottom" => viewport[k],
+        other => length(other, viewport[k]),
+    });
+    Some([x?, y?])
 }

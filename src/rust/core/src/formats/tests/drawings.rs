@@ -26,7 +26,7 @@ fn a_drawing_gives_the_lines_that_show_where_they_show() {
         curves.vertices[curves.vertices.len() - 6..][..3],
         [[5.0, 6.0, 0.0], [7.0, 6.0, 0.0], [110.0, 0.0, 0.0]]
     );
-    assert_eq!(entries(mark(&curves, "stroke")), ["blue", "#f00", "green", "green", "", ""]);
+    assert_eq!(entries(mark(&curves, "stroke")), ["blue", "#f00", "green", "green", "black", "black"]);
     assert_eq!(entries(mark(&curves, "layer"))[..3], ["set & A", "set & A", ""]);
 }
 

@@ -1,6 +1,7 @@
 //! Small files of every format, whole and damaged.
 
 mod drawings;
+mod markup;
 mod packed;
 mod trees;
 
