@@ -45,7 +45,9 @@ write_whole <- function(contents, path) {
   if (!can_open(path, "wb")) abort("\"", path, "\" cannot be created. Check the permissions and the free space.")
   connection <- file(path, "wb", raw = TRUE)
   tryCatch(
-    suppressWarnings(if (is.raw(contents)) writeBin(contents, connection) else writeLines(contents, connection, "\n", TRUE)),
+    suppressWarnings(
+      if (is.raw(contents)) writeBin(contents, connection) else writeLines(contents, connection, "\n", TRUE)
+    ),
     error = function(error) if (ends_the_call(error)) stop(error),
     finally = suppressWarnings(close(connection))
   )

@@ -1,13 +1,13 @@
 # What to advise for a table without a header: the reading of its columns under which its numbers hang together best.
 
 # How far apart the paired numbers of two matrices are, against their spread: near 0 for neighbours, and above 1 for
-# numbers that have nothing to do with each other.
-mismatch <- function(a, b) {
+# numbers that have nothing to do with each other. It counts for little in a table of few `rows`.
+mismatch <- function(a, b, rows) {
   ratios <- vapply(seq_len(ncol(a)), function(k) {
     both <- c(a[, k], b[, k])
     mean(abs(a[, k] - b[, k])) / max(mean(abs(both - mean(both))), 1e-300)
   }, 0)
-  if (anyNA(ratios)) Inf else mean(ratios)
+  if (anyNA(ratios)) Inf else mean(ratios) * rows / (rows + 10)
 }
 
 # Whether a column labels runs of rows.
@@ -57,7 +57,8 @@ vertex_readings <- function(cells, numbers) {
       stats::setNames(axes, vertex_roles[seq_along(axes)])
     )
     if (length(labels) != 1 || width > 12) names(roles)[names(roles) == "frame"] <- "order"
-    score <- if (length(along) > 0) mismatch(numbers[along, axes, drop = FALSE], numbers[along + 1, axes, drop = FALSE])
+    at <- function(rows) numbers[rows, axes, drop = FALSE]
+    score <- if (length(along) > 0) mismatch(at(along), at(along + 1), nrow(cells))
     new_reading(roles, width, "vertices", (score %||% 2) + if (length(labels) == 0) 2 else 0.1 * !all(changes[labels]))
   })
 }
@@ -72,7 +73,8 @@ row_readings <- function(numbers) {
   for (labelled in c(0, if (may_label) 1)) {
     for (dim in intersect(3:2, seq_len((width - labelled) %/% 2))) {
       doubt <- if (labelled == counts) 0 else 0.2 + counts
-      score <- function(from, to) doubt + mismatch(matrix(numbers[, from], ncol = dim), matrix(numbers[, to], ncol = dim))
+      at <- function(columns) matrix(numbers[, columns], ncol = dim)
+      score <- function(from, to) doubt + mismatch(at(from), at(to), nrow(numbers))
       # Either one end after the other, or the two ends of each axis together.
       for (paired in 0:1) {
         from <- labelled + 1 + (seq_len(dim) - 1) * (1 + paired)
@@ -83,7 +85,9 @@ row_readings <- function(numbers) {
       }
       if ((width - labelled) %% dim == 0 && width - labelled > 2 * dim) {
         from <- c(t(matrix(seq(labelled + 1, width - dim), dim)))
-        curve <- list(arguments = trace_arguments(dim, labelled), kind = "curves", score = score(from, from + dim) + 0.05)
+        curve <- list(
+          arguments = trace_arguments(dim, labelled), kind = "curves", score = score(from, from + dim) + 0.1
+        )
         readings <- c(readings, list(curve))
       }
     }

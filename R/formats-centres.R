@@ -30,10 +30,9 @@ guess_centres <- function(key, plain) {
 repeats_fibres <- function(table) {
   id <- with_role(table$roles, "id")
   plain <- !is.na(coordinate_keys(table$key[table$roles[["x"]]])$axis)
-  if (any(centre_roles %in% table$given) || !plain || !isTRUE(id_tiers(table$key[id]) %in% 1:4 || "id" %in% table$given)) {
-    return(FALSE)
-  }
-  length(id) > 0 && are_lines(Reduce(pair_codes, table$columns[c(id, which(is_source_key(table$key)))], 1))
+  names_fibres <- length(id) > 0 && (id_tiers(table$key[id]) %in% 1:4 || "id" %in% table$given)
+  plain && names_fibres && !any(centre_roles %in% table$given) &&
+    are_lines(Reduce(pair_codes, table$columns[c(id, which(is_source_key(table$key)))], 1))
 }
 
 # The table with the two ends of each row as its last columns, and the `facts` of how the angles were taken.
@@ -55,7 +54,8 @@ centres_to_segments <- function(table) {
     (!imagej && !"degree" %in% table$units[turned] && all(abs(all) <= 6.284) && any(all %% 1 != 0))
   angle <- function(role) values(role) * if (radians) 1 else pi / 180
   around <- if (has_roles(roles, "angle")) angle("angle") * (1 - 2 * imagej) else pi / 2 - angle("azimuth")
-  polar <- if (has_roles(roles, "polar")) angle("polar") else pi / 2 + if (has_roles(roles, "plunge")) angle("plunge") else 0
+  plunge <- if (has_roles(roles, "plunge")) angle("plunge") else 0
+  polar <- if (has_roles(roles, "polar")) angle("polar") else pi / 2 + plunge
   half <- values("length") / 2 * unit_ratio(table$units[roles[["length"]]] %||% NA, table$units[roles[["x"]]] %||% NA) *
     cbind(sin(polar) * cos(around), sin(polar) * sin(around), cos(polar))[, seq_len(ncol(centre)), drop = FALSE]
   ends <- paste0(vertex_roles[seq_len(ncol(centre))], rep(0:1, each = ncol(centre)))

@@ -61,7 +61,9 @@ list_layers <- function(sources) {
   layers
 }
 
-listed_layers <- function(names) if (length(names) > 0) first_few(paste0("\"", names, "\""), "layer", 12) else "no layers"
+listed_layers <- function(names) {
+  if (length(names) > 0) first_few(paste0("\"", names, "\""), "layer", 12) else "no layers"
+}
 
 # One row of the table of layers. A drawing has one, and its own layers are an attribute.
 choose_layer <- function(layers, layer, shape) {
@@ -160,6 +162,8 @@ drawn_outline <- function(features) {
   }
   polygons <- sf::st_sfc(lapply(lines[closed], function(line) sf::st_polygon(list(line))))
   largest <- which.max(sf::st_area(polygons))
-  inform("The window is the largest closed line of the drawing, in the layer \"", features$Layer[closed[largest]], "\".")
+  inform(
+    "The window is the largest closed line of the drawing, in the layer \"", features$Layer[closed[largest]], "\"."
+  )
   sf::st_sf(geometry = polygons[largest])
 }

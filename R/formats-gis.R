@@ -72,7 +72,7 @@ read_layer <- function(file, layer, shape, crs) {
   }
   features <- features_of_shape(features, shape)
   shapes <- sf::st_geometry(features)
-  if (identical(unname(c(unclass(sf::st_z_range(shapes)))), c(0, 0)) && chosen$driver == "DXF") shapes <- sf::st_zm(shapes)
+  if (chosen$driver == "DXF" && isTRUE(all(sf::st_z_range(shapes) == 0))) shapes <- sf::st_zm(shapes)
   own <- file_crs(shapes, source, stored)
   if (!is.null(stored$crs) && own != sf::st_crs(stored$crs)) {
     warn("It has been reprojected since it was written, so its stored window and unit do not apply.")
@@ -181,7 +181,9 @@ write_gis <- function(X, path, format, columns, description) {
   # GDAL does not report every failure, so the file is read back.
   check_whole(tryCatch(fibrestat_error = function(error) FALSE, {
     if (format == "shp") check_shapefile(path)
-    back <- foreign_call(sf::st_read(portable_path(path, scratch), quiet = TRUE, promote_to_multi = FALSE), "a sound GIS file")
+    back <- foreign_call(
+      sf::st_read(portable_path(path, scratch), quiet = TRUE, promote_to_multi = FALSE), "a sound GIS file"
+    )
     nrow(back) == nrow(features) && count_vertices(sf::st_geometry(back)) == nrow(X$vertices) &&
       (format != "shp" || (ncol(back) == ncol(features) && is.null(X$crs) == is.na(sf::st_crs(back))))
   }))

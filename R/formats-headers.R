@@ -20,7 +20,8 @@ array_axes <- function(key) {
   for (prefix in c(if (any(c("shapetype", "index") %in% key)) "axis", paste0(ends, c("src", "dst")))) {
     found <- grep(paste0("^", prefix, "[0-9]$"), key)
     found <- utils::head(found[order(key[found], decreasing = TRUE)], 3)
-    key[found] <- paste0(vertex_roles[seq_along(found)], c("0", "1", "")[match(sub(".*coord", "", prefix), c("src", "dst"), 3)])
+    end <- switch(sub(".*coord", "", prefix), src = "0", dst = "1", "")
+    key[found] <- paste0(vertex_roles[seq_along(found)], end)
   }
   key
 }

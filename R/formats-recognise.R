@@ -19,7 +19,8 @@ recognise_table <- function(table) {
   } else if (kind == "centres") {
     table <- centres_to_segments(table)
   }
-  found <- if (kind == "curves") recognise_curves(table) else recognise_rows(table, has_roles(table$roles, "x0", "y0", "x1"))
+  kind <- table_kind(table$roles)
+  found <- if (kind == "curves") recognise_curves(table) else recognise_rows(table, kind == "segments")
   if (!is.null(table$centres)) {
     found$used <- c(found$used, with_role(table$centres, vertex_roles))
     found[c("roles", "facts")] <- list(table$centres, c(table$facts, found$facts))

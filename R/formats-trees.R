@@ -35,7 +35,8 @@ find_links <- function(table) {
     }
   }
   free <- union(id, spare_columns(table))
-  nodes <- if (has_roles(table$roles, "node")) table$roles[["node"]] else intersect(order(node_tiers(table$key), na.last = NA), free)
+  nodes <- with_role(table$roles, "node")
+  if (length(nodes) == 0) nodes <- intersect(order(node_tiers(table$key), na.last = NA), free)
   is_neuron <- grepl(paste0("^((skeleton|body|neuron|cell|tree|root)", number_words, "?|skid)$"), table$key)
   for (node in c(nodes, NA)) {
     own <- node_labels(if (is.na(node)) seq_along(parents) else table$columns[[node]])
@@ -61,7 +62,8 @@ find_links <- function(table) {
     links <- match(paste(codes, parents), keys)
     lost <- which(is.na(links) & !is.na(parents) & !grepl("^(-|0$)", parents))
     if (length(lost) < sum(!is.na(links))) {
-      return(list(links = replace(links, links == seq_along(links), NA), node = node[!is.na(node)], within = within, lost = lost))
+      links[which(links == seq_along(links))] <- NA
+      return(list(links = links, node = node[!is.na(node)], within = within, lost = lost))
     }
   }
   if (given) abort("`x` has few of the nodes that its parents name. Give the column of nodes as `node` in `columns`.")
@@ -74,7 +76,9 @@ tree_contents <- function(table, linked) {
     warn("The parent is not in the table at ", table$place(linked$lost), ", so a new tree starts there.")
   }
   points <- table_coordinates(table$columns[with_role(table$roles, vertex_roles)])
-  numeric <- intersect(which(vapply(table$columns, is.numeric, NA)), c(spare_columns(table), with_role(table$roles, "id")))
+  numeric <- intersect(
+    which(vapply(table$columns, is.numeric, NA)), c(spare_columns(table), with_role(table$roles, "id"))
+  )
   numeric <- setdiff(numeric, c(linked$node, linked$within))
   column <- function(...) utils::head(intersect(order(key_tiers(table$key, c(...)), na.last = NA), numeric), 1)
   type <- column("(swc|node)?type|structure(id|identifier)?|compartment", "label|t")

@@ -38,13 +38,15 @@ swc_lines <- function(X) {
   rows <- rows[node[rows] == rows]
   type <- mark_table(X)[["type"]]
   type <- if (is.numeric(type) && isTRUE(all(type %% 1 == 0))) type[owners] else 0 * owners
+  type[swc_somata(X, firsts[is.na(forks$vertex)], owners)] <- 1
   radius <- (marked_diameters(X) %||% rep(NA, length(X$id)))[owners] / 2
   if (!all(is.finite(radius))) inform("SWC needs a radius for every node. It is 0 where no diameter is known.")
   c(
     "# Written by fibrestat: id, type, x, y, z, radius, parent",
     if (has_unit(unitname(X))) paste("# Unit:", unit_text(unitname(X))),
     paste(
-      seq_along(rows), as.integer(type[rows]), places[rows], rs_format_numbers(replace(radius, !is.finite(radius), 0)[rows]),
+      seq_along(rows), as.integer(type[rows]), places[rows],
+      rs_format_numbers(replace(radius, !is.finite(radius), 0)[rows]),
       match(parents[rows], rows, -1L)
     )
   )
@@ -72,5 +74,13 @@ swc_forks <- function(keys, parts, firsts) {
     level <- which.max(is.na(depth))
     vertex[level] <- NA
     depth[level] <- 0
+  }
+}
+
+# Those of some vertices that lie at the soma of their neuron.
+swc_somata <- function(X, roots, owners) {
+  if (!is.null(X[["neuron"]])) {
+    away <- X$neuron[owners[roots], seq_len(ncol(X$vertices)), drop = FALSE] - X$vertices[roots, , drop = FALSE]
+    roots[which(rowSums(abs(away)) <= 1e-6 * window_diameter(X$window))]
   }
 }

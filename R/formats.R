@@ -50,7 +50,8 @@ check_options_apply <- function(how, format) {
 
 read_curves <- function(bytes, format) {
   if (format == "vtk" && is_xml(bytes)) format <- "vtp"
-  if (format %in% c("swc", "obj", "svg", "neurolucida", "snt", "rsml") || (format == "vtk" && has_byte_order_mark(bytes))) {
+  textual <- format %in% c("swc", "obj", "svg", "neurolucida", "snt", "rsml")
+  if (textual || (format == "vtk" && has_byte_order_mark(bytes))) {
     bytes <- core(rs_decode(bytes, new_job("Decoding")))$text
   }
   core(rs_read_curves(bytes, format, file_limit(), new_job("Reading")))

@@ -56,7 +56,9 @@ open_volume <- function(file, voxel = NULL, region = NULL, unitname = NULL, chan
   } else {
     # The corner stays as many voxels from the origin.
     ratio <- voxel / (source$voxel %||% NA)
-    stated <- list(voxel = voxel, corner = c(source$corner, 0, 0, 0)[1:3] * replace(ratio, !is.finite(ratio), 1), unit = unitname)
+    stated <- list(
+      voxel = voxel, corner = c(source$corner, 0, 0, 0)[1:3] * replace(ratio, !is.finite(ratio), 1), unit = unitname
+    )
   }
   voxel <- stated$voxel %||% c(1, 1, 1)
   corner <- (stated$corner %||% 0) + 0 * voxel

@@ -46,7 +46,9 @@ shuffled_stack <- function(file, counts, pages, pixels) {
 shuffled_channels <- function(source, kept, mode) {
   stored <- source$stored
   planes <- arrayInd(source$offset[kept[[3]], 1], stored$planes)
-  wanted <- list(x = kept[[1]], y = kept[[2]], z = unique(planes[, 1]), c = unique(planes[, 2]), t = unique(planes[, 3]))
+  wanted <- list(
+    x = kept[[1]], y = kept[[2]], z = unique(planes[, 1]), c = unique(planes[, 2]), t = unique(planes[, 3])
+  )
   wanted <- c(wanted, list(s = 1))[names(stored$counts)]
   steps <- cumprod(c(1, stored$counts[-(1:3)]))[seq_along(wanted[-(1:3)])]
   pages <- c(Reduce(function(a, b) outer(a, b, `+`), Map(function(at, step) (at - 1) * step, wanted[-(1:3)], steps), 1))

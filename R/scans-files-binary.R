@@ -69,12 +69,14 @@ nifti_geometry <- function(header, planar) {
     if (isTRUE(any(differ)) && !isTRUE(all(voxel == 1))) {
       warn(
         "its pixdim gives voxels of ", paste(short(voxel), collapse = " x "), " but its sform ",
-        paste(short(sides), collapse = " x "), ". The ", if (unset) "pixdim" else "sform", " was taken: otherwise give `voxel`."
+        paste(short(sides), collapse = " x "), ". The ", if (unset) "pixdim" else "sform",
+        " was taken: otherwise give `voxel`."
       )
     }
     if (unset || !isTRUE(any(differ))) {
       sides[stated] <- voxel[stated]
-      geometry <- c(list(voxel = sides), header_geometry(sweep(affine[, 1:3], 2, sides / geometry$voxel, `*`), affine[, 4])[-1])
+      steps <- sweep(affine[, 1:3], 2, sides / geometry$voxel, `*`)
+      geometry <- c(list(voxel = sides), header_geometry(steps, affine[, 4])[-1])
     }
     return(geometry)
   }

@@ -44,7 +44,10 @@ resolution_length <- function(unit, tags) {
   ratio <- if (isTRUE(tags$resolution_unit[1] == 3) && !is.null(unit)) unit_ratio("cm", unit) else 1
   # ImageJ itself converts only for "um".
   if (ratio != 1 && unit != "um" && !(ratio == 1e4 && isTRUE(tags$x_resolution[1] >= 100))) {
-    warn("its resolution is per cm but its unit is ", unit, ". It was converted, which ImageJ would not do: check the size.")
+    warn(
+      "its resolution is per cm but its unit is ", unit,
+      ". It was converted, which ImageJ would not do: check the size."
+    )
   }
   ratio
 }
@@ -59,7 +62,10 @@ microscope_pixel <- function(tags) {
   pair <- function(bytes, names) if (length(bytes) > 0) c(setting(bytes, names[1]), setting(bytes, names[2]))
   # Zeiss's plain "Pixel Size" may be that of the screen.
   zeiss <- if (length(tags$zeiss_sem) > 0) {
-    c(setting(tags$zeiss_sem, "Image Pixel Size"), setting(tags$zeiss_sem, "Width") / tags$width[1], setting(tags$zeiss_sem, "Pixel Size"))
+    c(
+      setting(tags$zeiss_sem, "Image Pixel Size"), setting(tags$zeiss_sem, "Width") / tags$width[1],
+      setting(tags$zeiss_sem, "Pixel Size")
+    )
   }
   sides <- pair(c(tags$fei_helios, tags$fei_sfeg), c("PixelWidth", "PixelHeight")) %||%
     pair(tags$tescan, c("PixelSizeX", "PixelSizeY")) %||% utils::head(zeiss, 1)

@@ -13,7 +13,9 @@ geotiff_frame <- function(tags) {
     frame$steps <- diag(tags$geo_scale[1:2] * c(1, -1))
     frame$corner <- ties[4:5, 1] - c(frame$steps %*% ties[1:2, 1])
   } else {
-    if (ncol(ties) > 0) warn("it has only control points, so its scale and place are not known. Warp it in a GIS first.")
+    if (ncol(ties) > 0) {
+      warn("it has only control points, so its scale and place are not known. Warp it in a GIS first.")
+    }
     return(NULL)
   }
   # The coordinates may be those of the pixels' centres.
@@ -29,7 +31,8 @@ world_frame <- function(file) {
   if (is.null(world)) {
     return(NULL)
   }
-  numbers <- rs_parse_numbers(chartr(",", ".", Filter(nzchar, strsplit(plain_start(first_bytes(world, 4096), 4096), "\\s+")[[1]])), ".")
+  words <- strsplit(trimws(plain_start(first_bytes(world, 4096), 4096)), "\\s+")[[1]]
+  numbers <- rs_parse_numbers(chartr(",", ".", words), ".")
   if (length(numbers) != 6 || !all(is.finite(numbers))) {
     abort("its world file, \"", basename(world), "\", must hold six numbers. Mend it, or move it away.")
   }
@@ -74,7 +77,8 @@ map_system <- function(file, keys) {
   } else if (stated) {
     inform("The picture's coordinate system is not kept, since that needs the sf package.")
   }
-  degrees <- isTRUE(keys["1024"] == 2) || (!is.null(beside) && startsWith(plain_start(first_bytes(beside, 9), 9), "GEOG"))
+  degrees <- isTRUE(keys["1024"] == 2) ||
+    (!is.null(beside) && startsWith(plain_start(first_bytes(beside, 9), 9), "GEOG"))
   unit <- if (length(keys) > 0) c("m", "ft", "ft")[match(keys["3076"], 9001:9003)]
   list(unit = unit[!is.na(unit)], degrees = degrees)
 }
@@ -116,7 +120,9 @@ warped_channels <- function(source, kept, mode) {
   source$warp <- NULL
   source$size[1:2] <- warp$size
   check_memory(lengths(kept), 100, "Warp it in a GIS first.")
-  at <- lapply(1:2, function(k) c(outer(warp$mat[k, 1] * (kept[[1]] - 0.5), warp$mat[k, 2] * (kept[[2]] - 0.5), `+`)) + warp$vec[k])
+  at <- lapply(1:2, function(k) {
+    c(outer(warp$mat[k, 1] * (kept[[1]] - 0.5), warp$mat[k, 2] * (kept[[2]] - 0.5), `+`)) + warp$vec[k]
+  })
   inside <- which(at[[1]] > 0 & at[[1]] < warp$size[1] & at[[2]] > 0 & at[[2]] < warp$size[2])
   at <- lapply(1:2, function(k) pmin(pmax(at[[k]][inside] + 0.5, 1), warp$size[k]))
   lapply(read_channels(source, list(seq_len(warp$size[1]), seq_len(warp$size[2]), 1), "double"), function(values) {
@@ -124,7 +130,8 @@ warped_channels <- function(source, kept, mode) {
     found <- pick(round, round)
     if (is.null(source$palette) && length(unique(found[!is.na(found)])) > 2) {
       between <- function(low, high, k) low + at[[k]] %% 1 * (high - low)
-      smooth <- between(between(pick(floor, floor), pick(ceiling, floor), 1), between(pick(floor, ceiling), pick(ceiling, ceiling), 1), 2)
+      in_row <- function(down) between(pick(floor, down), pick(ceiling, down), 1)
+      smooth <- between(in_row(floor), in_row(ceiling), 2)
       found <- ifelse(is.na(smooth), found, smooth)
     }
     replace(array(NA_real_, lengths(kept)), inside, found)
@@ -141,8 +148,12 @@ without_nodata <- function(channels, source) {
   lapply(channels, replace, missing, NA)
 }
 
-# The grey values of a picture as an image in its place, if it is a map and the caller gives no `pixel` of their own.
-placed_picture <- function(grey, stated) {
-  frame <- box_window(rbind(stated$corner, stated$corner + rev(dim(grey)) * stated$pixel), stated$unit)
-  structure(pixel_image(grey, frame), crs = stated$crs)
+# The image `Z` of a `picture` from read_picture(), moved to its place if that is a map.
+placed_picture <- function(Z, picture) {
+  if (!is.null(picture$corner)) {
+    fields <- list(c("xrange", "xcol"), c("yrange", "yrow"))
+    for (k in 1:2) for (name in fields[[k]]) Z[[name]] <- Z[[name]] + picture$corner[k]
+    attr(Z, "crs") <- picture$crs
+  }
+  Z
 }

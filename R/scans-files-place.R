@@ -1,8 +1,8 @@
 # Where a header puts its voxels in the world.
 
-# The fields of a stack for the steps to the next voxels, which are the columns of `axes`, and the `centre` of the first.
-# Axes that run along x, y and z give a `corner`. Others give the `turn` of unit steps, and the corner as its `offside`,
-# in voxels along them.
+# The fields of a stack for the steps to the next voxels, which are the columns of `axes`, and the first one's
+# `centre`. Axes that run along x, y and z give a `corner`. Others give the `turn` of unit steps, and the corner as its
+# `offside`, in voxels along them.
 header_geometry <- function(axes, centre = NULL) {
   sides <- sqrt(colSums(axes^2))
   if (!all(is.finite(sides) & sides > 0) || nrow(axes) != ncol(axes)) {
@@ -34,7 +34,9 @@ axis_ratios <- function(units) {
 # NULL if there is nothing to tell.
 header_world <- function(source, voxel, corner) {
   if (length(source[["turn"]]) == 9) {
-    list(mat = source[["turn"]], vec = c(source[["turn"]] %*% (source$offside * voxel - corner)), space = source[["space"]])
+    list(
+      mat = source[["turn"]], vec = c(source[["turn"]] %*% (source$offside * voxel - corner)), space = source[["space"]]
+    )
   } else if (!is.null(source[["space"]])) {
     list(mat = diag(3), vec = numeric(3), space = source[["space"]])
   }

@@ -118,7 +118,9 @@ slices_stack <- function(files, places = list(z = seq_along(files), c = 1, t = 1
     )
   }
   stack <- stacks[[1]]
-  if (stack$layout == "shuffled") abort("The axes of the slices are not in the order \"YX\". Save them so.", kind = "file")
+  if (stack$layout == "shuffled") {
+    abort("The axes of the slices are not in the order \"YX\". Save them so.", kind = "file")
+  }
   inner <- dim(stack$offset)[2:3]
   each <- function(x) rep(rep_len(x, length(files)), each = prod(inner))
   within <- arrayInd(seq_len(prod(inner)), inner)

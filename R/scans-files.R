@@ -7,26 +7,40 @@
 #'
 #' | Format | What is read | The size of a voxel |
 #' |---|---|---|
-#' | TIFF, BigTIFF | Integers of 1 to 16, 32 or 64 bits; floats of 16, 32 or 64; strips or tiles | None |
+#' | TIFF, BigTIFF | Integers of 1 to 16, 32 or 64 bits; floats; strips or tiles | From FEI, Zeiss or Tescan |
+#' | GeoTIFF | Also any picture with a world file, such as `.tfw` | That of the map: see below |
 #' | ImageJ's TIFF | Also hyperstacks, and stacks over 4 GB | Resolution and `spacing`, in `unit`, `yunit`, `zunit` |
 #' | OME-TIFF | Also sets of several files. Of several images, the first | `PhysicalSizeX`, `Y` and `Z` |
 #' | PNG, JPEG | With the png and jpeg packages | None |
-#' | NIfTI 1 and 2, Analyze | `.nii`, or `.hdr` with `.img`, also gzipped. `scl_slope` is applied | `pixdim` |
+#' | NIfTI 1 and 2, Analyze | `.nii`, or `.hdr` with `.img`, also gzipped. `scl_slope` is applied | `sform`, `pixdim` |
 #' | NRRD | `.nrrd`, or `.nhdr` with its data files; raw or gzip | `space directions` or `spacings` |
 #' | MRC | `.mrc`, `.rec` or `.map`, in the modes 0, 1, 2, 6, 12 and 16 | The cell, in angstroms |
 #' | MetaImage | `.mha`, or `.mhd` with its data files | `ElementSpacing` |
 #' | Raw voxels | See `raw` in [read_volume()] | None |
 #'
 #' A TIFF that is compressed otherwise than by LZW, deflate or PackBits, or whose colours are not grey, RGB or
-#' a palette, needs the tiff package. The resolution of a plain TIFF, PNG or JPEG is ignored, because it is
-#' mostly that of a printer. Convert other formats, such as DICOM, CZI, LIF or ND2, to OME-TIFF with Fiji.
+#' a palette, needs the tiff package. The resolution of a plain TIFF, PNG or JPEG is mostly that of a printer, so
+#' it gives only the shape of a pixel. Convert other formats, such as DICOM, CZI, LIF or ND2, to OME-TIFF with Fiji.
 #'
 #' # Axes
 #'
 #' In a volume the columns are x, the rows y and the slices z, each in the order of the file, as ImageJ numbers
-#' them. A rotation or mirroring that the header states is not applied, and a message says so. The origin is
-#' kept if there is none, and a MetaImage's `Offset` always. A picture lies as a viewer shows it, with its lower
-#' left corner at the origin: the orientation that a camera recorded is applied.
+#' them; tifffile's `axes` are followed. A rotation or mirroring that the header states is applied to a
+#' [mask][mask_window()], but not to a volume: a message gives the call that moves its fibres there. The origin is
+#' kept if there is no such turn, and a MetaImage's `Offset` always. If NIfTI's `sform` and `pixdim` disagree, a
+#' warning says which was taken.
+#'
+#' A picture lies as a viewer shows it, with its lower left corner at the origin: the orientation that a camera
+#' recorded is applied, and a plane of NIfTI or MRC has its first row at the bottom.
+#'
+#' # Maps
+#'
+#' A GeoTIFF, or a picture with a world file, lies at its place on the map, and its traces have its coordinate
+#' system, so [write_fibres()] takes them back to a GIS. The system needs the sf package, and comes from the file or
+#' from an `.aux.xml` or `.prj` beside it. Pixels with the no-data value are outside the window; a mask band is
+#' not read.
+#' A map whose pixels are turned is resampled with north at the top, and one in degrees is taken to metres about its
+#' middle. If you give `pixel`, the place and the system are not kept.
 #'
 #' # Channels, frames and colours
 #'
@@ -34,14 +48,16 @@
 #' unless you say so. Of red, green and blue the darkest is used if the background is bright, and the brightest
 #' if it is dark, so fibres of any colour show; or choose one with `channel`.
 #'
-#' A volume keeps the stored numbers, whatever its colour table. A picture gets the colours of its palette,
+#' A volume keeps the stored numbers, whatever its colour table, and so does a mask.
+#' A picture gets the colours of its palette,
 #' unless that only shades measured values: in ImageJ's files, or if it runs smoothly from colour to colour.
 #' NaN, infinite and transparent values are outside the specimen.
 #'
 #' # Folders of slices
 #'
 #' The TIFF, PNG or JPEG files of a folder are sorted by the numbers in their names, so `s2.tif` comes before
-#' `s10.tif`. Numbers after `c` or `ch`, and after `t`, as in `cell_z07_ch1.tif`, are channels and frames.
+#' `s10.tif`, and `s1.9.tif` before `s1.10.tif`.
+#' Numbers after `c` or `ch`, and after `t`, as in `cell_z07_ch1.tif`, are channels and frames.
 #'
 #' If the numbers of the slices have gaps, there is a warning, and the missing slices are `NA`, so that the
 #' others keep their places. If more than a quarter would be missing, the slices are put side by side instead.

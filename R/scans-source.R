@@ -36,9 +36,10 @@ type_bytes <- function(type) as.numeric(sub("^[a-z]+", "", type)) / 8
 
 # The smallest of R's types that holds a source's values.
 source_mode <- function(source) {
-  small <- source$type %in% number_types[1:4] && is.null(source$nodata) &&
+  inexact <- !is.null(source$warp) || (!is.null(source$nodata) && source$size[3] > 1)
+  small <- source$type %in% number_types[1:4] && !inexact &&
     all(source$scale %% 1 == 0 & abs(source$scale) <= c(2^14, 2^24))
-  gaps <- anyNA(source$offset) || identical(source$mix$opacity, "window")
+  gaps <- anyNA(source$offset) || !is.null(source$nodata) || identical(source$mix$opacity, "window")
   # A TIFF's scale only stretches or inverts its greys, within their type.
   plain <- source$type == "uint8" && !gaps && (source$layout != "flat" || all(source$scale == c(1, 0)))
   source[["mode"]] %||% if (!small) "double" else if (plain) "raw" else "integer"
@@ -122,7 +123,10 @@ stated_geometry <- function(source, dim, unitname = NULL) {
   crs <- source[["map"]]$crs
   if (!is.null(crs) && factor != 1) inform("In another unit than its own, the map has no coordinate system.")
   if (!is.null(crs)) unit <- crs_unit(check_crs(crs)) %||% unit
-  list(voxel = voxel * factor, corner = if (!is.null(corner)) corner * factor, unit = unitname %||% unit, crs = if (factor == 1) crs)
+  list(
+    voxel = voxel * factor, corner = if (!is.null(corner)) corner * factor, unit = unitname %||% unit,
+    crs = if (factor == 1) crs
+  )
 }
 
 # For each channel of a source, the array of the rising columns, rows and slices in `kept`.

@@ -29,7 +29,8 @@
 #'   of the file and from its values, and a message says what was found.
 #' @return A `fibre_volume`: a list with the array `values`, the sides `voxel`, and the `window` that the
 #'   voxels fill. If the header turns the axes, `world` has the `mat` and `vec` with which `affine()`
-#'   puts traced fibres in its coordinates. It has methods for `print`, `as.array`, `as.data.frame` and [`plot`][plot.fibre_volume].
+#'   puts traced fibres in its coordinates. It has methods for `print`, `as.array`, `as.data.frame` and
+#'   [`plot`][plot.fibre_volume].
 #' @examples
 #' if (requireNamespace("tiff", quietly = TRUE)) {
 #'   slice <- outer(1:20, 1:30, function(y, x) as.numeric((x - 12)^2 + (y - 8)^2 < 6))

@@ -91,7 +91,8 @@ solid_format <- function(file) {
   pictures <- c("tif", "tiff", "btf", "png", "jpg", "jpeg")
   volumes <- c("mha", "mhd", "nii", "hdr", "nrrd", "nhdr", "mrc", "rec", "map", "lsm", raw_endings)
   slices <- dir.exists(file) && sum(file_ending(list.files(file)) %in% pictures) > 1
-  if (slices || file_ending(file) %in% c(pictures, volumes)) "mask" else if (file_ending(file) %in% c("obj", "stl")) "mesh"
+  ending <- file_ending(file)
+  if (slices || ending %in% c(pictures, volumes)) "mask" else if (ending %in% c("obj", "stl")) "mesh"
 }
 
 # A single picture is a planar mask, which lies as read_image() would put it.
@@ -115,7 +116,9 @@ file_mask <- function(file, crs) {
   inside <- upright(matrix(values != 0 & !is.na(values), source$size[2], byrow = TRUE), turn)
   sides <- rev(dim(inside)) * if (turn %in% 5:8) rev(stated$voxel %||% 1) else stated$voxel %||% 1
   frame <- box_window(rbind(0, sides) + rep(stated$corner %||% 0, each = 2))
-  window <- spatstat.geom::owin(frame$xrange, frame$yrange, mask = inside[rev(seq_len(nrow(inside))), , drop = FALSE], unitname = stated$unit)
+  window <- spatstat.geom::owin(
+    frame$xrange, frame$yrange, mask = inside[rev(seq_len(nrow(inside))), , drop = FALSE], unitname = stated$unit
+  )
   attr(window, "header") <- if (!is.null(stated$crs)) list(crs = stated$crs)
   if (is.null(crs)) window else window_in_space(window, NULL, crs)
 }

@@ -11,16 +11,21 @@ zipped <- function(files, names, frame = parent.frame()) {
     close(connection)
     sum <- utils::tail(first_bytes(packed, 1e7), 8)[1:4]
     shared <- c(raw(10), sum, rep(number(length(bytes), 4), 2), number(nchar(names[k]), 2), raw(2))
-    directory <- c(directory, charToRaw("PK\1\2"), raw(2), shared, raw(10), number(length(body), 4), charToRaw(names[k]))
+    directory <- c(
+      directory, charToRaw("PK\1\2"), raw(2), shared, raw(10), number(length(body), 4), charToRaw(names[k])
+    )
     body <- c(body, charToRaw("PK\3\4"), shared, charToRaw(names[k]), bytes)
   }
-  end <- c(charToRaw("PK\5\6"), raw(4), rep(number(length(files), 2), 2), number(length(directory), 4), number(length(body), 4), raw(2))
+  end <- c(
+    charToRaw("PK\5\6"), raw(4), rep(number(length(files), 2), 2), number(length(directory), 4),
+    number(length(body), 4), raw(2)
+  )
   scratch_file(c(body, directory, end), "zip", frame)
 }
 
 two_traces <- function() {
   lines <- sf::st_as_sfc(c("LINESTRING (0 0, 30 40)", "LINESTRING (50 0, 50 20)"), crs = 32633)
-  sf::st_sf(set = c("a", "b"), geometry = lines + c(5e5, 6e6), crs = 32633)
+  sf::st_sf(kind = c("a", "b"), geometry = lines + c(5e5, 6e6), crs = 32633)
 }
 
 test_that("an archive may hold folders, a GeoPackage or a geodatabase, and serves as the window too", {
@@ -36,12 +41,14 @@ test_that("an archive may hold folders, a GeoPackage or a geodatabase, and serve
     names <- list.files(folder, recursive = TRUE)
     archive <- zipped(file.path(folder, names), paste0("../field work/", names))
     for (X in list(read_quietly(archive, window = archive), read_quietly(paths[1], window = paths[2]))) {
-      expect_equal(list(fibre_lengths(X), volume(domain(X)), marks(X)$set), list(c(50, 20), 1e4, c("a", "b")))
+      expect_equal(list(fibre_lengths(X), volume(domain(X)), marks(X)$kind), list(c(50, 20), 1e4, c("a", "b")))
     }
     expect_equal(nfibres(read_quietly(archive, layer = "traces")), 2)
   }
   bytes <- first_bytes(archive, 1e7)
-  for (length in round(length(bytes) * c(0.1, 0.6, 0.999))) expect_error(read_lines(bytes[1:length], ending = "zip"), "cut short")
+  for (length in round(length(bytes) * c(0.1, 0.6, 0.999))) {
+    expect_error(read_lines(bytes[1:length], ending = "zip"), "cut short")
+  }
   withr::local_options(fibrestat.max_file_bytes = 1000)
   expect_error(read_quietly(archive), class = "fibrestat_error_limit")
 })
@@ -56,7 +63,9 @@ test_that("a drawing gives the lines that show, by layer, and its outline", {
   expect_equal(whole_lengths(read_quietly(file, layer = "old")), 9)
   expect_error(read_quietly(file, layer = "Set C"), "Set A.*Set B")
   lines <- readLines(file)
-  expect_error(read_lines(lines[seq_len(match("LWPOLYLINE", lines) + 6)], ending = "dxf"), class = "fibrestat_error_file")
+  expect_error(
+    read_lines(lines[seq_len(match("LWPOLYLINE", lines) + 6)], ending = "dxf"), class = "fibrestat_error_file"
+  )
 })
 
 test_that("points and lines without heights do not spoil a layer", {
@@ -75,7 +84,7 @@ test_that("SWC keeps types and radii and opens a loop, and TCK is in millimetres
   expect_equal(list(whole_lengths(back), marks(back)$type, back$group), list(c(5, 4, 3), 2:4, c(1, 1, 1)))
   expect_equal(marks(back)$radius, 1:3 / 2)
   expect_message(file <- write_fibres(X, withr::local_tempfile(fileext = ".tck")), "converted")
-  expect_equal(whole_lengths(read_quietly(file)), c(50, 40, 30))
+  expect_equal(whole_lengths(suppressWarnings(read_quietly(file))), c(50, 40, 30))
   expect_equal(nfibres(read_quietly(suppressMessages(write_fibres(X[0], file)))), 0)
 })
 
@@ -83,7 +92,9 @@ test_that("SWC keeps types and radii and opens a loop, and TCK is in millimetres
 run_apart <- function(before, code) {
   skip_on_os("windows")
   skip_on_cran()
-  script <- scratch_file(c(deparse(call(".libPaths", .libPaths())), "suppressMessages(library(fibrestat))", deparse(code)), "R")
+  script <- scratch_file(
+    c(deparse(call(".libPaths", .libPaths())), "suppressMessages(library(fibrestat))", deparse(code)), "R"
+  )
   command <- paste(before, "exec", shQuote(file.path(R.home("bin"), "Rscript")), "--default-packages=stats", script)
   system2("sh", c("-c", shQuote(command)), stdout = TRUE, stderr = FALSE)
 }

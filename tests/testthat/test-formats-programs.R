@@ -24,7 +24,9 @@ test_that("tables of nodes and parents are trees", {
   for (table in layouts) expect_lengths(table[sample(13), ], rep(100, 3))
   X <- suppressMessages(as_fibres(layouts$nat))
   expect_equal(list(marks(X)$radius, marks(X)$type, X$group), list(rep(2, 3), rep(3, 3), rep(1, 3)))
-  both <- rbind(cbind(bodyId = 11, layouts$neuprint), cbind(bodyId = 5, transform(layouts$neuprint, x = 2 * x, y = 2 * y)))
+  both <- rbind(
+    cbind(bodyId = 11, layouts$neuprint), cbind(bodyId = 5, transform(layouts$neuprint, x = 2 * x, y = 2 * y))
+  )
   X <- suppressMessages(as_fibres(both[sample(26), ]))
   expect_equal(c(tapply(whole_lengths(X), marks(X)$bodyId, sum)), c(`5` = 600, `11` = 300))
 })
@@ -55,7 +57,9 @@ test_that("a table of nodes that is no tree says where", {
 
 test_that("SWC is known under another ending, and so are SNT's traces and RSML", {
   lines <- c("# OFFSET 1 0 0", with(fork, paste(node, 3, x, y, z, 1, parent)))
-  for (ending in c("swc.txt", "txt")) expect_identical(read_lines(lines, ending = ending), read_lines(lines, ending = "swc"))
+  for (ending in c("swc.txt", "txt")) {
+    expect_identical(read_lines(lines, ending = ending), read_lines(lines, ending = "swc"))
+  }
   packed <- withr::local_tempfile(fileext = ".traces")
   writeLines(readLines(sample_file("cell.traces")), connection <- gzfile(packed))
   close(connection)
@@ -67,9 +71,10 @@ test_that("SWC is known under another ending, and so are SNT's traces and RSML",
 
 test_that("the branches of Fiji and skan are segments, with the last axis as x", {
   fiji <- c("Skeleton ID,Branch length,V1 x,V1 y,V1 z,V2 x,V2 y,V2 z,Euclidean distance", "1,5,0,0,0,3,4,0,5")
-  expect_equal(whole_lengths(read_lines(c(fiji, "1,2,3,4,0,3,4,2,2"))), c(5, 2))
-  expect_warning(read_lines(c(fiji, "1,3,3,4,0,3,4,2,2")), "Branch length")
-  names <- c("skeleton-id", "node-id-src", "branch-distance", outer(c("src-0", "src-1", "dst-0", "dst-1"), c("image-coord-", "coord-"), function(a, b) paste0(b, a)))
+  expect_equal(whole_lengths(read_lines(c(fiji, "1,2,3,5,0,3,5,2,2"))), c(5, 2))
+  expect_warning(read_lines(c(fiji, "1,3,3,5,0,3,5,2,2")), "Branch length")
+  names <- paste0(rep(c("image-coord-", "coord-"), each = 4), c("src-0", "src-1", "dst-0", "dst-1"))
+  names <- c("skeleton-id", "node-id-src", "branch-distance", names)
   for (header in list(names, chartr("-", "_", names))) {
     X <- read_lines(c(paste(c("", header), collapse = ","), "0,0,0,10,1,2,4,6,2,4,8,12"))
     expect_equal(unname(X$vertices), rbind(c(4, 2), c(12, 8)))
@@ -94,7 +99,10 @@ test_that("centres, lengths and angles give the segments that they were measured
     for (X in in_each_form(table, ...)) {
       found <- X$vertices[c(FALSE, TRUE), ] - X$vertices[c(TRUE, FALSE), ]
       found <- found * sign(rowSums(found * along[, axes]))
-      expect_equal(unname(cbind(X$vertices[c(TRUE, FALSE), ] + X$vertices[c(FALSE, TRUE), ], found)), cbind(2 * centre[, axes], along[, axes]))
+      expect_equal(
+        unname(cbind(X$vertices[c(TRUE, FALSE), ] + X$vertices[c(FALSE, TRUE), ], found)),
+        cbind(2 * centre[, axes], along[, axes])
+      )
     }
   }
   flat <- sqrt(rowSums(along[, 1:2]^2))
@@ -107,14 +115,20 @@ test_that("centres, lengths and angles give the segments that they were measured
   expect_segments(data.frame(Label = "a.tif", Area = 1, X = x, Y = y, Angle = -around, Length = flat), 1:2)
   expect_segments(data.frame(X = x, Y = y, Major = flat, Minor = 0.1, Angle = -around %% 180), 1:2)
   box <- abs(along)
-  expect_segments(data.frame(BX = x - box[, 1] / 2, BY = y - box[, 2] / 2, Width = box[, 1], Height = box[, 2], Angle = -around, Length = flat), 1:2)
+  expect_segments(
+    data.frame(
+      BX = x - box[, 1] / 2, BY = y - box[, 2] / 2, Width = box[, 1], Height = box[, 2], Angle = -around, Length = flat
+    ), 1:2
+  )
   expect_segments(data.frame(id = 1:20, centre_x = x, centre_y = y, length = flat, angle = around * pi / 180), 1:2)
   expect_segments(data.frame(x, y, length = flat, strike = 90 - around), 1:2)
   avizo <- data.frame(BaryCenterX = x, BaryCenterY = y, BaryCenterZ = z, Length3d = size)
   expect_segments(cbind(avizo, OrientationPhi = polar, OrientationTheta = around, index = 1:20), 1:3)
   expect_segments(data.frame(x, y, z, length = size, theta = polar, phi = around %% 360), 1:3)
   expect_segments(data.frame(x, y, z, length = size, trend = 90 - around, plunge = polar - 90), 1:3)
-  expect_segments(data.frame(x, y, z, l = size, a = polar, b = around), 1:3, columns = c(length = "l", polar = "a", angle = "b"))
+  expect_segments(
+    data.frame(x, y, z, l = size, a = polar, b = around), 1:3, columns = c(length = "l", polar = "a", angle = "b")
+  )
   expect_warning(suppressMessages(as_fibres(data.frame(x, y, z, length = size, theta = 20, phi = 30))), "Either angle")
   # Vertices may carry the length and the angle of their fibre.
   expect_lengths(data.frame(id = c(1, 1, 2, 2), x = c(0, 3, 3, 3), y = c(0, 4, 5, 7), length = 9, angle = 10), c(5, 2))

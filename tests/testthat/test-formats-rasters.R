@@ -57,7 +57,9 @@ test_that("numbers in the names of slices count on after a dot, unless they are 
   skip_if_not_installed("png")
   for (numbers in list(paste0("1.", 7:12), paste0("2.", c(8, 9, 11, 12, 13)), (1:6) / 4, 1 + (8:13) / 10)) {
     folder <- withr::local_tempdir()
-    for (k in seq_along(numbers)) png::writePNG(matrix(k / 255, 2, 2), file.path(folder, paste0("s", numbers[k], ".png")))
+    for (k in seq_along(numbers)) {
+      png::writePNG(matrix(k / 255, 2, 2), file.path(folder, paste0("s", numbers[k], ".png")))
+    }
     found <- as.array(suppressWarnings(suppressMessages(read_volume(folder))))[1, 1, ]
     expect_equal(found[!is.na(found)], seq_along(numbers))
   }
@@ -79,7 +81,9 @@ test_that("a mask of any format holds its own tractogram", {
     expect_equal(fibre_lengths(X), c(numbered < 20) + 0, tolerance = 1e-4, label = name)
   }
   V <- quiet_volume("sform.nii.gz")
-  expect_equal(c(V$world$mat %*% (c(2.5, 1.5, 0.5) * V$voxel) + V$world$vec), c(in_world(t(c(2, 1, 0)))), tolerance = 1e-6)
+  expect_equal(
+    c(V$world$mat %*% (c(2.5, 1.5, 0.5) * V$voxel) + V$world$vec), c(in_world(t(c(2, 1, 0)))), tolerance = 1e-6
+  )
   own <- window_for_volume(raster_file("sform.nii.gz"), V)
   expect_equal(unname(window_ranges(own)), rbind(0, c(12, 12, 4)), tolerance = 1e-5)
 })

@@ -49,7 +49,7 @@ test_that("a file that cannot be read is named, and can be left out", {
 
 test_that("files that do not agree are refused, with remedies that work", {
   folder <- folder_of(a.csv = c("x0_mm,y0,x1,y1", "0,0,3,4"), b.csv = c("x0_cm,y0,x1,y1", "1,0,1,4"))
-  expect_error(read_quietly(folder), "is in mm but .* is in cm.*`unitname`")
+  expect_error(read_quietly(folder), "is in mm, but .* is in cm.*`unitname`")
   expect_identical(unitname(read_quietly(folder, unitname = "mm"))$singular, "mm")
   folder <- folder_of(a.csv = first, b.csv = c("id,x,y,z", "1,2,0,0", "1,5,4,12"))
   expect_error(read_quietly(folder), "has no z.*planar `window`")

@@ -93,7 +93,7 @@ test_that("a write that fails leaves the old file, and nothing else", {
     writeLines("id,x", path)
     stop("disk full")
   }
-  expect_error(replace_file(file, "csv", half), "disk full")
+  expect_error(replace_files(file, half), "disk full")
   expect_identical(list.files(dirname(file), all.files = TRUE, no.. = TRUE), "pattern.csv")
   expect_equal(read_fibres(file), stored_pattern())
   expect_error(rename_all(c(file, "absent"), paste0(file, 1:2)), "could not be replaced")
@@ -108,7 +108,7 @@ test_that("a Shapefile replaces all the files of the old one", {
 
 test_that("what cannot be written is refused, with a remedy", {
   X <- stored_pattern()
-  expect_error(written(X, "swc"), "must end in .csv")
+  expect_error(written(X, "trk"), "must end in .csv")
   expect_error(write_fibres(X, file.path(tempfile(), "a.csv")), "folder does not exist")
   X$marks$nested <- list(1, 2, 3)
   expect_error(written(X, "csv"), "\"nested\" is not a vector")
