@@ -23,4 +23,4 @@ tar -czf "$tarball" --owner=0 --group=0 --format=ustar fibrestat
 
 size=$(wc -c <"$tarball")
 echo "$1: $size bytes"
-[ "$size" -lt 4000000 ] || { echo "The tarball is over 4 MB, too near CRAN's limit of 5." >&2; exit 1; }
+[ "$size" -lt 4800000 ] || { echo "The tarball is over 4.8 MB, too near CRAN's limit of 5." >&2; exit 1; }

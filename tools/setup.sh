@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a job (build, check, bench, site, arm or slurm) needs and the machine lacks, and says
+# Installs what a job (build, check, manual, bench, site, arm or slurm) needs and the machine lacks, and says
 # what it installs. System packages come from apt, so on other systems it only names what is missing.
 set -eu
 
@@ -10,6 +10,8 @@ if [ "$1" = arm ]; then
 elif [ "$1" = slurm ]; then
   programs="$programs slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client munged:munge ip:iproute2"
   packages="$packages future.batchtools"
+elif [ "$1" = manual ]; then
+  programs="$programs pdflatex:texlive-latex-base makeindex:texlive-binaries texi2dvi:texinfo"
 elif [ "$1" != build ]; then
   programs="$programs git:git pandoc:pandoc pngquant:pngquant qpdf:qpdf checkbashisms:devscripts"
   packages="$packages spatstat $(sed -n '/^Suggests:/,/^[A-Z]/s/^  *\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)"
@@ -42,6 +44,9 @@ for entry in $programs; do
 done
 # shellcheck disable=SC2086
 apt_install $wanted
+if [ "$1" = manual ] && ! { kpsewhich ptmr8t.tfm && kpsewhich listings.sty; } >/dev/null; then
+  apt_install texlive-fonts-recommended texlive-latex-recommended
+fi
 
 # shellcheck disable=SC2046
 apt_install $(for name in $(missing_packages); do echo "r-cran-$name"; done | tr '[:upper:]' '[:lower:]')
