@@ -10,7 +10,7 @@ TARBALL := build/fibrestat_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { print "--features avx512" }')
 
 .PHONY: demo install check check-rust check-package check-current check-oldest-rust check-arm check-slurm
-.PHONY: check-package-current check-faults lint test document dist check-installs bench studies site clean
+.PHONY: check-package-current check-targets check-faults lint test document dist check-installs bench studies site clean
 .NOTPARALLEL:
 
 demo: install
@@ -37,11 +37,17 @@ check-current:
 	sh tools/check-current.sh
 
 check-package-current: dist
+	sh tools/setup.sh manual
 	sh tools/check-current.sh $(TARBALL)
 
 check-oldest-rust:
 	sh tools/setup.sh build
 	sh tools/check-rust-elsewhere.sh oldest
+
+check-targets:
+	sh tools/setup.sh build
+	sh tools/check-rust-elsewhere.sh windows
+	sh tools/check-rust-elsewhere.sh macos
 
 check-arm:
 	sh tools/setup.sh arm

@@ -1,12 +1,13 @@
 # Units of length: their spellings, their one comparison, and their names in texts.
 
 length_units <- data.frame(
-  name = c("\u00c5", "nm", "\u00b5m", "mm", "cm", "m", "km", "inch", "ft", "px", "voxel", "degree"),
-  metres = c(1e-10, 1e-9, 1e-6, 1e-3, 0.01, 1, 1000, 0.0254, 0.3048, NA, NA, NA),
+  name = c("\u00c5", "nm", "\u00b5m", "mm", "cm", "m", "km", "inch", "ft", "px", "voxel", "degree", "pm", "dm"),
+  metres = c(1e-10, 1e-9, 1e-6, 1e-3, 0.01, 1, 1000, 0.0254, 0.3048, NA, NA, NA, 1e-12, 0.1),
   spelling = c(
     "\u00c5|\u00e5|\u212b|angstroms?", "nm|nanomet(er|re)s?", "[u\u00b5\u03bc]m|microns?|micromet(er|re)s?",
     "mm|millimet(er|re)s?", "cm|centimet(er|re)s?", "m|met(er|re)s?", "km|kilomet(er|re)s?", "in|inch|inches",
-    "ft|foot|feet", "px|pix|pixels?", "vox|voxels?", "deg|degrees?|\u00b0"
+    "ft|foot|feet", "px|pix|pixels?", "vox|voxels?", "deg|degrees?|\u00b0", "pm|picomet(er|re)s?",
+    "dm|decimet(er|re)s?"
   )
 )
 

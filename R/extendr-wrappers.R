@@ -38,6 +38,7 @@ rs_read_curves <- function(bytes, format, limit, job) .Call(wrap__rs_read_curves
 rs_read_mesh <- function(bytes, format, job) .Call(wrap__rs_read_mesh, bytes, format, job)
 rs_read_trx_folder <- function(files, limit, job) .Call(wrap__rs_read_trx_folder, files, limit, job)
 rs_zip_members <- function(bytes, job) .Call(wrap__rs_zip_members, bytes, job)
+rs_zip_unpack <- function(bytes, wanted, job) .Call(wrap__rs_zip_unpack, bytes, wanted, job)
 rs_write_fibres <- function(x, contents, path, job) .Call(wrap__rs_write_fibres, x, contents, path, job)
 rs_table_head <- function(text, dialect, count, job) .Call(wrap__rs_table_head, text, dialect, count, job)
 rs_read_table <- function(text, dialect, names, kinds, summaries, job) .Call(wrap__rs_read_table, text, dialect, names, kinds, summaries, job)

@@ -43,7 +43,9 @@ read_image <- function(file, pixel = NULL, window = NULL, foreground = NULL, thr
                        width = NULL, channel = NULL, frame = NULL) {
   picture <- read_picture(file, channel, frame, unitname)
   unitname <- unitname %||% if (is.null(pixel)) picture$unit
-  as_line_image(picture$grey, pixel %||% picture$pixel, window, foreground, threshold, unitname, width)
+  Z <- as_picture(picture$grey, pixel %||% picture$pixel, unitname = unitname)
+  if (is.null(pixel)) Z <- placed_picture(Z, picture)
+  as_line_image(Z, NULL, window, foreground, threshold, NULL, width)
 }
 
 #' @rdname read_image

@@ -25,7 +25,8 @@ read_picture <- function(file, channel = NULL, frame = NULL, unitname = NULL) {
   if (turn %in% 2:8) inform("The picture is turned or mirrored as its file says, as a viewer would show it.")
   grey <- upright(matrix(channels[[1]], source$size[2], byrow = TRUE), turn)
   pixel <- if (turn %in% 5:8) rev(stated$voxel) else stated$voxel
-  list(grey = grey[rev(seq_len(nrow(grey))), , drop = FALSE], pixel = pixel, unit = stated$unit)
+  list(grey = grey[rev(seq_len(nrow(grey))), , drop = FALSE], pixel = pixel, unit = stated$unit,
+       corner = stated$corner, crs = stated$crs)
 }
 
 # Stored rows as they are to be seen, by the Orientation tag of TIFF and Exif.

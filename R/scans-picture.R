@@ -20,7 +20,7 @@ as_picture <- function(x, pixel = NULL, window = NULL, unitname = NULL) {
     Z <- structure(pixel_image(values, frame), grey = attr(Z, "grey"))
   }
   if (!is.null(unitname)) unitname(Z) <- unitname
-  if (!is.null(window)) Z$v[!pixels_inside(Z, as_window(window))] <- NA
+  if (!is.null(window)) Z$v[!pixels_inside(Z, as_window(window, crs = attr(Z, "crs")))] <- NA
   Z
 }
 

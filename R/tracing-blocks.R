@@ -123,7 +123,7 @@ unpack_stream <- function(scan, copy) {
   source <- scan$source
   last <- max(source$offset[scan$first[3] + scan$size[3] - 1, ]) / type_bytes(source$type)
   count <- (last + sum((source$size[1:2] - 1) * source$steps) + 1) * type_bytes(source$type)
-  order <- list(file = enc2native(source$file[1]), target = enc2native(copy), start = source$packed, count = count)
+  order <- list(file = native_path(source$file[1]), target = native_path(copy), start = source$packed, count = count)
   core(rs_scan_unpack(order, new_job("Unpacking")))
   source$file[] <- copy
   source$packed <- NULL

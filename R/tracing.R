@@ -71,6 +71,7 @@ trace_fibres <- function(volume, threshold = NULL, foreground = NULL, min_length
                          ends = NULL, width = NULL, window = NULL, block = NULL) {
   wishes <- segmentation_wishes(threshold, foreground, width)
   if (is.character(volume) && is.null(dim(volume))) volume <- open_image(volume)
+  if (inherits(volume, c("fibre_volume", "fibre_scan"))) window <- window_for_volume(window, volume)
   settings <- function(side) tracing_settings(side, min_length, angle, gap, ends)
   if (inherits(volume, "fibre_scan")) {
     return(trace_blocks(volume, wishes, settings(volume$voxel), window, block))
@@ -117,7 +118,8 @@ trace_picture <- function(x, wishes, settings, window) {
     spatstat.geom::Frame(Z)
   }
   specimen <- list(window = window, grain = 0.6 * sqrt(prod(cells$side)), air = found$air, captions = found$captions)
-  finish_tracing(trace_cells(cells, found$recipe, settings, NULL), cells$side, found$recipe, settings, specimen)
+  X <- finish_tracing(trace_cells(cells, found$recipe, settings, NULL), cells$side, found$recipe, settings, specimen)
+  remake_fibres(X, crs = attr(Z, "crs"))
 }
 
 tracing_settings <- function(side, min_length = NULL, angle = NULL, gap = NULL, ends = NULL) {

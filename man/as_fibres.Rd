@@ -30,7 +30,9 @@ oriented fibres run up to \eqn{\pi}, and otherwise to \eqn{\pi/2}.}
 \item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z}, or \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, or
 well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} of a fibre; and what the ids start again
 \code{within}. Give names or positions for those that are guessed wrongly, as in \code{c(id = "Track", z = NA)}, where
-\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}.}
+\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}. Trees have a \code{node} and its \code{parent}.
+Beside a centre, give the \code{length}, and the \code{angle} from x towards y or the \code{azimuth} clockwise from north; in 3D
+also the \code{polar} angle from z or the \code{plunge}.}
 }
 \value{
 An object of class \code{fibres}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.

@@ -31,6 +31,9 @@ tabulated, to within 0.4\% for a compact specimen.
 Fibres that were cut by the specimen's real surface end up to a voxel away from the staircase.
 \link[=erosion.solid_window]{erosion()} by any distance takes off that layer.
 
+A mask from a file lies where its header puts it, also if that turns or mirrors the axes, so it fits the tractogram
+of the same scan. With \code{origin} it does not. As a \code{window}, the name of a single picture gives a planar mask.
+
 Only the runs of voxels are kept, so the window is far smaller than the array. A mask may have \eqn{2^{31} - 1}
 voxels.
 }

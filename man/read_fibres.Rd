@@ -26,8 +26,9 @@ read_fibres(
 \arguments{
 \item{file}{The names of one or more files or folders.}
 
-\item{window}{What \code{\link[=as_fibres]{as_fibres()}} takes, or the name of a file: a mask volume, a closed mesh, or a GIS file of
-polygons, which is reprojected to the fibres' coordinate system if need be. By default the bounding box.}
+\item{window}{What \code{\link[=as_fibres]{as_fibres()}} takes, or the name of a file: a mask in any of the \link{scan-files}, a closed mesh,
+or a GIS file of polygons, which is reprojected to the fibres' coordinate system if need be. By default the
+bounding box.}
 
 \item{...}{Not used.}
 
@@ -39,7 +40,9 @@ polygons, which is reprojected to the fibres' coordinate system if need be. By d
 \item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z}, or \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, or
 well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} of a fibre; and what the ids start again
 \code{within}. Give names or positions for those that are guessed wrongly, as in \code{c(id = "Track", z = NA)}, where
-\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}.}
+\code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}. Trees have a \code{node} and its \code{parent}.
+Beside a centre, give the \code{length}, and the \code{angle} from x towards y or the \code{azimuth} clockwise from north; in 3D
+also the \code{polar} angle from z or the \code{plunge}.}
 
 \item{sep}{The character between fields. A space stands for any run of spaces and tabs.}
 
@@ -50,7 +53,8 @@ well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} 
 \item{encoding}{The encoding of a table, as \code{\link[=iconv]{iconv()}} names it. By default UTF-8 or UTF-16, or
 failing those Windows-1252.}
 
-\item{sheet, layer}{The sheet of a workbook, or the layer of a GIS file. By default the only one that fits.}
+\item{sheet, layer}{The sheet of a workbook, or the layer of a GIS file. By default the only one that fits, and of a
+DXF drawing all that show.}
 
 \item{crs}{The coordinate system, in place of the file's: anything that \code{\link[sf:st_crs]{sf::st_crs()}} takes, or \code{NA}
 for plain coordinates. It transforms nothing.}
@@ -78,11 +82,13 @@ lists what was skipped, and any duplicates, pieces or distorted coordinates: see
    \code{"fracpaq"} \tab txt \tab a line \verb{x1 y1 x2 y2 ...}, or the same with z \tab  \cr
    \code{"gis"} \tab shp, gpkg, geojson, json, zip, fgb, gml, kml, dxf, gdb \tab a feature, with all its parts \tab attributes \cr
    \code{"swc"}, \code{"neurolucida"} \tab swc, asc \tab a section between forks and tips \tab \code{tree}, \code{type}, \code{radius} \cr
+   \code{"snt"} \tab traces \tab the same, from SNT or Simple Neurite Tracer \tab \code{tree}, \code{type}, \code{radius} \cr
+   \code{"rsml"} \tab rsml \tab a whole root \tab its plant as \code{tree}, \code{name}, \code{root_order}, \code{diameter} \cr
    \code{"trk"}, \code{"tck"}, \code{"trx"} \tab trk, tck, trx \tab a streamline, in world (RAS+) mm \tab its data; TRX groups as \code{bundle} \cr
    \code{"vtk"} \tab vtk, vtp, vtu \tab a line cell of a legacy or XML file \tab cell and point data \cr
    \code{"amira"} \tab am \tab an edge of a spatial graph, a line of a line set, or a skeleton's section \tab edge and point data \cr
    \code{"roi"} \tab roi, zip \tab a line of ImageJ \tab \code{name}, \code{width}, \code{channel}, \code{slice}, \code{frame}, \code{group} \cr
-   \code{"svg"} \tab svg, svgz \tab a subpath, line, polyline or polygon \tab \code{name}, \code{layer}, \code{stroke} \cr
+   \code{"svg"} \tab svg, svgz \tab a subpath, line, polyline or polygon that is stroked \tab \code{name}, \code{layer}, \code{stroke} \cr
    \code{"obj"} \tab obj \tab a polyline (\code{l}) \tab  \cr
 }
 
@@ -97,6 +103,10 @@ from \code{\link[=group_fibres]{group_fibres()}}. A file from \code{\link[=write
 A row holds a vertex, the two ends of a segment, or a whole curve: as \code{x1}, \code{y1}, \code{x2}, \code{y2}, \code{x3} and so on, or
 as well-known text such as \verb{LINESTRING (0 0, 3 4)}. The header may lie below titles and take several rows, and
 its names may have units, as in \code{X1 [mm]}, \code{START_X}, \code{RealX1} or \verb{Fiber ID}.
+
+A row may also be a node with its parent, as from CATMAID, navis, nat or neuPrint; a branch from Fiji's Analyze
+Skeleton or from skan; a vertex of napari's shapes; or the centre, length and angles of a straight fibre, as from
+ImageJ or Avizo.
 
 Vertices that share an id are joined in the order of a column such as \code{frame}, \code{time} or \code{vertex_index}. Without
 one they are joined as they stand, with a warning if they zigzag. A column such as \code{vertex_part} leaves gaps

@@ -43,7 +43,9 @@ of the file and from its values, and a message says what was found.}
 }
 \value{
 A \code{fibre_volume}: a list with the array \code{values}, the sides \code{voxel}, and the \code{window} that the
-voxels fill. It has methods for \code{print}, \code{as.array}, \code{as.data.frame} and \code{\link[=plot.fibre_volume]{plot}}.
+voxels fill. If the header turns the axes, \code{world} has the \code{mat} and \code{vec} with which \code{affine()}
+puts traced fibres in its coordinates. It has methods for \code{print}, \code{as.array}, \code{as.data.frame} and
+\code{\link[=plot.fibre_volume]{plot}}.
 }
 \description{
 \code{read_volume()} reads a CT or microscope scan for \code{\link[=trace_fibres]{trace_fibres()}}. \code{as_volume()} makes the same object
@@ -55,8 +57,8 @@ numbers them. \link{scan-files} tells what is read of each format.
 
 Eight-bit data take one byte a voxel, 16-bit data four, and all others eight. Tracing needs several
 more. A volume that would not fit is refused before it is read. The limit is
-\code{options(fibrestat.memory)} in GB, and by default the memory that Linux reports as available, or 16 GB
-on other systems. No volume in memory can have more than \eqn{2^{31} - 1} voxels.
+\code{options(fibrestat.memory)} in GB, and by default the memory that Linux, Windows or macOS reports as
+available. No volume in memory can have more than \eqn{2^{31} - 1} voxels.
 }
 \examples{
 if (requireNamespace("tiff", quietly = TRUE)) {

@@ -10,11 +10,12 @@ and raw voxels by the ending \code{.raw}, \code{.vol}, \code{.bin}, \code{.img} 
 \details{
 \tabular{lll}{
    Format \tab What is read \tab The size of a voxel \cr
-   TIFF, BigTIFF \tab Integers of 1 to 16, 32 or 64 bits; floats of 16, 32 or 64; strips or tiles \tab None \cr
+   TIFF, BigTIFF \tab Integers of 1 to 16, 32 or 64 bits; floats; strips or tiles \tab From FEI, Zeiss or Tescan \cr
+   GeoTIFF \tab Also any picture with a world file, such as \code{.tfw} \tab That of the map: see below \cr
    ImageJ's TIFF \tab Also hyperstacks, and stacks over 4 GB \tab Resolution and \code{spacing}, in \code{unit}, \code{yunit}, \code{zunit} \cr
    OME-TIFF \tab Also sets of several files. Of several images, the first \tab \code{PhysicalSizeX}, \code{Y} and \code{Z} \cr
    PNG, JPEG \tab With the png and jpeg packages \tab None \cr
-   NIfTI 1 and 2, Analyze \tab \code{.nii}, or \code{.hdr} with \code{.img}, also gzipped. \code{scl_slope} is applied \tab \code{pixdim} \cr
+   NIfTI 1 and 2, Analyze \tab \code{.nii}, or \code{.hdr} with \code{.img}, also gzipped. \code{scl_slope} is applied \tab \code{sform}, \code{pixdim} \cr
    NRRD \tab \code{.nrrd}, or \code{.nhdr} with its data files; raw or gzip \tab \verb{space directions} or \code{spacings} \cr
    MRC \tab \code{.mrc}, \code{.rec} or \code{.map}, in the modes 0, 1, 2, 6, 12 and 16 \tab The cell, in angstroms \cr
    MetaImage \tab \code{.mha}, or \code{.mhd} with its data files \tab \code{ElementSpacing} \cr
@@ -23,14 +24,27 @@ and raw voxels by the ending \code{.raw}, \code{.vol}, \code{.bin}, \code{.img} 
 
 
 A TIFF that is compressed otherwise than by LZW, deflate or PackBits, or whose colours are not grey, RGB or
-a palette, needs the tiff package. The resolution of a plain TIFF, PNG or JPEG is ignored, because it is
-mostly that of a printer. Convert other formats, such as DICOM, CZI, LIF or ND2, to OME-TIFF with Fiji.
+a palette, needs the tiff package. The resolution of a plain TIFF, PNG or JPEG is mostly that of a printer, so
+it gives only the shape of a pixel. Convert other formats, such as DICOM, CZI, LIF or ND2, to OME-TIFF with Fiji.
 }
 \section{Axes}{
 In a volume the columns are x, the rows y and the slices z, each in the order of the file, as ImageJ numbers
-them. A rotation or mirroring that the header states is not applied, and a message says so. The origin is
-kept if there is none, and a MetaImage's \code{Offset} always. A picture lies as a viewer shows it, with its lower
-left corner at the origin: the orientation that a camera recorded is applied.
+them; tifffile's \code{axes} are followed. A rotation or mirroring that the header states is applied to a
+\link[=mask_window]{mask}, but not to a volume: a message gives the call that moves its fibres there. The origin is
+kept if there is no such turn, and a MetaImage's \code{Offset} always. If NIfTI's \code{sform} and \code{pixdim} disagree, a
+warning says which was taken.
+
+A picture lies as a viewer shows it, with its lower left corner at the origin: the orientation that a camera
+recorded is applied, and a plane of NIfTI or MRC has its first row at the bottom.
+}
+
+\section{Maps}{
+A GeoTIFF, or a picture with a world file, lies at its place on the map, and its traces have its coordinate
+system, so \code{\link[=write_fibres]{write_fibres()}} takes them back to a GIS. The system needs the sf package, and comes from the file or
+from an \code{.aux.xml} or \code{.prj} beside it. Pixels with the no-data value are outside the window; a mask band is
+not read.
+A map whose pixels are turned is resampled with north at the top, and one in degrees is taken to metres about its
+middle. If you give \code{pixel}, the place and the system are not kept.
 }
 
 \section{Channels, frames and colours}{
@@ -38,14 +52,16 @@ A file with several channels or time frames needs \code{channel} or \code{frame}
 unless you say so. Of red, green and blue the darkest is used if the background is bright, and the brightest
 if it is dark, so fibres of any colour show; or choose one with \code{channel}.
 
-A volume keeps the stored numbers, whatever its colour table. A picture gets the colours of its palette,
+A volume keeps the stored numbers, whatever its colour table, and so does a mask.
+A picture gets the colours of its palette,
 unless that only shades measured values: in ImageJ's files, or if it runs smoothly from colour to colour.
 NaN, infinite and transparent values are outside the specimen.
 }
 
 \section{Folders of slices}{
 The TIFF, PNG or JPEG files of a folder are sorted by the numbers in their names, so \code{s2.tif} comes before
-\code{s10.tif}. Numbers after \code{c} or \code{ch}, and after \code{t}, as in \code{cell_z07_ch1.tif}, are channels and frames.
+\code{s10.tif}, and \code{s1.9.tif} before \code{s1.10.tif}.
+Numbers after \code{c} or \code{ch}, and after \code{t}, as in \code{cell_z07_ch1.tif}, are channels and frames.
 
 If the numbers of the slices have gaps, there is a warning, and the missing slices are \code{NA}, so that the
 others keep their places. If more than a quarter would be missing, the slices are put side by side instead.

@@ -11,7 +11,7 @@ write_fibres(X, file, format = NULL)
 
 \item{file}{The name of the file.}
 
-\item{format}{\code{"csv"}, \code{"vtk"}, \code{"gpkg"}, \code{"geojson"} or \code{"shp"}. By default the file's ending.}
+\item{format}{\code{"csv"}, \code{"vtk"}, \code{"gpkg"}, \code{"geojson"}, \code{"shp"}, \code{"swc"} or \code{"tck"}. By default the ending.}
 }
 \value{
 \code{file}, invisibly.
@@ -28,8 +28,13 @@ Geometry outside the window is written too. Groups are a last column, \code{grou
    vtk \tab ParaView \tab a line for each part \tab field data \cr
    gpkg, geojson \tab GIS \tab a feature for each fibre \tab the layer's description \cr
    shp \tab older GIS \tab a feature for each fibre \tab a \code{.fibrestat} file beside it \cr
+   swc \tab programs for neurons \tab a tree for each group or fibre, with the marks \code{type} and the radius \tab not kept \cr
+   tck \tab MRtrix, DIPY \tab a streamline for each part, in mm \tab not kept \cr
 }
 
+
+SWC and TCK have no place for the window, the ids or other marks, so only the curves read back. In SWC, a fibre that
+starts on a vertex of another in its group branches from there.
 
 CSV and VTK files are gzipped if the name ends in \code{.gz}. The GIS formats need the sf package.
 

@@ -29,6 +29,7 @@ mod inference;
 mod kfunction;
 mod laws;
 mod lengths;
+mod memory;
 mod models;
 mod network;
 mod points;
