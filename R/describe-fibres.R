@@ -2,11 +2,17 @@
 
 #' @rdname fibres-methods
 #' @export
-summary.fibres <- function(object, ...) {
+#' @param by For `summary()`: a class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. The result
+#'   then has the table `sets`, with a row for each class that shows in the window: its number of `fibres` and their
+#'   `share`; the mean `azimuth` of their chords, in 3D the `plunge`, and as `spread` their root mean square angle to that
+#'   mean, all in degrees; and its `length_share` and `length_density` (P21).
+#' @param weights With `by`: a weight for each fibre in the share, the mean and the spread, or its name, such as `"length"`.
+summary.fibres <- function(object, ..., by = NULL, weights = NULL) {
   warn_of_dots(...)
+  if (is.null(by)) warn_of_idle("without `by`", weights = weights)
   heading <- describe_fibres(object)
   pieces <- clip_fibres(object, boundary_tolerance(NULL, object$window))
-  structure(
+  result <- structure(
     list(
       heading = heading, fibres = nfibres(object), outside = sum(pieces$visible == 0),
       pieces = length(pieces$length), cut = sum(pieces$censored > 0), length = sum(pieces$length),
@@ -16,6 +22,8 @@ summary.fibres <- function(object, ...) {
     ),
     class = "summary.fibres"
   )
+  if (!is.null(by)) result$sets <- set_table(object, by, weights)
+  result
 }
 
 #' @export
@@ -34,6 +42,7 @@ print.summary.fibres <- function(x, ...) {
       sep = ""
     )
   }
+  if (!is.null(x[["sets"]])) print(x$sets, digits = 3, row.names = FALSE)
   invisible(x)
 }
 

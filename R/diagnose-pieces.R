@@ -5,7 +5,7 @@ count_meetings <- function(X, share) core(rs_meetings(X, share, window_diameter(
 check_duplicates <- function(specimen) {
   ends <- specimen$meetings
   if (ends$copies == 0) {
-    return(NULL)
+    return(if (specimen$purpose == "diagnosis") doubles_finding(specimen$X))
   }
   share <- ends$copies / ends$ends
   how_many <- if (specimen$share_of_ends < 1) {
@@ -16,6 +16,35 @@ check_duplicates <- function(specimen) {
     paste0(counted(length(copies), "fibre"), are, " of others (", first_few(copies, "id"), ")")
   }
   finding("duplicates", paste0(how_many, ", and a fibre with its copy looks like a cluster."), "X <- unique(X)", share)
+}
+
+# The `fibres` that follow another within a `tolerance`, and how many would by `chance`; or NULL if that could be all.
+# Moved a little aside, a fibre has the same sets and clusters around it, but not its double.
+near_doubles <- function(X) {
+  reach <- stats::median(fibre_lengths(X, clip = FALSE)) / 20
+  limits <- signif(reach / 2^(0:12 / 2), 2)
+  within <- function(gaps) vapply(limits, function(limit) sum(gaps <= limit), 0)
+  gaps <- double_gaps(X, limits[1])
+  found <- within(gaps)
+  if (found[1] < 3) {
+    return(NULL)
+  }
+  chance <- rowMeans(vapply(c(-3, -2, 2, 3) * reach, function(aside) within(double_gaps(X, limits[1], aside)), found))
+  sure <- found >= 3 * chance & stats::pbinom(found - 1, round(found + 4 * chance), 0.2, lower.tail = FALSE) < 0.002
+  best <- which(sure)[order(-(found - 2 * chance)[sure], limits[sure])[1]]
+  if (any(sure)) list(fibres = which(gaps <= limits[best]), tolerance = limits[best], chance = chance[best])
+}
+
+doubles_finding <- function(X) {
+  doubles <- near_doubles(X)
+  if (!is.null(doubles)) {
+    text <- paste0(
+      counted(length(doubles$fibres), "fibre"), " seem to be drawn twice, slightly apart (", first_few(X$id[doubles$fibres], "id"),
+      "): each stays within ", in_units(doubles$tolerance, unitname(X)), " of another, as about ", round(doubles$chance),
+      " would by chance. Such duplicates add length and crossings, and look like clusters."
+    )
+    finding("duplicates", text, paste0("X <- unique(X, tolerance = ", doubles$tolerance, ")"), length(doubles$fibres) / length(X$id))
+  }
 }
 
 check_joins <- function(specimen) {

@@ -9,7 +9,7 @@
 #' | `degrees` | longitude and latitude with no system or unit | the east-west stretch | [st_transform.fibres()] |
 #' | `projection` | a map that distorts lengths by over 1% | the largest distortion | [st_transform.fibres()] |
 #' | `dissolved` | many separate traces held as one fibre, or one group | the share of pairs lost | [split_fibres()] |
-#' | `duplicates` | fibres recorded twice | their share | [unique.fibres()] |
+#' | `duplicates` | fibres recorded twice, or drawn twice slightly apart | their share | [unique.fibres()] |
 #' | `joins` | 3% or more of the ends meeting others | their share | [join_fibres()], [group_fibres()] |
 #' | `rounding` | staircases, or coarse directions | the excess length, or the error in radians | [simplify_fibres()] |
 #' | `window` | empty corners, sides or voids | the empty share | [hull_window()], [trim_window()] |
@@ -21,6 +21,15 @@
 #' of its relative departure from the fit; that of a trend in direction is the share of the variation that place
 #' explains. One pattern cannot tell a trend, or a void, from clusters that are wider than about a fifth of the window.
 #' If you know that they are clusters, ignore the finding.
+#'
+#' Traces count as drawn twice if far more of them follow another, within a small gap, than would if they lay a few such
+#' gaps to the side. Only `diagnose_fibres()` looks for those. Real fractures can run in close pairs too, so look at them
+#' before you drop any.
+#'
+#' @section Places:
+#' `sf::st_as_sf()` gives the findings as points in the coordinate system of the map, with their `check` and the `id` of the
+#' fibre: the middle of each duplicate or dissolved part, the ends that meet or stop short, and a lattice over the emptiest
+#' parts of the window. A finding about the whole pattern has one point, at the centre of the frame.
 #'
 #' @section Warnings:
 #' Readers and estimators run the checks that bear on their own result. A call gives at most one warning, of class
@@ -55,7 +64,10 @@ diagnose_fibres <- function(X) {
     }
   }
   if (!is.null(findings)) table[match(findings$check, checks), -1] <- cbind(found = TRUE, findings[-1])
-  structure(table, units = unitname(X), version = format_version, class = c("fibre_diagnosis", "data.frame"))
+  structure(
+    table,
+    units = unitname(X), pattern = X, version = format_version, class = c("fibre_diagnosis", "data.frame")
+  )
 }
 
 #' @rdname diagnose_fibres

@@ -8,24 +8,34 @@
 #' that rises that way. A ring has no chord, and so no direction.
 #'
 #' The sets come from a mixture of bell-shaped laws of directions (those of von Mises and Fisher, or of Watson) over a
-#' uniform background, with each fibre that shows in the window counting once. Bells that no clear valley parts are
-#' merged, so a broad or lopsided set stays one set. Then every fibre joins the set that is most likely to have made it,
-#' however far it is from all of them. Nothing is random. Look at the result with
-#' `rose_of_directions(X, colour = sets)`, and give `k` if you know better.
+#' uniform background, fitted to the fibres that show in the window. Bells are merged unless the directions thin out
+#' between them by a fifth, and by more than chance would. So a broad or lopsided set stays one set, and so does an even
+#' fan, or fibres that lie at random in a plane. Then every fibre joins the set that is most likely to have made it,
+#' however far it is from all of them. Nothing is random, and turning the map only turns the sets. Look at the result with
+#' `rose_of_directions(X, colour = sets)`, and give `k` or `ranges` if you know better.
+#'
+#' `summary(X, by = sets)` tabulates each set's mean direction, spread and share.
 #'
 #' @inheritParams fibre_lengths
 #' @param k The number of sets, up to 20. By default it is chosen from the data.
+#' @param ranges Sets of your own, as a named list of azimuths `c(from, to)`. Each runs clockwise, so `c(160, 20)` passes
+#'   north, and includes `from` but not `to`. They must not overlap. Unless the fibres are oriented, a range also stands
+#'   for the opposite one.
+#' @param weights A weight for each fibre, or the [name][fibre-measures] of one. With `"length"`, long traces count for
+#'   more, as they do in the rose. By default each fibre counts once.
 #' @return `fibre_directions()` returns a data frame with a row for each fibre: its `id`, its `length` in the window,
 #'   and for the whole fibre `azimuth`, in 3D `plunge`, and `tortuosity`, its length over that of its chord.
 #'
 #'   `direction_sets()` returns a factor with a value for each fibre. Its levels go by falling size, and are named by
-#'   the mean azimuth, as in `N045`, or in 3D by azimuth and plunge, as in `N045/30`.
+#'   the mean azimuth, as in `N045`, or in 3D by azimuth and plunge, as in `N045/30`. With `ranges` they have
+#'   those names and that order, and a fibre outside all of them is `NA`.
 #' @seealso [orientation_tensor()], and [plot.fibres()] for the rose and the stereonet.
 #' @examples
 #' X <- as_fibres(copper$Lines)
 #' head(fibre_directions(X))
 #' sets <- direction_sets(X)
-#' tapply(fibre_lengths(X), sets, sum)
+#' summary(X, by = sets)$sets
+#' table(direction_sets(X, ranges = list(NE = c(30, 90), NW = c(120, 10))), useNA = "ifany")
 #' rose_of_directions(X, colour = sets)
 #' @export
 fibre_directions <- function(X) {
@@ -45,21 +55,57 @@ bearings <- function(vectors, oriented = FALSE) {
 
 #' @rdname fibre_directions
 #' @export
-direction_sets <- function(X, k = NULL) {
+direction_sets <- function(X, k = NULL, ranges = NULL, weights = NULL) {
   X <- check_fibres(X)
+  if (!is.null(ranges)) {
+    if (!is.null(k %||% weights)) abort("`ranges` fixes the sets, so `k` and `weights` have no use. Leave them out.")
+    return(sets_in_ranges(bearings(core(rs_chords(X)), X$oriented)$azimuth, ranges, if (X$oriented) 360 else 180))
+  }
   if (!is.null(k)) k <- check_count(k, max = 20)
-  visible <- fibre_lengths(X)
-  if (sum(visible) == 0) abort(all_outside(X))
-  settings <- list(visible = visible, oriented = X$oriented, k = k)
+  visible <- fibre_lengths(X) > 0
+  if (!any(visible)) abort(all_outside(X))
+  weights <- fibre_numbers(X, weights %||% 1, "weights", min = 0) * visible
+  if (sum(weights) == 0) abort("`weights` are zero for all fibres in the window. Give some a positive one.")
+  settings <- list(weights = weights, oriented = X$oriented, k = k)
   found <- core(rs_direction_sets(core(rs_chords(X)), settings, new_job("Finding sets")))
   sets <- structure(found$members, levels = set_names(found$axes, X$oriented), class = "factor")
   if (is.null(k) && found$uniform) {
     inform("No direction stands out from chance, so all fibres form one set. Give `k` to divide them all the same.")
   } else if (is.null(k)) {
-    sizes <- toString(paste0(levels(sets), " (", tabulate(sets), ")"))
+    sizes <- toString(paste0(levels(sets), " (", tabulate(sets[visible], nlevels(sets)), ")"))
     inform("Found ", counted(nlevels(sets), "set"), ": ", sizes, ". Give `k` for another number.")
   }
   sets
+}
+
+# `turn` is the azimuth at which directions repeat.
+sets_in_ranges <- function(azimuths, ranges, turn) {
+  is_range <- function(x) is.numeric(x) && length(x) == 2 && all(is.finite(x) & abs(x) <= 360)
+  if (!is.list(ranges) || length(ranges) == 0 || !all(vapply(ranges, is_range, NA))) {
+    abort("`ranges` must be a list of pairs of azimuths in degrees, such as list(NE = c(20, 70), N = c(160, 20)).")
+  }
+  from <- vapply(ranges, `[`, 0, 1, USE.NAMES = FALSE)
+  to <- vapply(ranges, `[`, 0, 2, USE.NAMES = FALSE)
+  labels <- names(ranges) %||% character(length(ranges))
+  labels <- ifelse(nzchar(labels), labels, sprintf("N%03g-%03g", from, to))
+  if (anyDuplicated(labels)) abort("`ranges` has the name ", labels[duplicated(labels)][1], " twice. Give each set its own.")
+  # Rounding must not decide on which side of a limit a fibre lies.
+  past <- function(azimuth, start) round(azimuth - start, 7) %% turn
+  widths <- ifelse(past(to, from) == 0 & to != from, turn, past(to, from))
+  bad <- widths == 0 | to - from > turn
+  if (any(bad)) {
+    abort("A range must be wider than 0 degrees, and at most ", turn, ": see ", first_few(labels[bad], "set"), " of `ranges`.")
+  }
+  overlap <- which(outer(from, from, function(own, other) past(other, own)) < widths & !diag(length(from)), arr.ind = TRUE)
+  if (nrow(overlap) > 0) {
+    abort(
+      "The `ranges` of ", paste(labels[sort(overlap[1, ])], collapse = " and "), " overlap, so a fibre could be in both. ",
+      "Each runs clockwise from its first azimuth to its second", if (turn == 180) ", and also covers the opposite directions", "."
+    )
+  }
+  members <- rep(NA_integer_, length(azimuths))
+  for (k in seq_along(from)) members[which(past(azimuths, from[k]) < widths[k])] <- k
+  structure(members, levels = labels, class = "factor")
 }
 
 set_names <- function(axes, oriented) {

@@ -50,6 +50,7 @@ chosen_model <- function(model, simulate, X, fun, args, frame) {
     model <- attr(model, "simpatterns") %||% abort("`simulate` is an envelope made without `savepatterns = TRUE`.")
   }
   if (is.expression(model) || is.call(model)) model <- as.function(list(as.expression(model)[[1]]), frame)
+  if (is.null(model) && inherits(X, "scanline")) model <- sliding_null(X)
   given <- Filter(Negate(is.null), args[intersect(c("density", "lambda"), names(args))])
   model %||% description(fun)$null(X, args) %||% do.call("null_model", c(list(quote(X)), given))
 }

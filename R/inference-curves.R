@@ -5,7 +5,7 @@
 simulated_curves <- function(X, observed, fun, args, model, nsim, label, keep = FALSE) {
   cells <- summary_cells(observed)
   check_curve_count(nsim, length(cells$est))
-  window <- unclass(X)[["window"]] %||% domain(X)
+  window <- unclass(X)[["window"]] %||% if (!inherits(X, "scanline")) domain(X)
   native <- inherits(model, "core_model")
   if (native) check_model_suits(model, X)
   task <- if (native) simulation_task(model, window, unclass(X)[["oriented"]]) else foreign_task(model, X, window, nsim)

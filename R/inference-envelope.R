@@ -11,7 +11,7 @@
 #' often leaves it. To test all distances and angles together, use [envelope_test()], whose help also says how the
 #' simulations are made.
 #'
-#' @param Y A pattern of fibres.
+#' @param Y A pattern of fibres, or a [scanline()].
 #' @inheritParams envelope_test
 #' @param fun A summary function that returns an `fvgrid` or an `fv`.
 #' @param ... Arguments of `fun`, such as `r` and `angle`, and spatstat's `VARIANCE` and `nSD`. For `pool()`, the

@@ -44,10 +44,10 @@
 #' Simulations use all threads, or the workers of a [future::plan()], with the same result. See
 #' `vignette("large-jobs")`.
 #'
-#' @param X Fibres, or anything that [as_fibres()] takes; a `ppp` or `pp3`; or any other pattern that `fun`
-#'   and `model` know.
+#' @param X Fibres, or anything that [as_fibres()] takes; a `ppp` or `pp3`; a [scanline()]; or any other
+#'   pattern that `fun` and `model` know.
 #' @param fun A summary function that returns an `fvgrid` or an `fv`: [Kfibre()], any other of this package or
-#'   of spatstat, or your own. For points the default is [Kpoints()].
+#'   of spatstat, or your own. For points and scanlines the default is [Kpoints()].
 #' @param nsim The number of simulations.
 #' @param model,simulate The null hypothesis: a model of this package, anything else with a [simulate()] method, a
 #'   function of the data or an expression that gives a random pattern, or a list of patterns. By default
@@ -58,6 +58,8 @@
 #' @param level The coverage of the band. It does not affect the p-value.
 #' @param alternative Whether both high and low values count against the model, or only one kind.
 #' @param seed A seed for this call alone, as for [set.seed()].
+#' @param by A class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. Each class is then tested on its
+#'   own, and the p-values are adjusted: see [set_tests]. `model` may then be a function that makes the null model of a set.
 #' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
 #'   data's. `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
 #'   `outside`: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the `scale`,
@@ -75,22 +77,33 @@
 #' @export
 envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..., level = 0.95,
                           alternative = c("two.sided", "greater", "less"), seed = NULL, simulate = NULL,
-                          transform = NULL) {
+                          transform = NULL, by = NULL) {
   X <- tested_pattern(X)
-  if (missing(fun) && inherits(X, c("ppp", "pp3"))) fun <- "Kpoints"
+  if (missing(fun) && inherits(X, c("ppp", "pp3", "scanline"))) fun <- "Kpoints"
   fun <- check_summary_function(fun, parent.frame())
   nsim <- check_count(nsim)
   level <- check_level(level, test = TRUE)
   alternative <- check_choice(alternative, c("two.sided", "greater", "less"))
   args <- named_arguments(fun, list(...), X)
   frame <- parent.frame()
-  one_warning(with_seed(seed, {
-    model <- chosen_model(if (!missing(model)) model, simulate, X, fun, args, frame)
+  model <- either(model = if (!missing(model)) model, simulate = simulate)
+  test <- function(X, model, args) test_pattern(X, fun, args, model, nsim, level, alternative, transform, frame)
+  if (is.null(by)) {
+    return(with_seed(seed, test(X, model, args)))
+  }
+  one_warning(with_seed(seed, test_by_set(X, by, model, function(set, model) {
+    test(set, model, lapply(args, function(arg) if (inherits(arg, "fibre_density")) refit_density(arg, set) else arg))
+  })))
+}
+
+test_pattern <- function(X, fun, args, model, nsim, level, alternative, transform, frame) {
+  one_warning({
+    model <- chosen_model(model, NULL, X, fun, args, frame)
     args <- description(fun)$for_test(X, args, model)
     observed <- observed_summary(fun, X, args, model)
     curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
     cautions <- if (is_local(model)) local_cautions(model, summary_cells(observed)$r)
-  }))
+  })
   tested <- transformed(observed, curves$values, transform, frame)
   notes <- c(curves$notes, sprintf("Transformed to %s", tested$name), cautions)
   result <- if (keeps_trends(model) && description(fun)$by_neighbours && is.null(transform)) {
@@ -115,7 +128,7 @@ observed_summary <- function(fun, X, args, model) {
 
 tested_pattern <- function(X) {
   own_class <- is.object(X) && !inherits(X, c("fibres", "psp", "linnet", "sf", "sfc", "data.frame"))
-  if (own_class && is.list(X)) X else check_fibres(X)
+  if (inherits(X, "scanline") || (own_class && is.list(X))) X else check_fibres(X)
 }
 
 model_title <- function(model) {
@@ -123,7 +136,7 @@ model_title <- function(model) {
     return(paste(if (inherits(model, "null_model")) model$title else describe_model(model), collapse = "; "))
   }
   if (is.function(model)) {
-    return("patterns from a function")
+    return(attr(model, "title") %||% "patterns from a function")
   }
   if (is_several(model)) "a list of patterns" else paste("of class", class(model)[1])
 }

@@ -35,6 +35,7 @@ confint.length_fit <- function(object, parm = NULL, level = 0.95, family = NULL,
     abort('`nsim` and `seed` apply only to Pareto\'s law with `lower = "auto"`. Leave them out.')
   }
   if (!is.null(block)) {
+    if (!is.null(object[["maps"]])) abort("`block` applies to one map, such as object$maps[[1]]. Leave it out.")
     again <- fit_families(object, fit$family, block)
     fit <- again$fits[[1]]
     object$blocks <- again$blocks

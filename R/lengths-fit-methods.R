@@ -61,7 +61,8 @@ logLik.length_fit <- function(object, family = NULL, ...) {
 #' @export
 AIC.length_fit <- function(object, ..., family = NULL, k = 2) {
   alike <- function(other) {
-    inherits(other, "length_fit") && other$lower == object$lower && identical(other$counts, object$counts)
+    inherits(other, "length_fit") && other$lower == object$lower &&
+      identical(other$data$cut_offs, object$data$cut_offs) && identical(other$counts, object$counts)
   }
   if (!all(vapply(list(...), alike, NA))) {
     abort("These fits use different pieces or cut-offs, so their AICs cannot be compared. Give all the same `lower`.")
@@ -137,6 +138,10 @@ print.length_fit <- function(x, ...) {
     )
   )
   writeLines(lines)
+  if (!is.null(x[["maps"]])) {
+    writeLines(c("", paste("Fitted to", counted(length(x$maps), "map"), "and their numbers of fibres above each cut-off:")))
+    print(map_table(x), digits = 4, row.names = FALSE)
+  }
   invisible(x)
 }
 

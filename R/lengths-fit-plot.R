@@ -15,12 +15,14 @@ autoplot.length_fit <- function(object, ...) autoplot_chart(object, ...)
 chart.length_fit <- function(x, type = c("survival", "cdf"), ...) {
   check_version(x)
   survival <- check_choice(type, c("survival", "cdf")) == "survival"
+  if (!is.null(x[["maps"]])) {
+    if (!survival) abort("Maps of several scales have no common curve of shares. Leave out `type`, or plot one of x$maps.")
+    return(scales_chart(x))
+  }
   span <- fitted_span(x, survival)
   colours <- stats::setNames(chart_colours(length(fitted_families)), names(fitted_families))
   laws <- lapply(unname(x$fits), function(fit) {
-    shape <- if (is_power_law(fit$family)) paste0("shape ", short(fit$parameters[[1]], 3), ", ")
-    label <- paste0(fitted_families[[fit$family]], " (", shape, sprintf("AIC %.1f)", fit$aic))
-    law_layer(x, fit$family, survival, label, colours[[fit$family]])
+    law_layer(x, fit$family, survival, law_label(fit), colours[[fit$family]])
   })
   label <- if (isTRUE(x$whole)) "Whole fibres" else length_method_names[[sub("all", "npmle", fitted_ends(x))]]
   # The best law comes first in the legend, and is drawn again above the others.
@@ -32,6 +34,11 @@ chart.length_fit <- function(x, type = c("survival", "cdf"), ...) {
   shown <- length_chart(c(layers, list(below)), TRUE, x$unit, c(x$shortest_seen, span[2]), "Fitted length laws")
   shown$ylab <- "Fibres that are longer, per fibre above the cut-off"
   shown
+}
+
+law_label <- function(fit) {
+  shape <- if (is_power_law(fit$family)) paste0("shape ", short(fit$parameters[[1]], 3), ", ")
+  paste0(fitted_families[[fit$family]], " (", shape, sprintf("AIC %.1f)", fit$aic))
 }
 
 fitted_span <- function(x, survival) c(if (survival) x$shortest else x$lower, x$npmle$longest)

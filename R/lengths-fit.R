@@ -39,11 +39,25 @@
 #' A family whose likelihood keeps rising towards an edge, as the lognormal's and the gamma's often do on a true
 #' power law, gets an AIC but no standard errors.
 #'
+#' @section Maps of several scales:
+#' Given a list of maps, such as an outcrop and an air photograph, it fits one law to all, each above its own `lower`. The
+#' maps are taken to share the law and the number of fibres per unit area. Their counts then tell of the law too, and fix
+#' the shape of a power law several times as sharply as one map does. If the maps contradict that, there is a warning.
+#' All must be in one unit. The likelihood is that of the true ends, and by default each map chooses its own cut-off,
+#' which the errors take as given. `plot()` shows each map's number of longer fibres per unit area, `summary()` has a row
+#' for each, and `$maps` holds their own fits, which [goodness_test()] takes.
+#'
+#' @section Rounded lengths:
+#' If lengths were rounded, those at the cut-off stand for shorter ones too, and the shape of a power law can be a fifth
+#' off. A cut-off that you leave to the function is then moved halfway between two rounded values, at least two steps from
+#' zero, which leaves a bias of about 1%. One that you give is kept. Either way there is a warning.
+#'
 #' @inheritParams length_cdf
+#' @param X A pattern of fibres, or anything that [as_fibres()] takes; or a list or hyperframe of patterns.
 #' @param family One or more of `"lnorm"`, `"exp"`, `"weibull"`, `"gamma"`, `"pareto"` and `"bounded_pareto"`. By
 #'   default the first four, and the power laws too if there is a cut-off.
 #' @param lower The cut-off, or `"auto"`. By default there is none, unless a power law is asked for: then it is the
-#'   length of the shortest whole fibre.
+#'   length of the shortest whole fibre. With several maps there may be one for each, and so for `tolerance`.
 #' @param ends The likelihood: `"all"` or `"true"`. By default `"true"` if there is a cut-off, as there is for every
 #'   power law, and otherwise `"all"`.
 #' @return An object of class `length_fit`: see [length_fit-methods] and [confint.length_fit()]. Its `coef()` has
@@ -65,6 +79,9 @@
 #' @export
 fit_lengths <- function(X, family = NULL, lower = NULL, censored = NULL, tolerance = NULL, ends = NULL, by = NULL) {
   call <- estimator_call("fit_lengths", match.call())
+  if (is_several_maps(X)) {
+    return(one_warning(fit_across_maps(X, family, lower, censored, tolerance, ends, by, call)))
+  }
   one_warning({
     X <- check_fibres(X)
     lower <- check_lower(lower)
@@ -99,19 +116,22 @@ new_length_fit <- function(specimen, family, lower) {
     rows = seen$rows, volume = seen$volume, diameter = reference$diameter, resolution = seen$view$resolution,
     rooms = seen$rooms, places = seen$places, window = X$window
   )
+  given <- is.numeric(lower)
   chosen_for <- if (identical(lower, "auto")) c(intersect("pareto", family), family)[1]
   if (!is.null(chosen_for)) lower <- core(rs_length_cut_off(c(data, chosen_for = chosen_for), new_job("Choosing")))
   lower <- lower %||% if (any(is_power_law(family))) seen$rows$length[which.min(seen$rows$cuts)] else 0
+  sound <- rounded_cut_off(seen$rows, lower, given)
+  if (sound != lower) chosen_for <- NULL
+  lower <- sound
   if (specimen$rule == "npmle") {
     data$terms <- core(rs_length_terms(X, core_window(X$window), c(specimen$ends, lower = lower), new_job("Fitting")))
   }
   result <- fit_families(list(data = data, lower = lower), family)
   warn_of_fit(result$fits[[1]], result$counts, specimen$rule == "npmle")
   shortest <- shortest_shown(reference, reference$longest)
-  power_law <- quoted_power_law(result$fits)
   fields <- list(
     lower = lower, chosen_for = chosen_for, ends = sub("npmle", "all", specimen$rule),
-    exponents = if (!is.null(power_law)) power_law$parameters[[1]] + c(survival = 0, density = 1),
+    exponents = fitted_exponents(result$fits),
     npmle = list(knots = reference$knots, values = reference$values, longest = reference$longest),
     seen_mean = mean_above(reference, lower), shortest = max(lower, shortest), shortest_seen = shortest,
     dim = reference$dim, unit = reference$unit, data = data, version = format_version
@@ -150,6 +170,11 @@ is_power_law <- function(family) family %in% c("pareto", "bounded_pareto")
 # The fit whose exponents are quoted: the best if it is a power law, and otherwise the plainest.
 quoted_power_law <- function(fits) {
   if (is_power_law(names(fits)[1])) fits[[1]] else fits[["pareto"]] %||% fits[["bounded_pareto"]]
+}
+
+fitted_exponents <- function(fits) {
+  power_law <- quoted_power_law(fits)
+  if (!is.null(power_law)) power_law$parameters[[1]] + c(survival = 0, density = 1)
 }
 
 fitted_ends <- function(x) x[["ends"]] %||% "all"

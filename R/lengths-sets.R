@@ -25,46 +25,20 @@
 #' @name length_sets
 NULL
 
-most_sets <- 50
-
-# A factor with a level for each set, or NULL.
-set_labels <- function(X, by) {
-  if (is.null(by)) {
-    return(NULL)
-  }
-  sets <- fibre_sets(X, by)
-  if (nlevels(sets) > most_sets) {
-    abort(
-      "`by` has ", counted(nlevels(sets), "different value"), ", and at most ", most_sets,
-      " sets can be shown side by side. Group the values first, as with cut()."
-    )
-  }
-  sets
-}
-
 # `estimate(specimen)` for the whole specimen, or for each of its `sets`. `...` goes to observe_lengths().
 for_each_set <- function(specimen, sets, ..., estimate) {
   if (is.null(sets)) {
     return(estimate(specimen))
   }
-  results <- lapply(stats::setNames(nm = levels(sets)), function(name) {
+  results <- each_set(levels(sets), "estimate", function(name) {
     chosen <- which(sets == name)
     set <- specimen
     set$X <- select_fibres(specimen$X, chosen)
     set$ends$censored <- specimen$ends$censored[chosen]
-    name_the_set <- function(condition) {
-      warn("Set ", name, ": ", conditionMessage(condition))
-      tryInvokeRestart("muffleWarning")
-    }
-    tryCatch(fibrestat_error_input = conditionMessage, {
-      set$seen <- observe_lengths(set$X, set$rule, set$ends, ...)
-      withCallingHandlers(estimate(set), fibrestat_warning = name_the_set)
-    })
+    set$seen <- observe_lengths(set$X, set$rule, set$ends, ...)
+    estimate(set)
   })
-  failed <- vapply(results, is.character, NA)
-  if (all(failed)) abort("No set has an estimate. Set ", names(results)[1], ": ", results[[1]])
-  if (any(failed)) warn("Left out ", first_few(names(results)[failed], "set"), ". ", results[failed][[1]])
-  structure(results[!failed], title = attr(sets, "title"), version = format_version, class = "length_sets")
+  structure(results, title = attr(sets, "title"), version = format_version, class = "length_sets")
 }
 
 # The sets' results, as a plain list. Each carries its own version.

@@ -11,7 +11,8 @@ summary.length_fit <- function(object, ...) {
     parameters = data.frame(
       parameter = names(best$parameters), estimate = unname(best$parameters), se = unname(sqrt(diag(best$covariance)))
     ),
-    families = data.frame(family = names(object$fits), AIC = aic, above_best = aic - aic[1], mean = of_each("mean"))
+    families = data.frame(family = names(object$fits), AIC = aic, above_best = aic - aic[1], mean = of_each("mean")),
+    maps = if (!is.null(object[["maps"]])) map_table(object)
   )
   new_summary(
     paste("Fitted lengths:", fitted_families[[best$family]], "law"), values, object$unit,

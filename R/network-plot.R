@@ -1,12 +1,14 @@
 #' Plot or convert a network
 #'
-#' The map shows the nodes by type, or the largest connected components. The ternary diagram places the network by
-#' its shares of I, Y and X nodes, over lines of equal connections per branch; `add = TRUE` puts further networks on it.
+#' The map shows the nodes by type, the largest connected components, or the backbone. The `"ternary"` diagram places the
+#' network by its shares of I, Y and X nodes, over lines of equal connections per branch. That of the `"branches"` has
+#' the shares of I-I, C-I and C-C branches, and a curve for nodes that are paired at random: a network above it has more
+#' isolated branches beside its connected clusters than that. `add = TRUE` puts further networks on either.
 #'
 #' @param x,X A result of [fibre_network()].
-#' @param type `"map"`, `"components"` or `"ternary"`.
+#' @param type `"map"`, `"components"`, `"backbone"`, `"ternary"` or `"branches"`.
 #' @param view For 3D, as in [plot.fibres()].
-#' @param col The colour of the point in the ternary diagram.
+#' @param col The colour of the point in a ternary diagram.
 #' @param what `"branches"` or `"nodes"`.
 #' @param sparse Whether the `linnet` does without a matrix of all shortest paths.
 #' @param window,oriented As in [as_fibres()].
@@ -19,6 +21,7 @@
 #' N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 #' plot(N)
 #' plot(N, "ternary")
+#' plot(N, "branches")
 #' as_fibres(N)
 #' if (requireNamespace("sf", quietly = TRUE)) sf::st_as_sf(N, "nodes")
 #' if (requireNamespace("spatstat.linnet", quietly = TRUE)) spatstat.linnet::as.linnet(N)
@@ -35,14 +38,26 @@ autoplot.fibre_network <- function(object, ...) autoplot_chart(object, ...)
 #' @export
 chart.fibre_network <- function(x, type = c("map", "components", "ternary"), view = c(-1.1, 0.4), col = NULL, ...) {
   check_version(x)
-  type <- check_choice(type, c("map", "components", "ternary"))
+  if (identical(type, c("map", "components", "ternary"))) type <- "map"
+  type <- check_choice(type, c("map", "components", "ternary", "backbone", "branches"))
   if (type == "ternary") {
-    return(ternary_chart(summary(x)$nodes, col %||% chart_colours(2)[2]))
+    return(nodes_diagram(summary(x)$nodes, col %||% chart_colours(2)[2]))
   }
-  if (!is.null(col)) abort("`col` is for the ternary diagram. To colour the branches, use plot(as_fibres(x), ...).")
+  if (type == "branches") {
+    return(branches_diagram(summary(x)$branches, col %||% chart_colours(2)[2]))
+  }
+  if (!is.null(col)) abort("`col` is for the ternary diagrams. To colour the branches, use plot(as_fibres(x), ...).")
   X <- x$fibres
   project <- pattern_projection(X, view)
   strokes <- function(chosen, ...) stroke_layer(x$geometry, which(chosen), project, ...)
+  if (type == "backbone") {
+    carries <- network_backbone(x)
+    layers <- list(
+      if (!all(carries)) strokes(!carries, "Dead ends and islands", "grey70", lwd = 0.8),
+      if (any(carries)) strokes(carries, "Backbone", chart_colours(2)[2], lwd = 1.6)
+    )
+    return(pattern_chart(X, c(window_layers(X$window, project), layers), project, "Backbone", NULL))
+  }
   if (type == "components") {
     component <- x$branches$component
     largest <- lapply(seq_len(min(6, max(0, component))), function(k) {
@@ -66,10 +81,34 @@ chart.fibre_network <- function(x, type = c("map", "components", "ternary"), vie
   pattern_chart(X, c(window_layers(X$window, project), list(branches), symbols), project, "Network", "Nodes")
 }
 
-# I at the top, Y at the bottom left and X at the bottom right.
-ternary_chart <- function(nodes, colour) {
+nodes_diagram <- function(nodes, colour) {
   if (sum(nodes[c("I", "Y", "X")]) == 0) abort("The network has no I, Y or X nodes, so it has no place in the diagram.")
-  place <- function(i, y, x) cbind(x + i / 2, sqrt(3) / 2 * i) / (i + y + x)
+  # With c connections per branch, I = (2 / c - 1) (3 Y + 4 X).
+  connections <- c(0.5, 1, 1.25, 1.5, 1.75)
+  left <- ternary_place(3 * (2 / connections - 1), 1, 0)
+  right <- ternary_place(4 * (2 / connections - 1), 0, 1)
+  guides <- list(
+    segment_layer(left, right, "Connections per branch", "grey35", 2, 1),
+    text_layer(right[, 1] + 0.02, right[, 2], short(connections), across = 0)
+  )
+  corners <- c("I (free ends)", "Y (abutments)", "X (crossings)")
+  ternary_chart(nodes[c("I", "Y", "X")], corners, guides, colour, "Shares of the nodes")
+}
+
+branches_diagram <- function(branches, colour) {
+  counts <- branches[c("I-I", "C-I", "C-C")]
+  if (sum(counts) == 0) abort("The network has no branch clear of the boundary, so it has no place in the diagram.")
+  free <- seq(0, 1, length.out = 51)
+  chance <- ternary_place(free^2, 2 * free * (1 - free), (1 - free)^2)
+  guides <- list(reference_layer(chance[, 1], chance[, 2], "Nodes paired at random"))
+  ternary_chart(counts, c("I-I (isolated)", "C-I (dead ends)", "C-C (connected)"), guides, colour, "Shares of the branches")
+}
+
+ternary_place <- function(top, left, right) cbind(right + top / 2, sqrt(3) / 2 * top) / (top + left + right)
+
+# The three `counts` and `labels` are those of the top, the bottom left and the bottom right.
+ternary_chart <- function(counts, labels, guides, colour, main) {
+  place <- ternary_place
   corners <- place(c(1, 0, 0, 1), c(0, 1, 0, 0), c(0, 0, 1, 0))
   a <- 1:4 / 5
   grid <- segment_layer(
@@ -77,18 +116,11 @@ ternary_chart <- function(nodes, colour) {
     rbind(place(a, 0, 1 - a), place(1 - a, a, 0), place(0, 1 - a, a)),
     colour = "grey90", lwd = 1
   )
-  # With c connections per branch, I = (2 / c - 1) (3 Y + 4 X).
-  connections <- c(0.5, 1, 1.25, 1.5, 1.75)
-  right <- place(4 * (2 / connections - 1), 0, 1)
-  contours <- segment_layer(place(3 * (2 / connections - 1), 1, 0), right, "Connections per branch", "grey35", 2, 1)
-  at <- place(nodes[["I"]], nodes[["Y"]], nodes[["X"]])
-  layers <- list(
-    grid, contours, chart_layer("line", corners[, 1], corners[, 2], colour = "grey25", lwd = 1),
-    text_layer(right[, 1] + 0.02, right[, 2], short(connections), across = 0),
-    text_layer(
-      corners[1:3, 1], corners[1:3, 2] + c(0.04, -0.04, -0.04), c("I (free ends)", "Y (abutments)", "X (crossings)")
-    ),
+  at <- place(counts[[1]], counts[[2]], counts[[3]])
+  layers <- c(list(grid), guides, list(
+    chart_layer("line", corners[, 1], corners[, 2], colour = "grey25", lwd = 1),
+    text_layer(corners[1:3, 1], corners[1:3, 2] + c(0.04, -0.04, -0.04), labels),
     c(chart_layer("point", at[, 1], at[, 2], colour = colour), list(size = 2))
-  )
-  new_chart(layers, "", "", "Shares of the nodes", xlim = c(-0.1, 1.1), equal = TRUE, axes = FALSE)
+  ))
+  new_chart(layers, "", "", main, xlim = c(-0.1, 1.1), equal = TRUE, axes = FALSE)
 }

@@ -27,6 +27,7 @@
 #' @param network,object A result of `fibre_network()`.
 #' @param sets The set of each fibre, or the name of a mark. By default a mark named `set`, or else
 #'   [direction_sets()].
+#' @param type Whether to count `"abutments"` or `"crossings"`.
 #' @return An object of class `fibre_network`, with two data frames.
 #'
 #'   `$nodes` has the coordinates, the `type`, the `degree` (the number of branches), the `component`, and two ids:
@@ -34,16 +35,20 @@
 #'
 #'   `$branches` has the rows `from` and `to` of its nodes, its `length`, the id of its `fibre`, its `component`, and
 #'   a `type` such as `C-I`, in which C stands for X or Y. A ring that touches nothing has no nodes and no type.
-#'   Connected components are numbered by falling length.
+#'   Connected components are numbered by falling length. A branch is on the `backbone` if it lies on some path from
+#'   one E node to another that visits no node twice. The rest are dead ends, which could carry no flow across the window.
 #'
 #'   `summary()` returns a list: the counts of `nodes` and `branches` by type; the connections `per_trace`,
 #'   \eqn{4 (Y + X) / (I + Y)}, and `per_branch`, \eqn{2 (3 Y + 4 X) / (I + 3 Y + 4 X)}, which is at most 2; the number
-#'   of `components`; and the share of the length that lies in the `largest`.
+#'   of `components`; the shares of the length that lie in the `largest` and on the `backbone`; and for each axis whether
+#'   the network `spans` the window, which is whether one component meets the boundary on both sides. Where the outline
+#'   does not run along a side of its frame, any boundary within the outermost tenth of the frame counts as that side.
 #'
 #'   `abutments()` returns a table that counts the Y nodes by the set that ends and the set that it ends against. The
-#'   set that ends is usually the younger.
+#'   set that ends is usually the younger. With `type = "crossings"` it counts the X nodes by the two sets that cross,
+#'   in a symmetric table.
 #' @references Sanderson and Nixon (2015), The use of topology in fracture network characterization.
-#' @seealso [plot.fibre_network()] to draw and convert it.
+#' @seealso [plot.fibre_network()] to draw and convert it, [fibre_blocks()] and [fibre_grid()].
 #' @examples
 #' X <- simulate(stit_model(15), seed = 1)[[1]]
 #' fibre_network(X)
@@ -52,6 +57,7 @@
 #' head(N$nodes)
 #' summary(N)$per_branch
 #' abutments(N)
+#' abutments(N, type = "crossings")
 #' @export
 fibre_network <- function(X, tolerance = NULL) {
   X <- as_fibres(X)
@@ -65,7 +71,7 @@ fibre_network <- function(X, tolerance = NULL) {
   ends <- c(1L, 1L, 2L, 3L)[nodes$kind]
   pairs <- c(1L, 2L, 4L, 2L, 3L, 5L, 4L, 5L, 6L)[ends[branches$from] + 3L * (ends[branches$to] - 1L)]
   warn_of_findings(tips_finding(nodes), if (is.null(tolerance)) touching_finding(X, nodes))
-  structure(
+  network <- structure(
     list(
       nodes = list2DF(c(places, list(
         type = as_factor(nodes$kind, c("X", "Y", "I", "E")), degree = nodes$degree, component = nodes$component,
@@ -80,6 +86,8 @@ fibre_network <- function(X, tolerance = NULL) {
     ),
     class = "fibre_network"
   )
+  network$branches$backbone <- network_backbone(network)
+  network
 }
 
 tips_finding <- function(nodes) {
@@ -113,14 +121,26 @@ touching_finding <- function(X, nodes) {
 
 #' @rdname fibre_network
 #' @export
-abutments <- function(network, sets = "set") {
+abutments <- function(network, sets = "set", type = c("abutments", "crossings")) {
   if (!inherits(network, "fibre_network")) {
     abort("`network` must come from fibre_network(), not be ", describe(network), ".")
   }
   X <- check_version(network)$fibres
+  crossings <- check_choice(type, c("abutments", "crossings")) == "crossings"
   sets <- addNA(as.factor(fibre_values(X, sets)), ifany = TRUE)
-  nodes <- network$nodes[network$nodes$type == "Y", ]
-  table(ends = sets[match(nodes$fibre, X$id)], against = sets[match(nodes$other, X$id)])
+  nodes <- network$nodes[network$nodes$type == if (crossings) "X" else "Y", ]
+  counts <- table(ends = sets[match(nodes$fibre, X$id)], against = sets[match(nodes$other, X$id)])
+  if (crossings) {
+    counts[] <- counts + t(counts) * (row(counts) != col(counts))
+    names(dimnames(counts)) <- c("set", "crosses")
+  }
+  counts
+}
+
+# From the numbers of nodes by type.
+connections_per_branch <- function(n) {
+  connected <- 3 * n$Y + 4 * n$X
+  ifelse(connected + n$I > 0, 2 * connected / (connected + n$I), NA_real_)
 }
 
 #' @rdname fibre_network
@@ -136,9 +156,11 @@ summary.fibre_network <- function(object, ...) {
   structure(
     list(
       nodes = nodes, branches = counts(branches$type), per_trace = ratio(4 * (n$Y + n$X), n$I + n$Y),
-      per_branch = ratio(2 * (3 * n$Y + 4 * n$X), n$I + 3 * n$Y + 4 * n$X), components = max(0L, branches$component),
+      per_branch = connections_per_branch(n), components = max(0L, branches$component),
       largest = ratio(sum(branches$length[branches$component == 1]), sum(branches$length)),
-      tolerance = object$tolerance, suggested = object$suggested, overlap = object$overlap,
+      backbone = ratio(sum(branches$length[network_backbone(object)]), sum(branches$length)),
+      spans = network_spans(object), tolerance = object$tolerance,
+      suggested = object$suggested, overlap = object$overlap,
       fibres = length(object$fibres$id), unit = unitname(object$fibres)
     ),
     class = "summary.fibre_network"
@@ -156,6 +178,10 @@ print.summary.fibre_network <- function(x, ...) {
     paste0("Connections per trace: ", round(x$per_trace, 2), "; per branch: ", round(x$per_branch, 2), " (at most 2)"),
     if (x$components > 0) {
       paste0("Connected components: ", x$components, "; the largest has ", as_percent(x$largest, 3), " of the length")
+    },
+    if (x$components > 0 && !is.null(x[["spans"]])) {
+      along <- if (any(x$spans)) paste("along", paste(names(which(x$spans)), collapse = " and ")) else "along no axis"
+      paste0("Backbone: ", as_percent(x$backbone, 3), " of the length; the network spans the window ", along)
     },
     if (x$overlap > 0) paste("Fibres repeat one another over", in_units(x$overlap, x$unit), "of length, counted once"),
     if (x$suggested > 2 * x$tolerance) {

@@ -76,7 +76,7 @@ st_as_sf.fibres <- function(x, ...) {
   }
   table <- cbind(data.frame(id = x$id), mark_table(x))
   names(table) <- make.unique(names(table))
-  sf::st_sf(table, geometry = sf::st_sfc(shapes, crs = sf::st_crs(x$crs %||% NA)))
+  sf::st_sf(table, geometry = sf::st_sfc(shapes, crs = map_crs(x$crs)))
 }
 
 #' @rdname plot.fibre_network
@@ -87,10 +87,5 @@ st_as_sf.fibre_network <- function(x, what = c("branches", "nodes"), ...) {
   if (check_choice(what, c("branches", "nodes")) == "branches") {
     return(sf::st_as_sf(as_fibres(x)))
   }
-  axes <- colnames(x$fibres$vertices)
-  crs <- sf::st_crs(x$fibres$crs %||% NA)
-  if (nrow(x$nodes) == 0) {
-    return(sf::st_sf(x$nodes[setdiff(names(x$nodes), axes)], geometry = sf::st_sfc(crs = crs)))
-  }
-  sf::st_as_sf(x$nodes, coords = axes, crs = crs)
+  sf_points(x$nodes, colnames(x$fibres$vertices), x$fibres[["crs"]])
 }

@@ -26,7 +26,12 @@
 #' `renormalise`, which is on by default there. In polygons spatstat's weights come from a coarse mask, and
 #' differ by up to a few percent. A distance that equals `r` but for rounding counts as within it.
 #'
-#' @param X A `ppp` or `pp3`.
+#' @section Scanlines:
+#' The crossings of a [scanline()] are points on a line. There \eqn{K(r) = 2r} by chance, and the pair correlation is the
+#' normalised correlation count of fracture studies. By default `rmax` is a quarter of the longest line, and `h` is half
+#' the mean spacing, or a fiftieth of the largest distance if that is more.
+#'
+#' @param X A `ppp` or `pp3`, or a [scanline()].
 #' @param r Up to a million increasing distances. By default 513 from zero to `rmax`.
 #' @param density,lambda The intensity, if it is known or varies: a number, a value for each point, an image, a
 #'   `function(x, y)` or `function(x, y, z)`, or a `ppm` or `kppm`, which is fitted again to `X`. `lambda` is
@@ -51,6 +56,10 @@
 #' @export
 Kpoints <- function(X, r = NULL, lambda = NULL, correction = c("translate", "none"), renormalise = FALSE,
                     rmax = NULL, ..., density = NULL) {
+  if (inherits(X, "scanline")) {
+    check_dots(..., ignore = c("zerocor", "nrval"))
+    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, ...))
+  }
   pattern <- paired_points(X)
   r <- point_distances(pattern, r, rmax, ...)
   correction <- check_correction(correction)
@@ -67,11 +76,14 @@ Kpoints <- function(X, r = NULL, lambda = NULL, correction = c("translate", "non
 #' @export
 pcfpoints <- function(X, r = NULL, h = NULL, estimator = c("c", "k", "d"), lambda = NULL,
                       correction = c("translate", "none"), renormalise = FALSE, rmax = NULL, ..., density = NULL) {
+  estimator <- check_choice(estimator, c("c", "k", "d"))
+  if (inherits(X, "scanline")) {
+    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, ..., h = h, estimator = estimator))
+  }
   pattern <- paired_points(X)
   r <- point_distances(pattern, r, rmax, ...)
   h <- check_positive(h %||% (c(0.15, 0.26)[pattern$dim - 1] / point_intensity(pattern)^(1 / pattern$dim)), "h")
   if (h < 1e-9 * max(r)) abort("`h` = ", short(h), " is lost in the rounding of `r`. Use a wider kernel.")
-  estimator <- check_choice(estimator, c("c", "k", "d"))
   correction <- check_correction(correction)
   reciprocal <- reciprocal_intensity(lambda, density, X, pattern, renormalise)
   sums <- point_summary(pattern, estimator, r, h, reciprocal, correction)

@@ -25,9 +25,11 @@ fn sample_from<'a>(task: &Robj, rows: &'a [Row]) -> Result<Sample<'a>> {
     Ok(Sample { rows, volume: volume?, diameter: diameter?, resolution: resolution? })
 }
 
-/// `terms` is `NULL` for the likelihood given the true ends.
+/// `terms` is `NULL` for the likelihood given the true ends. Several maps have `cut_offs` and `volumes`.
 fn likelihood_from<'a>(task: &Robj, rows: &'a [Row]) -> Result<Likelihood<'a>> {
-    Likelihood::new(sample_from(task, rows)?, task.number("lower")?, task.numbers("terms")?.try_into().ok())
+    let maps = task.numbers("cut_offs")?.into_iter().zip(task.numbers("volumes")?).map(<[f64; 2]>::from);
+    let terms = task.numbers("terms")?.try_into().ok();
+    Ok(Likelihood::new(sample_from(task, rows)?, task.number("lower")?, terms)?.across(maps.collect()))
 }
 
 fn goodness_from<'a>(task: &Robj, rows: &'a [Row], rooms: &'a [f64]) -> Result<Goodness<'a>> {

@@ -1,6 +1,6 @@
 //! Sharing the length of fibres out among the cells of a grid, exactly.
 
-use crate::geometry::vector::{distance, sub, Point};
+use crate::geometry::vector::{distance, sub, unit, Point};
 use crate::geometry::{Fibres, Frame};
 use crate::{Error, Job, Result};
 use std::array::from_fn;
@@ -56,6 +56,32 @@ impl<const D: usize> Lattice<D> {
             cell[axis] = if along[axis] > 0.0 { cell[axis] + 1 } else { cell[axis] - 1 };
             exits[axis] = exit(axis, cell[axis]);
         }
+    }
+}
+
+impl Lattice<2> {
+    /// The area in each cell of a polygon within the frame, whose edges have the inside on their left. By Green's
+    /// theorem a stretch of an edge gives its rise, times what lies to the west of it, to each cell of its row.
+    pub fn areas(&self, outline: &[[Point<2>; 2]], job: &Job) -> Result<Vec<f64>> {
+        let (count, x) = (self.checked_count(40.0, job)?, &self.breaks[0]);
+        let (mut areas, mut rises, columns) = (vec![0.0; count], vec![0.0; count], x.len() - 1);
+        for &[a, b] in outline {
+            job.check()?;
+            let (Some(u), mut passed) = (unit(sub(b, a)), 0.0) else { continue };
+            self.cut(a, b, |cell, length| {
+                areas[cell] += (a[0] - x[cell % columns] + u[0] * (passed + 0.5 * length)) * u[1] * length;
+                rises[cell] += u[1] * length;
+                passed += length;
+            });
+        }
+        for (areas, rises) in areas.chunks_mut(columns).zip(rises.chunks(columns)) {
+            let mut eastern = 0.0;
+            for k in (0..columns).rev() {
+                areas[k] += eastern * (x[k + 1] - x[k]);
+                eastern += rises[k];
+            }
+        }
+        Ok(areas)
     }
 }
 

@@ -53,7 +53,7 @@ impl<const D: usize> Component<D> {
 pub struct Moments<const D: usize> {
     pub weight: f64,
     first: Point<D>,
-    second: [Point<D>; D],
+    pub second: [Point<D>; D],
 }
 
 impl<const D: usize> Moments<D> {

@@ -8,9 +8,11 @@ mod lattice;
 mod mixture;
 mod scanline;
 mod sets;
+mod spacing;
 mod tensor;
 #[cfg(test)]
 mod tests;
+mod valley;
 
 pub use cloud::stereonet_density;
 pub use density::smoothed_length;
@@ -19,4 +21,5 @@ pub use distance::{nearest_fibres, neighbours, Nearest};
 pub use lattice::{pixellate, Lattice};
 pub use scanline::{scanline, Crossing};
 pub use sets::{direction_sets, Sets};
+pub use spacing::{line_pairs, Log, PairSummary};
 pub use tensor::{orientation_tensors, Tensor};

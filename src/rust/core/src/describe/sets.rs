@@ -5,15 +5,18 @@
 
 use super::cloud::{departure, gather};
 use super::mixture::{bells, Mixture, Moments};
+use super::valley::Directions;
 use crate::geometry::vector::{dot, lerp, scale, unit, Point};
+use crate::numerics::principal_axes;
 use crate::{Error, Job, Result};
+use std::array::from_fn;
 
 /// The most components that are tried when the number of sets is not given.
 const MOST_COMPONENTS: usize = 10;
-/// The share of the lower peak by which the density must fall between two sets.
-const LEAST_DIP: f64 = 0.2;
-/// The least dip times the root of the smaller set's size: a valley between few fibres must be deeper.
-const LEAST_EVIDENCE: f64 = 1.5;
+/// The share of the lower peak by which the fitted density must fall between two sets.
+const LEAST_DIP: f64 = 0.1;
+/// What each parameter must add to the log likelihood. It is little, since the valleys decide which are sets.
+const PENALTY: f64 = 1.25;
 
 /// Sets, numbered by falling size.
 #[derive(Debug, Clone)]
@@ -26,52 +29,65 @@ pub struct Sets<const D: usize> {
     pub uniform: bool,
 }
 
-/// Sorts fibres into sets by their `chords`. The sets are learnt from those that are `seen`.
+/// Sorts fibres into sets by their `chords`. The sets are learnt, ordered and named from those with
+/// positive `weights`.
 pub fn direction_sets<const D: usize>(
     chords: &[Point<D>],
-    seen: &[bool],
+    weights: &[f64],
     oriented: bool,
     wanted: Option<usize>,
     job: &Job,
 ) -> Result<Sets<D>> {
-    let cloud =
-        gather(chords.iter().zip(seen).filter(|pair| *pair.1).map(|pair| (*pair.0, 1.0)), oriented, job)?;
-    if cloud.is_empty() {
+    let seen = || chords.iter().zip(weights).filter_map(|(&v, &w)| Some((unit(v).filter(|_| w > 0.0)?, w)));
+    let (mut all, heaviest) = (Moments::ZERO, seen().fold(0.0, |most, (_, w)| w.max(most)));
+    seen().for_each(|(u, w)| all.add(u, w / heaviest));
+    if all.weight == 0.0 {
         return Err(Error::input(
             "No fibre in the window has a direction, since all are rings. Use split_fibres().",
         ));
     }
-    let (total, bells) = (cloud.iter().map(|cell| cell.1).sum::<f64>(), bells::<D>(oriented));
-    let criterion =
-        |fit: &Mixture<D>| fit.log_likelihood - 0.5 * ((D + 1) * fit.components.len()) as f64 * total.ln();
+    // On the directions' own axes, nothing depends on where north is.
+    let axes = principal_axes(all.second);
+    let turned = |u: Point<D>| -> Point<D> { from_fn(|k| dot(u, axes[k].1)) };
+    // The weights are made to add up to the number of equal ones that would be as informative.
+    let factor = all.weight / seen().map(|(_, w)| (w / heaviest).powi(2)).sum::<f64>();
+    let gathered = |power| {
+        gather(seen().map(|(u, w)| (turned(u), (factor * w / heaviest).powi(power))), oriented, job)
+    };
+    let directions = Directions { cloud: gathered(1)?, squares: gathered(2)?, oriented };
+    let (cloud, total, bells) = (&directions.cloud, factor * all.weight, bells::<D>(oriented));
+    let penalised =
+        |fit: &Mixture<D>, penalty: f64| fit.log_likelihood - penalty * ((D + 1) * fit.components.len()) as f64;
+    let criterion = |fit: &Mixture<D>| penalised(fit, PENALTY);
     let least = wanted.unwrap_or(1);
     let mut fit = Mixture::uniform(oriented);
     for _ in 0..least {
-        fit = fit.grown(&cloud, &bells, job)?;
+        fit = fit.grown(cloud, &bells, job)?;
     }
     let mut best = fit.clone();
+    let mut stands_out = penalised(&fit, 0.5 * total.ln()) > 0.0;
     while fit.components.len() < (best.components.len() + 2).min(MOST_COMPONENTS.max(least + 2)) {
-        fit = fit.grown(&cloud, &bells, job)?;
+        fit = fit.grown(cloud, &bells, job)?;
+        stands_out |= penalised(&fit, 0.5 * total.ln()) > 0.0;
         if criterion(&fit) > criterion(&best) {
             best = fit.clone();
         }
     }
-    let uniform = criterion(&best) <= 0.0;
-    let set_of = merge(&best, total, wanted.or(uniform.then_some(1)));
+    let set_of = merge(&best, &directions, wanted);
 
     let mut moments = vec![Moments::ZERO; set_of.len()];
     let (mut members, mut logs, mut sums) =
         (Vec::with_capacity(chords.len()), Vec::new(), vec![0.0; set_of.len()]);
-    for &chord in chords {
+    for (&chord, &weight) in chords.iter().zip(weights) {
         job.check()?;
         members.push(unit(chord).map(|u| {
             logs.clear();
-            logs.extend(best.components.iter().map(|component| component.log_density(u, oriented)));
+            logs.extend(best.components.iter().map(|component| component.log_density(turned(u), oriented)));
             let top = logs.iter().fold(f64::NEG_INFINITY, |top, &x| top.max(x));
             sums.fill(0.0);
             logs.iter().zip(&set_of).for_each(|(log, &set)| sums[set] += (log - top).exp());
             let set = (0..sums.len()).max_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0);
-            moments[set].add(u, 1.0);
+            moments[set].add(u, weight / heaviest);
             set
         }));
     }
@@ -86,33 +102,41 @@ pub fn direction_sets<const D: usize>(
     Ok(Sets {
         members: members.into_iter().map(|set| order.iter().position(|&other| Some(other) == set)).collect(),
         axes: order.iter().map(|&set| moments[set].mean(oriented).0).collect(),
-        uniform,
+        uniform: !stands_out && order.len() == 1,
     })
 }
 
 /// The set of each component, named by one of its components.
-fn merge<const D: usize>(fit: &Mixture<D>, total: f64, wanted: Option<usize>) -> Vec<usize> {
+fn merge<const D: usize>(fit: &Mixture<D>, directions: &Directions<D>, wanted: Option<usize>) -> Vec<usize> {
     let count = fit.components.len();
     let axis = |k: usize| fit.components[k].axis;
-    // The least density on the arc between each two axes.
+    // The least density on the arc between each two axes, and where it lies.
     let valley = |i: usize, j: usize| {
         let end = scale(axis(j), if fit.oriented { 1.0 } else { dot(axis(i), axis(j)).signum() });
-        let arc =
-            (0..=128).map(|k| unit(lerp(axis(i), end, f64::from(k) / 128.0)).map_or(0.0, |u| fit.density(u)));
-        arc.fold(f64::INFINITY, f64::min)
+        // Between opposite directions, any way round will do.
+        let across = || from_fn(|k| [-axis(i)[1], axis(i)[0], 0.0][k]);
+        let middle = unit(lerp(axis(i), end, 0.5)).or_else(|| unit(across())).unwrap_or([D as f64; D]);
+        let half = |from| (0..=64).filter_map(move |k| unit(lerp(from, middle, f64::from(k) / 64.0)));
+        let arc: Vec<_> = half(axis(i)).chain(half(end).rev()).map(|u| (fit.density(u), u)).collect();
+        let least = arc.iter().fold(f64::INFINITY, |least, place| place.0.min(least));
+        // The floor of a wide valley is flat, and its middle stands for it.
+        let floor: Vec<_> = arc.iter().filter(|place| place.0 <= 1.02 * least).collect();
+        (least, floor.get(floor.len() / 2).map_or(end, |place| place.1))
     };
-    let mut valleys: Vec<Vec<f64>> = (0..count).map(|i| (0..count).map(|j| valley(i, j)).collect()).collect();
-    let mut peaks: Vec<f64> = (0..count).map(|k| fit.density(axis(k))).collect();
-    let mut sizes: Vec<f64> = fit.components.iter().map(|component| component.share * total).collect();
+    let higher = |a: (f64, Point<D>), b: (f64, Point<D>)| if b.0 > a.0 { b } else { a };
+    let mut valleys: Vec<Vec<_>> = (0..count).map(|i| (0..count).map(|j| valley(i, j)).collect()).collect();
+    let mut peaks: Vec<_> = (0..count).map(|k| (fit.density(axis(k)), axis(k))).collect();
+    let mut sizes: Vec<f64> = fit.components.iter().map(|component| component.share).collect();
     let mut set_of: Vec<usize> = (0..count).collect();
     for _ in wanted.unwrap_or(1)..count {
         let pairs = (0..count).flat_map(|j| (0..j).map(move |i| (i, j)));
         let judged = pairs.filter(|&(i, j)| set_of[i] == i && set_of[j] == j).map(|(i, j)| {
-            let dip = 1.0 - valleys[i][j] / peaks[i].min(peaks[j]);
-            let evidence = dip * sizes[i].min(sizes[j]).sqrt();
+            let (floor, pass) = valleys[i][j];
+            let dips = 1.0 - floor / peaks[i].0.min(peaks[j].0) >= LEAST_DIP;
+            let (distinct, evidence) =
+                if dips { directions.parts(pass, [peaks[i].1, peaks[j].1]) } else { (false, 0.0) };
             // Where there is no valley at all, the nearer neighbour is the one with the higher pass.
-            let distinct = dip >= LEAST_DIP && evidence >= LEAST_EVIDENCE;
-            (distinct, evidence.max(1e-9), -valleys[i][j], i, j)
+            (distinct, evidence, -floor, i, j)
         });
         let least = judged.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)).then(a.2.total_cmp(&b.2)));
         let Some((_, _, _, mut i, mut j)) = least.filter(|pair| wanted.is_some() || !pair.0) else { break };
@@ -122,7 +146,7 @@ fn merge<const D: usize>(fit: &Mixture<D>, total: f64, wanted: Option<usize>) ->
         }
         let others = (0..count).filter(|&k| set_of[k] == k && k != j);
         // The way to a far set leads over a near one, so that their passes can be equally high.
-        let highest = others.clone().map(|k| valleys[k][j]).fold(0.0, f64::max);
+        let highest = others.clone().map(|k| valleys[k][j].0).fold(0.0, f64::max);
         let gap = |k: usize| {
             let axes = |set: usize| {
                 set_of.iter().enumerate().filter(move |own| *own.1 == set).map(|own| axis(own.0))
@@ -130,11 +154,11 @@ fn merge<const D: usize>(fit: &Mixture<D>, total: f64, wanted: Option<usize>) ->
             let gaps = axes(k).flat_map(|a| axes(j).map(move |b| departure(dot(a, b), fit.oriented)));
             gaps.fold(f64::INFINITY, f64::min)
         };
-        let passable = others.filter(|&k| valleys[k][j] >= 0.99 * highest);
+        let passable = others.filter(|&k| valleys[k][j].0 >= 0.99 * highest);
         i = passable.min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(i);
         set_of.iter_mut().filter(|set| **set == j).for_each(|set| *set = i);
-        (peaks[i], sizes[i]) = (peaks[i].max(peaks[j]), sizes[i] + sizes[j]);
-        valleys.iter_mut().for_each(|row| row[i] = row[i].max(row[j]));
+        (peaks[i], sizes[i]) = (higher(peaks[i], peaks[j]), sizes[i] + sizes[j]);
+        valleys.iter_mut().for_each(|row| row[i] = higher(row[i], row[j]));
         valleys[i] = valleys.iter().map(|row| row[i]).collect();
     }
     set_of

@@ -77,3 +77,43 @@ fn a_vertex_an_end_and_a_stretch_on_a_scanline_each_count_once() {
     let found = scanline(&fibres, [[0.0, 0.0], [10.0, 0.0]], 1e-9, &Job::default()).unwrap();
     assert_eq!(found.iter().map(|crossing| crossing.position).collect::<Vec<_>>(), [1.0, 2.0, 4.0, 6.0, 7.0]);
 }
+
+#[test]
+fn cells_get_the_area_that_a_count_of_points_gives_them() {
+    let outer: &[Point<2>] = &[[0.5, 0.0], [9.0, 2.0], [9.0, 8.0], [4.0, 4.0], [0.0, 8.0]];
+    let outline = crate::testing::ring_edges(&[outer, &[[2.0, 2.0], [2.0, 3.0], [5.0, 2.0]]]);
+    let window = crate::geometry::Window::<2>::polygon(outline.clone()).unwrap();
+    let lattice = Lattice::new([vec![0.0, 3.0, 6.0, 9.0], vec![0.0, 2.0, 4.0, 6.0, 8.0]]).unwrap();
+    let areas = lattice.areas(&outline, &Job::default()).unwrap();
+    assert!((areas.iter().sum::<f64>() - window.volume()).abs() < 1e-12);
+    for (cell, area) in areas.into_iter().enumerate() {
+        let at = |whole: usize, k: usize| whole as f64 + (k as f64 + 0.5) / 100.0;
+        let places = (0..10_000).map(|k| [3.0 * at(cell % 3, k % 100), 2.0 * at(cell / 3, k / 100)]);
+        assert!((area - 6e-4 * places.filter(|&p| window.contains(p)).count() as f64).abs() < 0.03);
+    }
+}
+
+#[test]
+fn pairs_on_broken_lines_are_those_of_a_double_loop() {
+    let logs = [
+        Log { positions: vec![0.5, 1.0, 2.5, 4.2, 6.0], stretches: vec![[0.0, 3.0], [4.0, 4.5], [5.0, 9.0]] },
+        Log { positions: vec![1.2, 2.9], stretches: vec![[1.0, 4.0]] },
+    ];
+    let shared = |d: f64| {
+        let pairs = logs.iter().flat_map(|log| log.stretches.iter().map(move |a| (a, &log.stretches)));
+        let each = pairs.flat_map(|(a, all)| all.iter().map(move |b| a[1].min(b[1] + d) - a[0].max(b[0] + d)));
+        each.map(|length| length.max(0.0)).sum::<f64>()
+    };
+    let plain = |kernel: &dyn Fn(f64) -> f64| {
+        let points = logs.iter().flat_map(|log| log.positions.iter().map(move |a| (a, &log.positions)));
+        let gaps = points.flat_map(|(a, all)| all.iter().map(move |b| (b - a).abs())).filter(|&d| d > 0.0);
+        gaps.map(|d| kernel(d) / shared(d)).sum::<f64>() * 10.5 * 10.5 / 42.0
+    };
+    let r = [0.6, 1.75, 4.0];
+    let found = |summary| line_pairs(&logs, &r, summary, true, &Job::default()).unwrap();
+    let (k, g) = (found(PairSummary::K), found(PairSummary::Correlation(0.5, true)));
+    for (i, r) in r.into_iter().enumerate() {
+        assert!((k[i] - plain(&|d| f64::from(d <= r))).abs() < 1e-12);
+        assert!((g[i] - plain(&|d| 0.75 * (1.0 - 4.0 * (r - d) * (r - d)).max(0.0))).abs() < 1e-12);
+    }
+}

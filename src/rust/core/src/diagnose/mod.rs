@@ -3,6 +3,7 @@
 //! This module measures. Whether a measure is large enough to warn of is for the caller to say.
 
 mod crossings;
+mod doubles;
 mod ends;
 mod fill;
 mod join;
@@ -15,6 +16,7 @@ mod trend;
 mod voids;
 
 pub use crossings::Crossings;
+pub use doubles::doubles;
 pub use fill::Fill;
 pub use join::{join, join_parts, JoinRule};
 pub use meetings::{duplicated, meetings, touching_groups, EndSieve, Meetings};

@@ -6,6 +6,9 @@
 //!
 //! Given the true ends, the fibre that starts at each is a typical one, whatever the window. A piece counts
 //! f(x)/S(t) or S(x)/S(t) once for each of its true ends. The sum is halved, so that a whole fibre counts once.
+//!
+//! Maps of several scales each have their own t. If they share the law and the number of fibres per area, S(t) in the
+//! last likelihood becomes the sum of |W ⊖ tu|·S(t) over the maps, so that their counts tell of the law too.
 
 use super::classical::given_true_ends;
 use super::observe::Row;
@@ -86,6 +89,8 @@ pub struct Likelihood<'a> {
     pub(super) lower: f64,
     /// |W ⊖ tu| and hₜ, unless the true ends are given.
     pub(super) window: Option<[f64; 2]>,
+    /// The cut-off and |W ⊖ tu| of each map, if the pieces come from several.
+    maps: Vec<[f64; 2]>,
     /// The rough centre and spread of the logarithms of the lengths, which scale a search.
     pub(super) centre: f64,
     pub(super) spread: f64,
@@ -119,7 +124,13 @@ impl<'a> Likelihood<'a> {
         let telling = pieces.iter().filter(|piece| piece.cuts == fewest || piece.ln_length > centre);
         let spread = mean(telling.map(|piece| (piece.ln_length - centre).powi(2))).sqrt();
         let size = pieces.iter().map(|piece| piece.weight).sum();
-        Ok(Self { sample, pieces, size, lower, window, centre, spread })
+        Ok(Self { sample, pieces, size, lower, window, maps: Vec::new(), centre, spread })
+    }
+
+    /// The likelihood given the true ends, for a sample of the pieces that reach the cut-off of their own map. Each
+    /// map is given by that cut-off and |W ⊖ tu|.
+    pub fn across(self, maps: Vec<[f64; 2]>) -> Self {
+        Self { maps, ..self }
     }
 
     /// The numbers of kept pieces with no, one and two cut ends.
@@ -130,7 +141,7 @@ impl<'a> Likelihood<'a> {
     /// The number of fibres above the cut-off, per unit area or volume.
     pub fn intensity(&self, law: &Parametric) -> f64 {
         let Sample { rows, volume, resolution, .. } = self.sample;
-        if self.window.is_some() {
+        if self.window.is_some() || !self.maps.is_empty() {
             return self.size * (law.ln_survival(self.lower, self.lower.ln()) - self.ln_divisor(law)).exp();
         }
         let above =
@@ -144,6 +155,10 @@ impl<'a> Likelihood<'a> {
 
     pub(super) fn ln_divisor(&self, law: &Parametric) -> f64 {
         let (t, survival) = (self.lower, law.ln_survival(self.lower, self.lower.ln()));
+        if !self.maps.is_empty() {
+            let seen = |&[t, volume]: &[f64; 2]| volume * (law.ln_survival(t, t.ln()) - survival).exp();
+            return survival + self.maps.iter().map(seen).sum::<f64>().ln();
+        }
         let Some([volume, entry]) = self.window else { return survival };
         let excess = law.ln_excess(t, t.ln());
         excess + (volume * (survival - excess).exp() + entry).ln()

@@ -1,17 +1,24 @@
-//! The topology of fibres that cross and touch: nodes, branches and connected components.
+//! The topology of fibres that cross and touch: nodes, branches, connected components, backbone and blocks.
 //!
 //! The contacts between edges cut each visible piece into stretches. Contacts that are one place become a
 //! junction, stretches that repeat another are dropped, and the number of stretches left at a junction gives its
 //! type. So an end that overshoots another fibre, and fibres that run along each other, need no rules of their own.
 
+mod arms;
 mod assemble;
+mod backbone;
+mod blocks;
 mod contacts;
+mod plane;
 mod stretches;
 #[cfg(test)]
 mod tests;
 mod tolerance;
 
 pub use assemble::{Branch, Network, Node, NodeType};
+pub use backbone::backbone;
+pub use blocks::{blocks, Block};
+pub use plane::Drawing;
 
 use crate::geometry::{clip, Fibres, Window};
 use crate::pairs::SegmentTree;

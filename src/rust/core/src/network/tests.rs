@@ -112,3 +112,62 @@ fn the_suggested_tolerance_covers_ends_that_were_snapped_by_eye() {
     assert!(tolerance.used > 0.003 && tolerance.used < 0.005);
     assert_eq!(counts(&found), [0, 30, 32, 0, 61]);
 }
+
+#[test]
+fn the_backbone_is_what_a_search_of_all_simple_paths_passes() {
+    use rand::Rng;
+    fn search(path: &mut Vec<(u32, usize)>, ends: &[Option<[u32; 2]>], outer: &[bool], passed: &mut [bool]) {
+        let here = path[path.len() - 1].0;
+        if outer[here as usize] {
+            path[1..].iter().for_each(|step| passed[step.1] = true);
+        }
+        for (k, [a, b]) in ends.iter().flatten().copied().enumerate() {
+            let next = if a == here { b } else { a };
+            if (a == here || b == here) && path.iter().all(|step| step.0 != next) {
+                path.push((next, k));
+                search(path, ends, outer, passed);
+                path.pop();
+            }
+        }
+    }
+    for seed in 0..200 {
+        let random = &mut crate::random::stream(seed, 0);
+        let ends: Vec<_> = (0..12).map(|_| Some([0; 2].map(|_| random.random_range(0..11)))).collect();
+        let (outer, mut passed) = ([0; 11].map(|_| random.random_bool(0.25)), [false; 12]);
+        (0..11).filter(|&k| outer[k as usize]).for_each(|k| search(&mut vec![(k, 0)], &ends, &outer, &mut passed));
+        assert_eq!(backbone(&outer, &ends, &Job::default()).unwrap(), passed);
+    }
+}
+
+#[test]
+fn blocks_tile_the_window_and_are_as_many_as_eulers_formula_says() {
+    let rings: [&[[f64; 2]]; 2] =
+        [&[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 9.0]], &[[4.0, 4.0], [4.0, 5.0], [5.0, 5.0], [5.0, 4.0]]];
+    let (outline, job) = (crate::testing::ring_edges(&rings), Job::default());
+    let window = Window::<2>::polygon(outline.clone()).unwrap();
+    for seed in 0..20 {
+        let random = &mut crate::random::stream(seed, 1);
+        let fibres = crate::testing::random_walks::<2>(random, 10 + 5 * seed as usize, 10.0, 5, 0.7);
+        let net = network(&fibres, &window, Some(0.0), &job).unwrap().0;
+        let on_boundary: Vec<bool> = net.nodes.iter().map(|node| node.kind == NodeType::E).collect();
+        let branches: Vec<_> = net.branches.iter().map(|b| b.nodes.map(|ends| ends.map(|k| k as u32))).collect();
+        let drawing = Drawing {
+            on_boundary: &on_boundary,
+            branches: &branches,
+            paths: &net.paths,
+            outline: &outline,
+            tolerance: 0.0,
+            slack: window.slack(),
+        };
+        let found = blocks(drawing, &job).unwrap().0;
+        assert!((found.iter().map(|block| block.area).sum::<f64>() - window.volume()).abs() < 1e-9);
+        // With each ring of the outline drawn together into one node, every branch that closes a cycle adds a block.
+        let node = |k: u32| match net.nodes[k as usize].position {
+            _ if !on_boundary[k as usize] => k as usize + 2,
+            p => usize::from(p.iter().all(|x| (3.9..5.1).contains(x))),
+        };
+        let mut joined = crate::numerics::Partition::new(net.nodes.len() + 2);
+        let cycles = branches.iter().flatten().filter(|ends| !joined.join(node(ends[0]), node(ends[1]))).count();
+        assert_eq!(found.len(), cycles + 1);
+    }
+}
