@@ -4,9 +4,10 @@
 #' @export
 #' @param by For `summary()`: a class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. The result
 #'   then has the table `sets`, with a row for each class that shows in the window: its number of `fibres` and their
-#'   `share`; the mean `azimuth` of their chords, in 3D the `plunge`, and as `spread` their root mean square angle to that
-#'   mean, all in degrees; and its `length_share` and `length_density` (P21).
-#' @param weights With `by`: a weight for each fibre in the share, the mean and the spread, or its name, such as `"length"`.
+#'   `share`; the mean `azimuth` of their chords, in 3D the `plunge`, and as `spread` their root mean square angle to
+#'   that mean, all in degrees; and its `length_share` and `length_density` (P21).
+#' @param weights With `by`: a weight for each fibre in the share, the mean and the spread, or its name, such as
+#'   `"length"`.
 summary.fibres <- function(object, ..., by = NULL, weights = NULL) {
   warn_of_dots(...)
   if (is.null(by)) warn_of_idle("without `by`", weights = weights)

@@ -67,9 +67,13 @@ print.summary.scanline <- function(x, ...) {
       counted(x$crossings, "crossing"), " on a length of ", in_units(x$length, unit), " in the window; frequency ",
       in_units(x$frequency, unit, -1)
     ),
-    if (isTRUE(x[["corrected"]] > 0)) paste("Frequency corrected for the angles (Terzaghi):", in_units(x$corrected, unit, -1)),
+    if (isTRUE(x[["corrected"]] > 0)) {
+      paste("Frequency corrected for the angles (Terzaghi):", in_units(x$corrected, unit, -1))
+    },
     if (!is.na(x$mean)) paste("Mean spacing:", in_units(x$mean, unit)),
-    if (!is.na(x$cv)) paste("Coefficient of variation:", short(x$cv, 3), "(1 for random, less for even, more for clustered)")
+    if (!is.na(x$cv)) {
+      paste("Coefficient of variation:", short(x$cv, 3), "(1 for random, less for even, more for clustered)")
+    }
   ))
   invisible(x)
 }
@@ -115,9 +119,14 @@ map_features.scanline <- function(x) {
   lines <- scanned_lines(x)
   seen <- lines$stretches
   of <- factor(crossing_lines(x), seq_len(nrow(lines$from)))
-  table <- data.frame(line = seq_len(nlevels(of)), crossings = c(table(of)), length = c(rowsum(seen$to - seen$from, seen$line)))
+  table <- data.frame(
+    line = seq_len(nlevels(of)), crossings = c(table(of)), length = c(rowsum(seen$to - seen$from, seen$line))
+  )
   table$frequency <- table$crossings / table$length
   table$corrected <- c(tapply(terzaghi_weights(x), of, sum, default = 0)) / table$length
   table$set <- lines$set
-  list(table = table, of = seen$line, from = along_lines(lines, seen$line, seen$from), to = along_lines(lines, seen$line, seen$to))
+  list(
+    table = table, of = seen$line, from = along_lines(lines, seen$line, seen$from),
+    to = along_lines(lines, seen$line, seen$to)
+  )
 }

@@ -18,13 +18,14 @@
 #' spaced, and more if they cluster. It is too low where the stretches in the window hold only a few crossings each.
 #'
 #' @section Clusters along the line:
-#' [pcfpoints()] of a scanline is the *normalised correlation count*: how much more common two crossings at each distance
-#' are than by chance. [Kpoints()] is its cumulative form, which is `2 * r` by chance. Both take the pairs within each
-#' line, also across gaps, and correct for the pairs that gaps and ends hide.
+#' [pcfpoints()] of a scanline is the *normalised correlation count*: how much more common two crossings at each
+#' distance are than by chance. [Kpoints()] is its cumulative form, which is `2 * r` by chance. Both take the pairs
+#' within each line, also across gaps, and correct for the pairs that gaps and ends hide.
 #'
-#' [envelope_test()] adds the band of chance, and a p-value. Its simulations slide each fibre to a random place along the
-#' lines, with all its crossings together, so a long trace that crosses many lines counts as one piece of evidence. A
-#' trend in the frequency along the lines counts as clustering.
+#' [envelope_test()] adds the band of chance, and a p-value. Its simulations slide each fibre to a random place along
+#' the lines, with all its crossings together, so a long trace that crosses many lines counts as one piece of evidence.
+#' A trend in the frequency along the lines counts as clustering. Each line keeps its number of crossings, so where
+#' those differ much, the band lies above 1: read the count against the band.
 #'
 #' @inheritParams fibre_lengths
 #' @param from,to The ends of one line, each as `c(x, y)`. By default it runs through the middle of the window, across
@@ -33,20 +34,21 @@
 #'   direction.
 #' @param n The number of parallel lines, evenly spread over the window; by default 20. Any that miss it are dropped.
 #' @param by A class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. Each class gets `n` lines
-#'   across its own main direction, and they count only its fibres. With `azimuth`, or `from` and `to`, all get the same.
+#'   across its own main direction, and they count only its fibres. With `azimuth`, or `from` and `to`, all get the
+#'   same.
 #' @param x,object A result of `scanline()`.
 #' @param what For `st_as_sf()`: the `"crossings"` as points, or the parts of the `"lines"` that lie in the window.
 #' @param f,drop As in [split()], for a list of plain tables. Without `f`, the scanline is split by set.
 #' @param ... For `plot()`, `main`, `xlab`, `ylab`, `xlim` or `ylim`.
 #' @return A data frame with a row for each crossing, sorted by `position`, the distance from the start of its line. It
 #'   also has the fibre's `id`, the place `x` and `y`, the `angle` between fibre and line in radians, and the `spacing`
-#'   from the crossing before, which is `NA` after a gap. With several lines it has their number `line`, and with `by` the
-#'   `set`; `split()` then gives the scanline of each set.
+#'   from the crossing before, which is `NA` after a gap. With several lines it has their number `line`, and with `by`
+#'   the `set`; `split()` then gives the scanline of each set.
 #'
 #'   `summary()` returns a list: the number of `crossings`; the `length` of line in the window; the `frequency` of
-#'   crossings per length (P10), and that frequency `corrected` after Terzaghi; the `mean` spacing; and the `sd` and `cv`
-#'   of the whole spacings. With `by`, the table `sets` has these for each set. The plot counts the crossings along each
-#'   line, so a steep stretch is a cluster.
+#'   crossings per length (P10), and that frequency `corrected` after Terzaghi; the `mean` spacing; and the `sd` and
+#'   `cv` of the whole spacings. With `by`, the table `sets` has these for each set. The plot counts the crossings along
+#'   each line, so a steep stretch is a cluster.
 #' @references Terzaghi (1965), Sources of error in joint surveys. Marrett, Gale, Gomez and Laubach (2018), Correlation
 #'   analysis of fracture arrangement in space.
 #' @examples
@@ -76,7 +78,8 @@ scanline <- function(X, from = NULL, to = NULL, azimuth = NULL, n = NULL, by = N
   if (parallel) n <- check_count(n %||% 20, "n", max = 1e5)
   given <- if (!is.null(from)) list(from = check_place(from, 2), to = check_place(to, 2))
   scan <- function(X) {
-    scan_lines(X, given %||% if (parallel) parallel_lines(X$window, azimuth %||% azimuth_across(X), n) else line_across(X))
+    lines <- if (parallel) parallel_lines(X$window, azimuth %||% azimuth_across(X), n) else given %||% line_across(X)
+    scan_lines(X, lines)
   }
   if (is.null(by)) {
     S <- scan(X)

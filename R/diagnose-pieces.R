@@ -39,11 +39,16 @@ doubles_finding <- function(X) {
   doubles <- near_doubles(X)
   if (!is.null(doubles)) {
     text <- paste0(
-      counted(length(doubles$fibres), "fibre"), " seem to be drawn twice, slightly apart (", first_few(X$id[doubles$fibres], "id"),
-      "): each stays within ", in_units(doubles$tolerance, unitname(X)), " of another, as about ", round(doubles$chance),
+      counted(length(doubles$fibres), "fibre"), " seem to be drawn twice, slightly apart (",
+      first_few(X$id[doubles$fibres], "id"),
+      "): each stays within ", in_units(doubles$tolerance, unitname(X)), " of another, as about ",
+      round(doubles$chance),
       " would by chance. Such duplicates add length and crossings, and look like clusters."
     )
-    finding("duplicates", text, paste0("X <- unique(X, tolerance = ", doubles$tolerance, ")"), length(doubles$fibres) / length(X$id))
+    finding(
+      "duplicates", text, paste0("X <- unique(X, tolerance = ", doubles$tolerance, ")"),
+      length(doubles$fibres) / length(X$id)
+    )
   }
 }
 

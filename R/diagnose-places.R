@@ -27,7 +27,10 @@ map_features.fibre_diagnosis <- function(x) {
 
 part_middles <- function(X, parts) {
   middle <- (X$starts[parts] + X$starts[parts + 1] + 1) / 2
-  list(at = (X$vertices[floor(middle), , drop = FALSE] + X$vertices[ceiling(middle), , drop = FALSE]) / 2, fibre = X$owners[parts])
+  list(
+    at = (X$vertices[floor(middle), , drop = FALSE] + X$vertices[ceiling(middle), , drop = FALSE]) / 2,
+    fibre = X$owners[parts]
+  )
 }
 
 part_ends <- function(geometry) {
@@ -58,7 +61,9 @@ short_ends <- function(X) {
 empty_places <- function(X, share) {
   ranges <- window_ranges(X$window)
   count <- if (ncol(ranges) == 2) 40 else 12
-  at <- as.matrix(cell_centres(lapply(as.data.frame(ranges), function(ends) seq(ends[1], ends[2], length.out = count + 1))))
+  at <- as.matrix(
+    cell_centres(lapply(as.data.frame(ranges), function(ends) seq(ends[1], ends[2], length.out = count + 1)))
+  )
   at <- at[in_window(at, X$window), , drop = FALSE]
   gaps <- core(rs_nearest_fibres(X, core_window(X$window), at, new_job("Measuring distances")))$distance
   list(at = at[utils::head(order(-gaps), ceiling(share * nrow(at))), , drop = FALSE])

@@ -23,13 +23,13 @@
 #' If you know that they are clusters, ignore the finding.
 #'
 #' Traces count as drawn twice if far more of them follow another, within a small gap, than would if they lay a few such
-#' gaps to the side. Only `diagnose_fibres()` looks for those. Real fractures can run in close pairs too, so look at them
-#' before you drop any.
+#' gaps to the side. Only `diagnose_fibres()` looks for those. Real fractures can run in close pairs too, so look at
+#' them before you drop any.
 #'
 #' @section Places:
-#' `sf::st_as_sf()` gives the findings as points in the coordinate system of the map, with their `check` and the `id` of the
-#' fibre: the middle of each duplicate or dissolved part, the ends that meet or stop short, and a lattice over the emptiest
-#' parts of the window. A finding about the whole pattern has one point, at the centre of the frame.
+#' `sf::st_as_sf()` gives the findings as points in the coordinate system of the map, with their `check` and the `id` of
+#' the fibre: the middle of each duplicate or dissolved part, the ends that meet or stop short, and a lattice over the
+#' emptiest parts of the window. A finding about the whole pattern has one point, at the centre of the frame.
 #'
 #' @section Warnings:
 #' Readers and estimators run the checks that bear on their own result. A call gives at most one warning, of class

@@ -11,16 +11,16 @@
 #' uniform background, fitted to the fibres that show in the window. Bells are merged unless the directions thin out
 #' between them by a fifth, and by more than chance would. So a broad or lopsided set stays one set, and so does an even
 #' fan, or fibres that lie at random in a plane. Then every fibre joins the set that is most likely to have made it,
-#' however far it is from all of them. Nothing is random, and turning the map only turns the sets. Look at the result with
-#' `rose_of_directions(X, colour = sets)`, and give `k` or `ranges` if you know better.
+#' however far it is from all of them. Nothing is random, and turning the map only turns the sets. Look at the result
+#' with `rose_of_directions(X, colour = sets)`, and give `k` or `ranges` if you know better.
 #'
 #' `summary(X, by = sets)` tabulates each set's mean direction, spread and share.
 #'
 #' @inheritParams fibre_lengths
 #' @param k The number of sets, up to 20. By default it is chosen from the data.
-#' @param ranges Sets of your own, as a named list of azimuths `c(from, to)`. Each runs clockwise, so `c(160, 20)` passes
-#'   north, and includes `from` but not `to`. They must not overlap. Unless the fibres are oriented, a range also stands
-#'   for the opposite one.
+#' @param ranges Sets of your own, as a named list of azimuths `c(from, to)`. Each runs clockwise, so `c(160, 20)`
+#'   passes north, and includes `from` but not `to`. They must not overlap. Unless the fibres are oriented, a range also
+#'   stands for the opposite one.
 #' @param weights A weight for each fibre, or the [name][fibre-measures] of one. With `"length"`, long traces count for
 #'   more, as they do in the rose. By default each fibre counts once.
 #' @return `fibre_directions()` returns a data frame with a row for each fibre: its `id`, its `length` in the window,
@@ -88,19 +88,28 @@ sets_in_ranges <- function(azimuths, ranges, turn) {
   to <- vapply(ranges, `[`, 0, 2, USE.NAMES = FALSE)
   labels <- names(ranges) %||% character(length(ranges))
   labels <- ifelse(nzchar(labels), labels, sprintf("N%03g-%03g", from, to))
-  if (anyDuplicated(labels)) abort("`ranges` has the name ", labels[duplicated(labels)][1], " twice. Give each set its own.")
+  if (anyDuplicated(labels)) {
+    abort("`ranges` has the name ", labels[duplicated(labels)][1], " twice. Give each set its own.")
+  }
   # Rounding must not decide on which side of a limit a fibre lies.
   past <- function(azimuth, start) round(azimuth - start, 7) %% turn
   widths <- ifelse(past(to, from) == 0 & to != from, turn, past(to, from))
   bad <- widths == 0 | to - from > turn
   if (any(bad)) {
-    abort("A range must be wider than 0 degrees, and at most ", turn, ": see ", first_few(labels[bad], "set"), " of `ranges`.")
+    abort(
+      "A range must be wider than 0 degrees, and at most ", turn, ": see ", first_few(labels[bad], "set"),
+      " of `ranges`."
+    )
   }
-  overlap <- which(outer(from, from, function(own, other) past(other, own)) < widths & !diag(length(from)), arr.ind = TRUE)
+  overlap <- which(
+    outer(from, from, function(own, other) past(other, own)) < widths & !diag(length(from)), arr.ind = TRUE
+  )
   if (nrow(overlap) > 0) {
     abort(
-      "The `ranges` of ", paste(labels[sort(overlap[1, ])], collapse = " and "), " overlap, so a fibre could be in both. ",
-      "Each runs clockwise from its first azimuth to its second", if (turn == 180) ", and also covers the opposite directions", "."
+      "The `ranges` of ", paste(labels[sort(overlap[1, ])], collapse = " and "),
+      " overlap, so a fibre could be in both. ",
+      "Each runs clockwise from its first azimuth to its second",
+      if (turn == 180) ", and also covers the opposite directions", "."
     )
   }
   members <- rep(NA_integer_, length(azimuths))

@@ -33,10 +33,14 @@ each_set <- function(names, noun, work) {
       warn("Set ", name, ": ", conditionMessage(condition))
       tryInvokeRestart("muffleWarning")
     }
-    tryCatch(withCallingHandlers(work(name), fibrestat_warning = name_the_set), fibrestat_error_input = conditionMessage)
+    tryCatch(
+      withCallingHandlers(work(name), fibrestat_warning = name_the_set), fibrestat_error_input = conditionMessage
+    )
   })
   failed <- vapply(results, is.character, NA)
-  if (all(failed)) abort("No set has ", if (noun == "estimate") "an " else "a ", noun, ". Set ", names[1], ": ", results[[1]])
+  if (all(failed)) {
+    abort("No set has ", if (noun == "estimate") "an " else "a ", noun, ". Set ", names[1], ": ", results[[1]])
+  }
   if (any(failed)) warn("Left out ", first_few(names[failed], "set"), ". ", results[failed][[1]])
   results[!failed]
 }

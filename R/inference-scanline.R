@@ -1,6 +1,6 @@
 # The null model of a scanline.
 
-# A function that slides each fibre along the lines, to a uniform place among those where all its crossings are seen.
+# A function that slides each fibre along the lines, to a uniform place among those where the same lines would show it.
 # Parallel lines cross the same long traces, so moving the crossings one by one would make chance look too tame.
 sliding_null <- function(S) {
   lines <- scanned_lines(S)
@@ -10,12 +10,20 @@ sliding_null <- function(S) {
   first <- which(!duplicated(fibre))
   passed <- cumsum(c(0, laid$to - laid$from))
   starts <- passed[c(which(!duplicated(lines$stretches$line)), length(passed))]
-  # The same distance from the start is the same depth on every line.
   place_on <- function(line) {
     at <- stats::runif(length(line), starts[line], starts[line + 1])
     stretch <- findInterval(at, passed, all.inside = TRUE)
     lines$stretches$from[stretch] + at - passed[stretch]
   }
+  seen <- function(line, position) {
+    in_reach <- position >= 0 & position <= max(lines$stretches$to)
+    in_reach & findInterval(laid$offsets[line] + position, rbind(laid$from, laid$to)) %% 2 == 1
+  }
+  ahead <- continuations(fibre, of, S$position, nrow(lines$from))
+  probes <- rbind(
+    data.frame(fibre, line = of, position = S$position, seen = TRUE),
+    cbind(ahead, seen = seen(ahead$line, ahead$position))
+  )
   draw <- function() {
     shift <- numeric(length(first))
     waiting <- seq_along(first)
@@ -23,9 +31,8 @@ sliding_null <- function(S) {
     for (attempt in seq_len(50)) {
       if (length(waiting) == 0) break
       shift[waiting] <- place_on(of[first[waiting]]) - S$position[first[waiting]]
-      rows <- which(fibre %in% waiting)
-      hidden <- findInterval(laid$offsets[of[rows]] + S$position[rows] + shift[fibre[rows]], rbind(laid$from, laid$to)) %% 2 == 0
-      waiting <- unique(fibre[rows][hidden])
+      own <- lapply(probes, `[`, probes$fibre %in% waiting)
+      waiting <- unique(own$fibre[seen(own$line, own$position + shift[own$fibre]) != own$seen])
     }
     shift[waiting] <- 0
     position <- S$position + shift[fibre]
@@ -33,8 +40,21 @@ sliding_null <- function(S) {
     crossings <- list(line = S[["line"]][rows], id = S$id[rows], position = position[rows], angle = S$angle[rows])
     new_scanline(crossings, attr(S, "line"))
   }
-  title <- paste(counted(length(first), "fibre"), "moved to independent places along the", if (length(starts) > 2) "lines" else "line")
-  structure(draw, title = title)
+  where <- if (nrow(lines$from) > 1) "lines" else "line"
+  structure(draw, title = paste(counted(length(first), "fibre"), "moved to independent places along the", where))
+}
+
+# Where each fibre would meet the next line on either side, if it went on. One that leaves the window there must do so
+# in its new place too, or the simulations would crowd the middle.
+continuations <- function(fibre, line, position, lines) {
+  first <- which(!duplicated(fibre))
+  last <- length(fibre) + 1 - match(fibre[first], rev(fibre))
+  slope <- ifelse(line[last] > line[first], (position[last] - position[first]) / (line[last] - line[first]), 0)
+  ahead <- data.frame(
+    fibre = fibre[first], line = c(line[first] - 1, line[last] + 1),
+    position = c(position[first] - slope, position[last] + slope)
+  )
+  ahead[ahead$line >= 1 & ahead$line <= lines, ]
 }
 
 #' @rdname envelope.fibres

@@ -1,9 +1,9 @@
 #' Tests by set
 #'
 #' With `by`, [envelope_test()] tests each set of fibres on its own, in the same window and against its own null model.
-#' A pooled test can miss a set that clusters, if the others do not. The p-values are adjusted for their number by Holm's
-#' method, so the chance of any false finding is at most the level. A set that is too small to test is left out, with a
-#' warning.
+#' A pooled test can miss a set that clusters, if the others do not. The p-values are adjusted for their number by
+#' Holm's method, so the chance of any false finding is at most the level. A set that is too small to test is left out,
+#' with a warning.
 #'
 #' @param x,object A result of [envelope_test()] with `by`.
 #' @param row.names,optional As in [as.data.frame()].
@@ -25,7 +25,7 @@ test_by_set <- function(X, by, model, test) {
     if (!identical(by, "set")) abort("Scanlines can be tested only `by = \"set\"`, after scanline(X, by = ).")
     split(X)
   } else if (inherits(X, "fibres")) {
-    lapply(split(seq_along(X$id), visible_sets(X, by)), select_fibres, X = X)
+    lapply(split(seq_along(X$id), visible_sets(X, by)), function(chosen) select_fibres(X, chosen))
   } else {
     abort("`by` is for fibres and scanlines, not for ", describe(X), ". Test each part of split(X) on its own.")
   }
@@ -51,7 +51,10 @@ test_by_set <- function(X, by, model, test) {
   first <- tests[[1]]
   needed <- ceiling(length(p) / (1 - first$level) - 1 - 1e-6)
   if (first$nsim < needed) {
-    warn("With ", counted(length(p), "set"), ", no adjusted p-value can be significant unless `nsim` is at least ", needed, ".")
+    warn(
+      "With ", counted(length(p), "set"), ", no adjusted p-value can be significant unless `nsim` is at least ",
+      needed, "."
+    )
   }
   structure(
     list(
@@ -80,25 +83,31 @@ as.data.frame.set_tests <- function(x, row.names = NULL, optional = FALSE, ...) 
 summary.set_tests <- function(object, ...) {
   warn_of_dots(...)
   new_summary(
-    paste("Global envelope tests by", check_version(object)$title), unclass(object)[c("p.value", "nsim", "level", "sets")],
-    unitname(object), notes = c("The p-value is the least of those adjusted by Holm's method.", unit_note(unitname(object)))
+    paste("Global envelope tests by", check_version(object)$title),
+    unclass(object)[c("p.value", "nsim", "level", "sets")],
+    unitname(object),
+    notes = c("The p-value is the least of those adjusted by Holm's method.", unit_note(unitname(object)))
   )
 }
 
 #' @export
 print.set_tests <- function(x, ...) {
   warn_of_dots(...)
-  writeLines(paste0("Global envelope tests by ", check_version(x)$title, ", from ", counted(x$nsim, "simulation"), " each"))
+  writeLines(
+    paste0("Global envelope tests by ", check_version(x)$title, ", from ", counted(x$nsim, "simulation"), " each")
+  )
   print(x$sets, digits = 3, row.names = FALSE)
   found <- x$sets$set[vapply(x$sets$p.adjusted, is_significant, NA, x$level)]
   verdict <- function(name) {
     test <- x$tests[[name]]
-    words <- if (is.null(test[["amount"]])) describe_departures(test, summary_cells(test$observed)) else describe_neighbours(test)
+    cells <- summary_cells(test$observed)
+    words <- if (is.null(test[["amount"]])) describe_departures(test, cells) else describe_neighbours(test)
     paste0("Set ", name, ": ", paste(words, collapse = " "))
   }
   lines <- c(
     paste0("p = ", short(x$p.value, 3), " for all sets together, adjusted for their number by Holm's method"),
-    if (length(found) == 0) "No set departs significantly from its null model.", vapply(as.character(found), verdict, "")
+    if (length(found) == 0) "No set departs significantly from its null model.",
+    vapply(as.character(found), verdict, "")
   )
   writeLines(strwrap(lines, exdent = 2))
   invisible(x)

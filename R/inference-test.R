@@ -58,8 +58,9 @@
 #' @param level The coverage of the band. It does not affect the p-value.
 #' @param alternative Whether both high and low values count against the model, or only one kind.
 #' @param seed A seed for this call alone, as for [set.seed()].
-#' @param by A class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. Each class is then tested on its
-#'   own, and the p-values are adjusted: see [set_tests]. `model` may then be a function that makes the null model of a set.
+#' @param by A class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. Each class is then tested on
+#'   its own, and the p-values are adjusted: see [set_tests]. `model` may then be a function that makes the null model
+#'   of a set.
 #' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
 #'   data's. `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
 #'   `outside`: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the `scale`,

@@ -139,7 +139,9 @@ print.length_fit <- function(x, ...) {
   )
   writeLines(lines)
   if (!is.null(x[["maps"]])) {
-    writeLines(c("", paste("Fitted to", counted(length(x$maps), "map"), "and their numbers of fibres above each cut-off:")))
+    writeLines(
+      c("", paste("Fitted to", counted(length(x$maps), "map"), "and their numbers of fibres above each cut-off:"))
+    )
     print(map_table(x), digits = 4, row.names = FALSE)
   }
   invisible(x)

@@ -16,7 +16,9 @@ chart.length_fit <- function(x, type = c("survival", "cdf"), ...) {
   check_version(x)
   survival <- check_choice(type, c("survival", "cdf")) == "survival"
   if (!is.null(x[["maps"]])) {
-    if (!survival) abort("Maps of several scales have no common curve of shares. Leave out `type`, or plot one of x$maps.")
+    if (!survival) {
+      abort("Maps of several scales have no common curve of shares. Leave out `type`, or plot one of x$maps.")
+    }
     return(scales_chart(x))
   }
   span <- fitted_span(x, survival)

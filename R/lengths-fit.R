@@ -40,17 +40,17 @@
 #' power law, gets an AIC but no standard errors.
 #'
 #' @section Maps of several scales:
-#' Given a list of maps, such as an outcrop and an air photograph, it fits one law to all, each above its own `lower`. The
-#' maps are taken to share the law and the number of fibres per unit area. Their counts then tell of the law too, and fix
-#' the shape of a power law several times as sharply as one map does. If the maps contradict that, there is a warning.
-#' All must be in one unit. The likelihood is that of the true ends, and by default each map chooses its own cut-off,
-#' which the errors take as given. `plot()` shows each map's number of longer fibres per unit area, `summary()` has a row
-#' for each, and `$maps` holds their own fits, which [goodness_test()] takes.
+#' Given a list of maps, such as an outcrop and an air photograph, it fits one law to all, each above its own `lower`.
+#' The maps are taken to share the law and the number of fibres per unit area. Their counts then tell of the law too,
+#' and fix the shape of a power law several times as sharply as one map does. If the maps contradict that, there is a
+#' warning. All must be in one unit. The likelihood is that of the true ends, and by default each map chooses its own
+#' cut-off, which the errors take as given. `plot()` shows each map's number of longer fibres per unit area, `summary()`
+#' has a row for each, and `$maps` holds their own fits, which [goodness_test()] takes.
 #'
 #' @section Rounded lengths:
 #' If lengths were rounded, those at the cut-off stand for shorter ones too, and the shape of a power law can be a fifth
-#' off. A cut-off that you leave to the function is then moved halfway between two rounded values, at least two steps from
-#' zero, which leaves a bias of about 1%. One that you give is kept. Either way there is a warning.
+#' off. A cut-off that you leave to the function is then moved halfway between two rounded values, at least two steps
+#' from zero, which leaves a bias of up to 2%. One that you give is kept. Either way there is a warning.
 #'
 #' @inheritParams length_cdf
 #' @param X A pattern of fibres, or anything that [as_fibres()] takes; or a list or hyperframe of patterns.

@@ -43,7 +43,9 @@ goodness_test <- function(fit, nsim = 199, family = NULL, seed = NULL) {
     remedy <- if (inherits(fit, "length_sets")) " Test one set at a time, as in lapply(fit, goodness_test)."
     abort("`fit` must be a result of fit_lengths(), not ", describe(fit), ".", remedy)
   }
-  if (!is.null(fit[["maps"]])) abort("`fit` is of several maps. Test one at a time, with lapply(fit$maps, goodness_test).")
+  if (!is.null(fit[["maps"]])) {
+    abort("`fit` is of several maps. Test one at a time, with lapply(fit$maps, goodness_test).")
+  }
   law <- chosen_fit(fit, family)
   nsim <- check_count(nsim, max = 1e7)
   task <- c(fit_task(fit, law$family), list(seed = length_seed(seed), attempts = most_attempts))

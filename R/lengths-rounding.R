@@ -13,7 +13,7 @@ length_grid <- function(rows) {
   list(step = if (repeated) core(rs_rounding_step(means[class])) else 0, origin = means[1])
 }
 
-# The cut-off to use. One halfway between two rounded values, and a few steps from zero, leaves a bias of about 1%. One
+# The cut-off to use. One halfway between two rounded values, and a few steps from zero, leaves a bias of up to 2%. One
 # that the user has `given` is kept.
 rounded_cut_off <- function(rows, lower, given) {
   grid <- if (lower > 0 && checks_on("rounding")) length_grid(rows)
@@ -28,7 +28,8 @@ rounded_cut_off <- function(rows, lower, given) {
   enough <- sum(rows$cuts == 0 & rows$length >= sound) >= 30
   moved <- enough && !given
   text <- paste0(
-    "The lengths are rounded to steps of ", short(grid$step, 3), ", which biases a fit above a cut-off of ", short(lower),
+    "The lengths are rounded to steps of ", short(grid$step, 3), ", which biases a fit above a cut-off of ",
+    short(lower),
     ": the shape of a power law can be a fifth off. ",
     if (moved) paste0("The cut-off was moved to ", sound, ", halfway between two rounded values, which avoids that."),
     if (enough && given) paste0("Give `lower = ", sound, "`, halfway between two rounded values."),

@@ -9,11 +9,15 @@ fit_across_maps <- function(X, family, lower, censored, tolerance, ends, by, cal
   maps <- lapply(specimen_patterns(X, "X"), check_fibres)
   labels <- paste0("X[[", seq_along(maps), "]]")
   if (!is.null(by)) abort("`by` takes one map. Fit a set at a time, as with lapply(X, subset, set == \"N045\").")
-  if (identical(check_ends(ends, censored), "all")) abort("Several maps are fitted given the true ends. Leave out `ends`.")
+  if (identical(check_ends(ends, censored), "all")) {
+    abort("Several maps are fitted given the true ends. Leave out `ends`.")
+  }
   if (!is.null(censored) && !is_string(censored) && !isFALSE(censored)) {
     abort("With several maps, `censored` must be FALSE or name a mark that all have.")
   }
-  if (length(unique(vapply(maps, function(map) ncol(map$vertices), 0L))) > 1) abort("`X` mixes 2D and 3D patterns. Fit one kind.")
+  if (length(unique(vapply(maps, function(map) ncol(map$vertices), 0L))) > 1) {
+    abort("`X` mixes 2D and 3D patterns. Fit one kind.")
+  }
   unit <- shared_unit(lapply(maps, unitname), labels)
   family <- check_families(family %||% names(fitted_families)[if (is.numeric(lower) && any(lower %in% 0)) 1:4 else 1:6])
   lower <- lapply(for_each_map(lower %||% if (any(is_power_law(family))) "auto" else 0, maps, "lower"), check_lower)
@@ -42,7 +46,10 @@ fit_across_maps <- function(X, family, lower, censored, tolerance, ends, by, cal
 # A list with a value for each map, from one for all or one for each.
 for_each_map <- function(values, maps, name) {
   if (length(values) > 1 && length(values) != length(maps)) {
-    abort("`", name, "` must have one value, or one for each of the ", counted(length(maps), "map"), ", not ", length(values), ".")
+    abort(
+      "`", name, "` must have one value, or one for each of the ", counted(length(maps), "map"), ", not ",
+      length(values), "."
+    )
   }
   if (is.null(values)) vector("list", length(maps)) else rep_len(as.list(values), length(maps))
 }
@@ -88,7 +95,8 @@ fitted_counts <- function(x, at, family = NULL) {
 map_table <- function(x) {
   seen <- vapply(x$maps, fibres_seen, 0, USE.NAMES = FALSE) / x$data$volumes
   table <- data.frame(
-    map = names(x$maps), lower = x$data$cut_offs, pieces = vapply(x$maps, function(fit) sum(fit$counts), 0, USE.NAMES = FALSE),
+    map = names(x$maps), lower = x$data$cut_offs,
+    pieces = vapply(x$maps, function(fit) sum(fit$counts), 0, USE.NAMES = FALSE),
     intensity = seen, fitted = fitted_counts(x, x$data$cut_offs)
   )
   own_shape <- function(fit) fit$fits[["pareto"]]$parameters[[1]] %||% NA_real_
@@ -107,8 +115,10 @@ warn_of_discord <- function(x) {
   gain <- sum(apart + n * log(n / sum(n) / x$data$volumes)) - best$loglik
   if (stats::pchisq(2 * gain, (length(n) - 1) * (fit_freedom(best) + 1), lower.tail = FALSE) < 0.002) {
     warn(
-      "The maps do not follow one ", fitted_families[[best$family]], " law with one number of fibres per unit area, so the ",
-      "joint fit is a compromise and its errors are too small. Either the places differ, or a map misses fibres above its ",
+      "The maps do not follow one ", fitted_families[[best$family]],
+      " law with one number of fibres per unit area, so the ",
+      "joint fit is a compromise and its errors are too small. Either the places differ, or a map misses ",
+      "fibres above its ",
       "`lower`. See plot(fit), and each map's own fit in fit$maps."
     )
   }
@@ -123,7 +133,9 @@ scales_chart <- function(x) {
       steps
     }
     list(
-      below = if (fit$shortest_seen < 0.95 * fit$lower) layer(c(fit$shortest_seen, fit$lower), "Below the cut-off", "grey65"),
+      below = if (fit$shortest_seen < 0.95 * fit$lower) layer(
+        c(fit$shortest_seen, fit$lower), "Below the cut-off", "grey65"
+      ),
       above = layer(fitted_span(fit, TRUE), name, NA)
     )
   })

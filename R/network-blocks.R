@@ -16,9 +16,9 @@
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, `main`, `xlim`, `ylim` or `add`.
 #' @return A data frame with a row for each block, largest first: its number `block`, its `area`, its `perimeter`,
-#'   whether it is `whole`, and its centre of mass `x` and `y`. `st_as_sf()` gives the polygons, in the coordinate system
-#'   of the map. `summary()` gives the number of `blocks`; and of the `whole` ones their number, the `share` of the window
-#'   that they cover, and their `areas`.
+#'   whether it is `whole`, and its centre of mass `x` and `y`. `st_as_sf()` gives the polygons, in the coordinate
+#'   system of the map. `summary()` gives the number of `blocks`; and of the `whole` ones their number, the `share` of
+#'   the window that they cover, and their `areas`.
 #' @examples
 #' B <- fibre_blocks(fibre_network(join_fibres(copper$Lines), tolerance = 0.5))
 #' B
@@ -28,7 +28,9 @@
 fibre_blocks <- function(network) {
   if (!inherits(network, "fibre_network")) network <- fibre_network(network)
   X <- check_version(network)$fibres
-  if (ncol(X$vertices) == 3) abort("Fibres in 3D enclose no blocks. Project the pattern with X[W] for a planar window W.")
+  if (ncol(X$vertices) == 3) {
+    abort("Fibres in 3D enclose no blocks. Project the pattern with X[W] for a planar window W.")
+  }
   found <- window_blocks(X$window, network_graph(network), network$geometry, network$tolerance)
   new_map_table(c(list(block = seq_along(found$table$area)), found$table), "fibre_blocks", X, rings = found$rings)
 }
@@ -97,7 +99,7 @@ chart.fibre_blocks <- function(x, ...) {
   limits <- if (length(areas) > 0) unique(signif(stats::quantile(areas, 1:3 / 4, names = FALSE), 2))
   class <- ifelse(x$whole, findInterval(x$area, limits) + 2, 1)
   labels <- c("Cut by the outline", paste("Under", short(limits)), paste(short(limits[length(limits)]), "or more"))
-  colours <- c("grey90", rev(chart_colours(length(limits) + 1, ordered = TRUE)))
+  colours <- c("grey88", grDevices::hcl.colors(6, "YlOrBr", rev = TRUE)[1 + seq_len(length(limits) + 1)])
   fill <- function(k) {
     parts <- which(rings$owners %in% x$block[class == k])
     if (length(parts) > 0) filled_layer(rings, parts, labels[k], colours[k])

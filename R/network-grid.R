@@ -16,8 +16,8 @@
 #' @return A data frame with a row for each cell that reaches into the window: its centre `x` and `y`; its `area` in the
 #'   window; the `length` of trace and the `length_density`; the number of `fibres` that pass through it; the numbers of
 #'   `X`, `Y`, `I` and `E` nodes; the `connection_density`, which is X and Y nodes per unit area; and the connections
-#'   `per_branch`, as in [fibre_network()]. `st_as_sf()` gives the cells as polygons, cut to the window, in the coordinate
-#'   system of the map.
+#'   `per_branch`, as in [fibre_network()]. `st_as_sf()` gives the cells as polygons, cut to the window, in the
+#'   coordinate system of the map.
 #' @seealso [density.fibres()] for a smooth map, also in 3D.
 #' @examples
 #' X <- join_fibres(copper$Lines)
@@ -129,11 +129,16 @@ chart.fibre_grid <- function(x, what = "length_density", ...) {
   z[cbind(findInterval(x$x, breaks$x), findInterval(x$y, breaks$y))] <- x[[what]]
   # Slivers can have any density, and must not set the scale.
   steady <- x[[what]][x$area >= max(x$area) / 10]
-  power <- if (startsWith(what, "length_density")) -1 else switch(what, length = 1, area = 2, connection_density = -2, 0)
-  label <- sub("^(l|c|a|f|p)", "\\U\\1", gsub("_", " ", what), perl = TRUE)
+  power <- switch(
+    sub("(density)_.*", "\\1", what), length_density = -1, length = 1, area = 2, connection_density = -2, 0
+  )
+  label <- sub("^(.)", "\\U\\1", gsub("_", " ", what), perl = TRUE)
   if (what %in% c("X", "Y", "I", "E")) label <- paste(what, "nodes")
   if (what == "per_branch") label <- "Connections per branch"
   title <- if (power == 0) label else with_unit(label, unitname(x), power)
   tiles <- tile_layer(breaks$x, breaks$y, z, title, limits = range(0, steady, finite = TRUE))
-  utils::modifyList(map_chart(x, list(tiles), label), list(xlim = range(breaks$x), ylim = range(breaks$y)))
+  # A white edge keeps the outline in sight on dark cells.
+  outline <- window_outline(table_attribute(x, "map")$window)
+  layers <- list(tiles, segment_layer(outline$from, outline$to, colour = "white", lwd = 2.5))
+  utils::modifyList(map_chart(x, layers, label), list(xlim = range(breaks$x), ylim = range(breaks$y)))
 }

@@ -1,9 +1,9 @@
 #' Plot or convert a network
 #'
-#' The map shows the nodes by type, the largest connected components, or the backbone. The `"ternary"` diagram places the
-#' network by its shares of I, Y and X nodes, over lines of equal connections per branch. That of the `"branches"` has
-#' the shares of I-I, C-I and C-C branches, and a curve for nodes that are paired at random: a network above it has more
-#' isolated branches beside its connected clusters than that. `add = TRUE` puts further networks on either.
+#' The map shows the nodes by type, the largest connected components, or the backbone. The `"ternary"` diagram places
+#' the network by its shares of I, Y and X nodes, over lines of equal connections per branch. That of the `"branches"`
+#' has the shares of I-I, C-I and C-C branches, and a curve for nodes that are paired at random: a network above it has
+#' more isolated branches beside its connected clusters than that. `add = TRUE` puts further networks on either.
 #'
 #' @param x,X A result of [fibre_network()].
 #' @param type `"map"`, `"components"`, `"backbone"`, `"ternary"` or `"branches"`.
@@ -101,7 +101,9 @@ branches_diagram <- function(branches, colour) {
   free <- seq(0, 1, length.out = 51)
   chance <- ternary_place(free^2, 2 * free * (1 - free), (1 - free)^2)
   guides <- list(reference_layer(chance[, 1], chance[, 2], "Nodes paired at random"))
-  ternary_chart(counts, c("I-I (isolated)", "C-I (dead ends)", "C-C (connected)"), guides, colour, "Shares of the branches")
+  ternary_chart(
+    counts, c("I-I (isolated)", "C-I (dead ends)", "C-C (connected)"), guides, colour, "Shares of the branches"
+  )
 }
 
 ternary_place <- function(top, left, right) cbind(right + top / 2, sqrt(3) / 2 * top) / (top + left + right)

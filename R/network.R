@@ -36,13 +36,15 @@
 #'   `$branches` has the rows `from` and `to` of its nodes, its `length`, the id of its `fibre`, its `component`, and
 #'   a `type` such as `C-I`, in which C stands for X or Y. A ring that touches nothing has no nodes and no type.
 #'   Connected components are numbered by falling length. A branch is on the `backbone` if it lies on some path from
-#'   one E node to another that visits no node twice. The rest are dead ends, which could carry no flow across the window.
+#'   one E node to another that visits no node twice. The rest are dead ends, which could carry no flow across the
+#'   window.
 #'
 #'   `summary()` returns a list: the counts of `nodes` and `branches` by type; the connections `per_trace`,
 #'   \eqn{4 (Y + X) / (I + Y)}, and `per_branch`, \eqn{2 (3 Y + 4 X) / (I + 3 Y + 4 X)}, which is at most 2; the number
-#'   of `components`; the shares of the length that lie in the `largest` and on the `backbone`; and for each axis whether
-#'   the network `spans` the window, which is whether one component meets the boundary on both sides. Where the outline
-#'   does not run along a side of its frame, any boundary within the outermost tenth of the frame counts as that side.
+#'   of `components`; the shares of the length that lie in the `largest` and on the `backbone`; and for each axis
+#'   whether the network `spans` the window, which is whether one component meets the boundary on both sides. Where the
+#'   outline does not run along a side of its frame, any boundary within the outermost tenth of the frame counts as that
+#'   side.
 #'
 #'   `abutments()` returns a table that counts the Y nodes by the set that ends and the set that it ends against. The
 #'   set that ends is usually the younger. With `type = "crossings"` it counts the X nodes by the two sets that cross,

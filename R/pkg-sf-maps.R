@@ -35,7 +35,9 @@ st_as_sf.fibre_grid <- function(x, ...) {
   vertices <- cbind(corners("x", c(0, 1, 1, 0, 0)), corners("y", c(0, 0, 1, 1, 0)))
   cells <- sf_polygons(new_geometry(vertices, rep(5, nrow(x))), NULL)
   edge <- which(x$area < (1 - 1e-7) * diff(map$breaks$x[1:2]) * diff(map$breaks$y[1:2]))
-  parts <- sf::st_intersection(cells[edge], sf::st_union(sf::st_make_valid(sf_polygons(window_blocks(map$window)$rings, NULL))))
+  parts <- sf::st_intersection(
+    cells[edge], sf::st_union(sf::st_make_valid(sf_polygons(window_blocks(map$window)$rings, NULL)))
+  )
   shapes <- lapply(cells, sf_multipolygon)
   shapes[edge[attr(parts, "idx")[, 1]]] <- lapply(parts, sf_multipolygon)
   sf::st_sf(plain_table(x), geometry = sf::st_sfc(shapes, crs = map_crs(map$crs)))

@@ -1,7 +1,7 @@
 # The crossings of scanlines, as points on lines.
 
-# The lines of a scanline, in one form for any number of them: the matrices `from` and `to`; the `stretches` in the window,
-# with their `line`; and perhaps the `set` of each line.
+# The lines of a scanline, in one form for any number of them: the matrices `from` and `to`; the `stretches` in the
+# window, with their `line`; and perhaps the `set` of each line.
 scanned_lines <- function(x) {
   line <- table_attribute(x, "line")
   stretches <- list2DF(stored_fields(line$inside, c("from", "to")))
@@ -12,14 +12,16 @@ scanned_lines <- function(x) {
 crossing_lines <- function(x) x[["line"]] %||% rep(1L, nrow(x))
 
 # Kpoints(), or with an `estimator` pcfpoints(). `trend` is what was given as a density.
-line_summary <- function(S, r, rmax, correction, trend, renormalise, ..., h = NULL, estimator = NULL) {
+line_summary <- function(S, r, rmax, correction, trend, renormalise, h, estimator, ...) {
   if (!is.null(trend) || check_flag(renormalise)) {
     abort("A scanline is taken to have one intensity. Leave out `density`, `lambda` and `renormalise`.")
   }
   if (nrow(S) < 2) abort("The scanline has too few crossings: ", nrow(S), ". It takes at least 2 to make a pair.")
   lines <- scanned_lines(S)
   if (nlevels(lines$set) > 1) {
-    abort("The scanlines are those of several sets. Take one at a time from split(S), or use envelope_test(S, by = \"set\").")
+    abort(
+      "The scanlines are of several sets. Take one from split(S), or use envelope_test(S, by = \"set\")."
+    )
   }
   seen <- rowsum(lines$stretches$to - lines$stretches$from, lines$stretches$line)
   spacing <- sum(seen) / nrow(S)

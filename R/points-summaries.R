@@ -27,9 +27,9 @@
 #' differ by up to a few percent. A distance that equals `r` but for rounding counts as within it.
 #'
 #' @section Scanlines:
-#' The crossings of a [scanline()] are points on a line. There \eqn{K(r) = 2r} by chance, and the pair correlation is the
-#' normalised correlation count of fracture studies. By default `rmax` is a quarter of the longest line, and `h` is half
-#' the mean spacing, or a fiftieth of the largest distance if that is more.
+#' The crossings of a [scanline()] are points on a line. There \eqn{K(r) = 2r} by chance, and the pair correlation is
+#' the normalised correlation count of fracture studies. By default `rmax` is a quarter of the longest line, and `h` is
+#' half the mean spacing, or a fiftieth of the largest distance if that is more.
 #'
 #' @param X A `ppp` or `pp3`, or a [scanline()].
 #' @param r Up to a million increasing distances. By default 513 from zero to `rmax`.
@@ -57,8 +57,7 @@
 Kpoints <- function(X, r = NULL, lambda = NULL, correction = c("translate", "none"), renormalise = FALSE,
                     rmax = NULL, ..., density = NULL) {
   if (inherits(X, "scanline")) {
-    check_dots(..., ignore = c("zerocor", "nrval"))
-    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, ...))
+    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, h = NULL, estimator = NULL, ...))
   }
   pattern <- paired_points(X)
   r <- point_distances(pattern, r, rmax, ...)
@@ -78,7 +77,7 @@ pcfpoints <- function(X, r = NULL, h = NULL, estimator = c("c", "k", "d"), lambd
                       correction = c("translate", "none"), renormalise = FALSE, rmax = NULL, ..., density = NULL) {
   estimator <- check_choice(estimator, c("c", "k", "d"))
   if (inherits(X, "scanline")) {
-    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, ..., h = h, estimator = estimator))
+    return(line_summary(X, r, rmax, correction, density %||% lambda, renormalise, h = h, estimator = estimator, ...))
   }
   pattern <- paired_points(X)
   r <- point_distances(pattern, r, rmax, ...)

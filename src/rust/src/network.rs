@@ -1,6 +1,8 @@
 //! Binding of `fibrestat_core::network`.
 
-use crate::convert::{dimension, fibres_from, fibres_to, field, indices_to, malformed, points_from, points_to, Fields};
+use crate::convert::{
+    dimension, fibres_from, fibres_to, field, indices_to, malformed, points_from, points_to, Fields,
+};
 use crate::describe::optional_indices_to;
 use crate::run::{respond, run};
 use crate::window::window_from;
@@ -56,7 +58,8 @@ struct Graph(Vec<bool>, Vec<Option<[u32; 2]>>);
 fn graph_from(graph: &Robj) -> Result<Graph> {
     let (flags, from, to) = (field(graph, "on_boundary")?, field(graph, "from")?, field(graph, "to")?);
     let flags = flags.as_logical_slice().ok_or_else(|| malformed("nodes"))?;
-    let (from, to) = from.as_integer_slice().zip(to.as_integer_slice()).ok_or_else(|| malformed("branches"))?;
+    let (from, to) =
+        from.as_integer_slice().zip(to.as_integer_slice()).ok_or_else(|| malformed("branches"))?;
     let node = |k: i32| (k > 0 && k as usize <= flags.len()).then(|| k as u32 - 1);
     let ends = from.iter().zip(to).map(|(&from, &to)| Some([node(from)?, node(to)?]));
     Ok(Graph(flags.iter().map(Rbool::is_true).collect(), ends.collect()))

@@ -20,7 +20,8 @@ fn rs_scanlines(x: Robj, window: Robj, lines: Robj, job: Robj) -> Robj {
         let (paths, window) = (paths_from::<2>(&x, &vertices)?, window_from(&window)?);
         let (from, to) = (points_from::<2>(&field(&lines, "from")?)?, points_from(&field(&lines, "to")?)?);
         let (crossings, inside) = run(&job, |job| {
-            let (pieces, mut crossings, mut inside) = (paths.clip(&window, job)?.fibres, Vec::new(), Vec::new());
+            let (pieces, mut crossings, mut inside) =
+                (paths.clip(&window, job)?.fibres, Vec::new(), Vec::new());
             for (line, (&from, &to)) in from.iter().zip(&to).enumerate() {
                 let (found, mut shares) = (scanline(&pieces, [from, to], window.slack(), job)?, Vec::new());
                 crossings.extend(found.into_iter().map(|crossing| (line, crossing)));
@@ -36,7 +37,8 @@ fn rs_scanlines(x: Robj, window: Robj, lines: Robj, job: Robj) -> Robj {
             position = crossings.iter().map(|crossing| crossing.1.position).collect::<Vec<_>>(),
             fibre = indices_to(crossings.iter().map(|crossing| crossing.1.fibre)),
             angle = crossings.iter().map(|crossing| crossing.1.angle).collect::<Vec<_>>(),
-            inside = list!(line = indices_to(inside.iter().map(|stretch| stretch.0)), from = end(0), to = end(1))
+            inside =
+                list!(line = indices_to(inside.iter().map(|stretch| stretch.0)), from = end(0), to = end(1))
         )
         .into())
     })
@@ -48,7 +50,9 @@ fn rs_line_pairs(points: Robj, stretches: Robj, task: Robj, job: Robj) -> Robj {
     respond(|| {
         let lines = stretches.numbers("line")?;
         let mut logs = vec![Log::default(); lines.iter().fold(0.0, |a: f64, &b| a.max(b)) as usize + 1];
-        for ((line, from), to) in lines.into_iter().zip(stretches.numbers("from")?).zip(stretches.numbers("to")?) {
+        for ((line, from), to) in
+            lines.into_iter().zip(stretches.numbers("from")?).zip(stretches.numbers("to")?)
+        {
             logs[line as usize].stretches.push([from, to]);
         }
         for (line, position) in points.numbers("line")?.into_iter().zip(points.numbers("position")?) {
@@ -79,7 +83,8 @@ fn rs_doubles(x: Robj, reach: f64, aside: f64, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, reach: f64, aside: f64, job: &Robj) -> Result<Robj> {
         let fibres = fibres_from::<D>(x)?;
         let found = run(job, |job| doubles(&fibres, reach, aside, job))?;
-        let gaps: Vec<f64> = found.iter().map(|double| double.map_or(f64::INFINITY, |double| double.1)).collect();
+        let gaps: Vec<f64> =
+            found.iter().map(|double| double.map_or(f64::INFINITY, |double| double.1)).collect();
         let originals = optional_indices_to(found.iter().map(|double| double.map(|double| double.0)));
         Ok(list!(original = originals, gap = gaps).into())
     }

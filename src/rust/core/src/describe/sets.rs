@@ -16,7 +16,7 @@ const MOST_COMPONENTS: usize = 10;
 /// The share of the lower peak by which the fitted density must fall between two sets.
 const LEAST_DIP: f64 = 0.1;
 /// What each parameter must add to the log likelihood. It is little, since the valleys decide which are sets.
-const PENALTY: f64 = 1.25;
+const PENALTY: f64 = 1.7;
 
 /// Sets, numbered by falling size.
 #[derive(Debug, Clone)]
@@ -51,13 +51,13 @@ pub fn direction_sets<const D: usize>(
     let turned = |u: Point<D>| -> Point<D> { from_fn(|k| dot(u, axes[k].1)) };
     // The weights are made to add up to the number of equal ones that would be as informative.
     let factor = all.weight / seen().map(|(_, w)| (w / heaviest).powi(2)).sum::<f64>();
-    let gathered = |power| {
-        gather(seen().map(|(u, w)| (turned(u), (factor * w / heaviest).powi(power))), oriented, job)
-    };
+    let gathered =
+        |power| gather(seen().map(|(u, w)| (turned(u), (factor * w / heaviest).powi(power))), oriented, job);
     let directions = Directions { cloud: gathered(1)?, squares: gathered(2)?, oriented };
     let (cloud, total, bells) = (&directions.cloud, factor * all.weight, bells::<D>(oriented));
-    let penalised =
-        |fit: &Mixture<D>, penalty: f64| fit.log_likelihood - penalty * ((D + 1) * fit.components.len()) as f64;
+    let penalised = |fit: &Mixture<D>, penalty: f64| {
+        fit.log_likelihood - penalty * ((D + 1) * fit.components.len()) as f64
+    };
     let criterion = |fit: &Mixture<D>| penalised(fit, PENALTY);
     let least = wanted.unwrap_or(1);
     let mut fit = Mixture::uniform(oriented);
@@ -130,11 +130,26 @@ fn merge<const D: usize>(fit: &Mixture<D>, directions: &Directions<D>, wanted: O
     let mut set_of: Vec<usize> = (0..count).collect();
     for _ in wanted.unwrap_or(1)..count {
         let pairs = (0..count).flat_map(|j| (0..j).map(move |i| (i, j)));
-        let judged = pairs.filter(|&(i, j)| set_of[i] == i && set_of[j] == j).map(|(i, j)| {
+        let apart = |i: usize, j: usize| departure(dot(peaks[i].1, peaks[j].1), fit.oriented);
+        // Two sets are no neighbours if the way between them leads over a third.
+        let between = |i: usize, j: usize, k: usize| {
+            [i, j]
+                .iter()
+                .all(|&end| apart(end, k) < apart(i, j) && valleys[end][k].0 >= 0.99 * valleys[i][j].0)
+        };
+        let neighbours = |&(i, j): &(usize, usize)| {
+            set_of[i] == i && set_of[j] == j && !(0..count).any(|k| set_of[k] == k && between(i, j, k))
+        };
+        let judged = pairs.filter(neighbours).map(|(i, j)| {
             let (floor, pass) = valleys[i][j];
             let dips = 1.0 - floor / peaks[i].0.min(peaks[j].0) >= LEAST_DIP;
-            let (distinct, evidence) =
-                if dips { directions.parts(pass, [peaks[i].1, peaks[j].1]) } else { (false, 0.0) };
+            let balance = sizes[i].min(sizes[j]) / sizes[i].max(sizes[j]);
+            let own = |set: usize| (0..count).filter(|&k| set_of[k] == set).map(axis).collect::<Vec<_>>();
+            let (distinct, evidence) = if dips {
+                directions.parts(pass, [peaks[i].1, peaks[j].1], [&own(i), &own(j)], balance)
+            } else {
+                (false, 0.0)
+            };
             // Where there is no valley at all, the nearer neighbour is the one with the higher pass.
             (distinct, evidence, -floor, i, j)
         });

@@ -31,7 +31,8 @@ impl Overlap {
             for (k, a) in stretches.iter().enumerate() {
                 job.check()?;
                 for b in stretches[k..].iter().take_while(|b| b[0] - a[1] <= reach) {
-                    let changes = [(b[0] - a[1], 1.0), (b[0] - a[0], -1.0), (b[1] - a[1], -1.0), (b[1] - a[0], 1.0)];
+                    let changes =
+                        [(b[0] - a[1], 1.0), (b[0] - a[0], -1.0), (b[1] - a[1], -1.0), (b[1] - a[0], 1.0)];
                     bends.extend(changes.map(|(at, change)| [at, 0.0, change]));
                 }
             }
@@ -52,10 +53,17 @@ impl Overlap {
 
 /// The estimate at increasing distances `r`, from the pairs within each line and the intensity of all. With
 /// `translate`, each pair makes up for those at its distance that the ends and the gaps hide.
-pub fn line_pairs(logs: &[Log], r: &[f64], summary: PairSummary, translate: bool, job: &Job) -> Result<Vec<f64>> {
+pub fn line_pairs(
+    logs: &[Log],
+    r: &[f64],
+    summary: PairSummary,
+    translate: bool,
+    job: &Job,
+) -> Result<Vec<f64>> {
     let length: f64 = logs.iter().flat_map(|log| &log.stretches).map(|s| s[1] - s[0]).sum();
     let count = logs.iter().map(|log| log.positions.len()).sum::<usize>() as f64;
-    let (rounding, width) = (1e-10 * length, if let PairSummary::Correlation(h, _) = summary { h } else { 0.0 });
+    let (rounding, width) =
+        (1e-10 * length, if let PairSummary::Correlation(h, _) = summary { h } else { 0.0 });
     let reach = r.last().unwrap_or(&0.0) + width + rounding;
     let (overlap, mut sums) = (Overlap::new(logs, reach, job)?, vec![0.0; r.len() + 1]);
     for positions in logs.iter().map(|log| &log.positions) {

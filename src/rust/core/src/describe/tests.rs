@@ -101,7 +101,8 @@ fn pairs_on_broken_lines_are_those_of_a_double_loop() {
     ];
     let shared = |d: f64| {
         let pairs = logs.iter().flat_map(|log| log.stretches.iter().map(move |a| (a, &log.stretches)));
-        let each = pairs.flat_map(|(a, all)| all.iter().map(move |b| a[1].min(b[1] + d) - a[0].max(b[0] + d)));
+        let each =
+            pairs.flat_map(|(a, all)| all.iter().map(move |b| a[1].min(b[1] + d) - a[0].max(b[0] + d)));
         each.map(|length| length.max(0.0)).sum::<f64>()
     };
     let plain = |kernel: &dyn Fn(f64) -> f64| {

@@ -53,7 +53,10 @@ fn widest_gap<const D: usize>(
     reach: f64,
 ) -> Option<f64> {
     places.try_fold(0.0, |widest: f64, p| {
-        let gap = path.windows(2).map(|edge| distance_to_segment(p, edge[0], edge[1])).fold(f64::INFINITY, f64::min);
+        let gap = path
+            .windows(2)
+            .map(|edge| distance_to_segment(p, edge[0], edge[1]))
+            .fold(f64::INFINITY, f64::min);
         (gap <= reach).then_some(widest.max(gap))
     })
 }
@@ -76,7 +79,8 @@ mod tests {
     fn shifted_copies_are_found_with_their_originals_and_not_once_moved_aside() {
         let mut fibres = random_walks::<3>(&mut stream(3, 0), 60, 10.0, 4, 1.0);
         for k in 0..10 {
-            let copy: Vec<_> = fibres.part(k).iter().rev().map(|&p| advance(p, [0.6, 0.0, 0.8], 0.02)).collect();
+            let copy: Vec<_> =
+                fibres.part(k).iter().rev().map(|&p| advance(p, [0.6, 0.0, 0.8], 0.02)).collect();
             fibres.push(&copy);
         }
         let found = |aside| doubles(&fibres, 0.03, aside, &Job::default()).unwrap();

@@ -9,8 +9,7 @@ use crate::{Job, Result};
 /// made of the biconnected components that hold it (Hopcroft and Tarjan's depth-first search).
 pub fn backbone(on_boundary: &[bool], branches: &[Option<[u32; 2]>], job: &Job) -> Result<Vec<bool>> {
     let count = on_boundary.len();
-    let arms =
-        Arms::new(count, branches.iter().zip(0..).filter_map(|(ends, k)| ends.map(|ends| (k, ends))));
+    let arms = Arms::new(count, branches.iter().zip(0..).filter_map(|(ends, k)| ends.map(|ends| (k, ends))));
     // The outside is visited at time 1, and 0 stands for never.
     let (mut time, mut low, mut parent) = (vec![0_u32; count], vec![0_u32; count], vec![u32::MAX; count]);
     let (mut order, mut stack) = (Vec::new(), Vec::new());

@@ -63,7 +63,8 @@ pub fn blocks(drawing: Drawing, job: &Job) -> Result<(Vec<Block>, Fibres<2>)> {
     let mut outlines = Fibres::default();
     for (block, &(_, shell)) in order.iter().enumerate() {
         job.check()?;
-        let own = holes[holes.partition_point(|hole| hole.0 < shell)..].iter().take_while(|hole| hole.0 == shell);
+        let own =
+            holes[holes.partition_point(|hole| hole.0 < shell)..].iter().take_while(|hole| hole.0 == shell);
         for ring in [shell].into_iter().chain(own.map(|hole| hole.1)) {
             outlines.push_part(block, found.path(&found.rings[ring]));
         }
@@ -131,7 +132,8 @@ impl Rings {
         let (mut shell_of, mut islands, mut first) = (Vec::with_capacity(self.walks), Vec::new(), 0);
         for rings in self.rings.chunk_by(|a, b| a.walk == b.walk) {
             let area = |k: usize| rings[k].shape.area;
-            let shell = (0..rings.len()).filter(|&k| area(k) > 0.0).max_by(|&a, &b| area(a).total_cmp(&area(b)));
+            let shell =
+                (0..rings.len()).filter(|&k| area(k) > 0.0).max_by(|&a, &b| area(a).total_cmp(&area(b)));
             if shell.is_none() {
                 let west = rings.iter().flat_map(|ring| self.path(ring)).min_by(|a, b| a[0].total_cmp(&b[0]));
                 islands.extend(west.map(|&p| (p, rings[0].walk)));
@@ -148,7 +150,9 @@ impl Rings {
             for edge in self.path(ring).windows(2).filter(|edge| edge[1][1] < edge[0][1]) {
                 let ([x, y], top) = (edge[1], edge[0]);
                 let slope = (top[0] - x) / (top[1] - y);
-                for k in (heights.partition_point(|&h| h < y)..heights.len()).take_while(|&k| heights[k] < top[1]) {
+                for k in
+                    (heights.partition_point(|&h| h < y)..heights.len()).take_while(|&k| heights[k] < top[1])
+                {
                     let at = [x + slope * (heights[k] - y), slope];
                     if at[0] < islands[k].0[0] - 0.5 * slack && at > hits[k].0 {
                         hits[k] = (at, Some(ring.walk));

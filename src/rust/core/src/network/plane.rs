@@ -42,7 +42,8 @@ impl<'a> Plane<'a> {
         let mut ends: Vec<[u32; 2]> =
             drawing.branches.iter().map(|ends| ends.unwrap_or_else(|| [fresh(); 2])).collect();
         let mut corners = HashMap::new();
-        let mut node_at = |p: Point<2>| *corners.entry(p.map(|x| (x + 0.0).to_bits())).or_insert_with(&mut fresh);
+        let mut node_at =
+            |p: Point<2>| *corners.entry(p.map(|x| (x + 0.0).to_bits())).or_insert_with(&mut fresh);
 
         let (mut landings, mut links) = (landings(&drawing, job)?.into_iter().peekable(), Vec::new());
         let (mut stretches, mut same) = (Vec::new(), HashMap::new());
@@ -92,7 +93,8 @@ impl<'a> Plane<'a> {
     /// The vertices along an arm.
     pub fn way(&self, arm: u32) -> impl ExactSizeIterator<Item = Point<2>> + '_ {
         let (edge, branches) = (arm as usize / 2, self.drawing.branches.len());
-        let path = if edge < branches { self.drawing.paths.part(edge) } else { &self.straight[edge - branches] };
+        let path =
+            if edge < branches { self.drawing.paths.part(edge) } else { &self.straight[edge - branches] };
         (0..path.len()).map(move |k| path[if arm % 2 == 0 { k } else { path.len() - 1 - k }])
     }
 
@@ -135,7 +137,9 @@ impl<'a> Plane<'a> {
         for arms in (0..self.nodes).map(|node| arms.at(node)) {
             job.check()?;
             round.clear();
-            round.extend(arms.iter().map(|arm| (if arms.len() > 2 { self.heading(arm.id) } else { 0.0 }, arm.id)));
+            round.extend(
+                arms.iter().map(|arm| (if arms.len() > 2 { self.heading(arm.id) } else { 0.0 }, arm.id)),
+            );
             round.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             for (k, &(_, arm)) in round.iter().enumerate() {
                 next[arm as usize ^ 1] = round[k.checked_sub(1).unwrap_or(round.len() - 1)].1;

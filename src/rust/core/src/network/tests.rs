@@ -134,15 +134,19 @@ fn the_backbone_is_what_a_search_of_all_simple_paths_passes() {
         let random = &mut crate::random::stream(seed, 0);
         let ends: Vec<_> = (0..12).map(|_| Some([0; 2].map(|_| random.random_range(0..11)))).collect();
         let (outer, mut passed) = ([0; 11].map(|_| random.random_bool(0.25)), [false; 12]);
-        (0..11).filter(|&k| outer[k as usize]).for_each(|k| search(&mut vec![(k, 0)], &ends, &outer, &mut passed));
+        (0..11)
+            .filter(|&k| outer[k as usize])
+            .for_each(|k| search(&mut vec![(k, 0)], &ends, &outer, &mut passed));
         assert_eq!(backbone(&outer, &ends, &Job::default()).unwrap(), passed);
     }
 }
 
 #[test]
 fn blocks_tile_the_window_and_are_as_many_as_eulers_formula_says() {
-    let rings: [&[[f64; 2]]; 2] =
-        [&[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 9.0]], &[[4.0, 4.0], [4.0, 5.0], [5.0, 5.0], [5.0, 4.0]]];
+    let rings: [&[[f64; 2]]; 2] = [
+        &[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 9.0]],
+        &[[4.0, 4.0], [4.0, 5.0], [5.0, 5.0], [5.0, 4.0]],
+    ];
     let (outline, job) = (crate::testing::ring_edges(&rings), Job::default());
     let window = Window::<2>::polygon(outline.clone()).unwrap();
     for seed in 0..20 {
@@ -150,7 +154,8 @@ fn blocks_tile_the_window_and_are_as_many_as_eulers_formula_says() {
         let fibres = crate::testing::random_walks::<2>(random, 10 + 5 * seed as usize, 10.0, 5, 0.7);
         let net = network(&fibres, &window, Some(0.0), &job).unwrap().0;
         let on_boundary: Vec<bool> = net.nodes.iter().map(|node| node.kind == NodeType::E).collect();
-        let branches: Vec<_> = net.branches.iter().map(|b| b.nodes.map(|ends| ends.map(|k| k as u32))).collect();
+        let branches: Vec<_> =
+            net.branches.iter().map(|b| b.nodes.map(|ends| ends.map(|k| k as u32))).collect();
         let drawing = Drawing {
             on_boundary: &on_boundary,
             branches: &branches,
@@ -167,7 +172,8 @@ fn blocks_tile_the_window_and_are_as_many_as_eulers_formula_says() {
             p => usize::from(p.iter().all(|x| (3.9..5.1).contains(x))),
         };
         let mut joined = crate::numerics::Partition::new(net.nodes.len() + 2);
-        let cycles = branches.iter().flatten().filter(|ends| !joined.join(node(ends[0]), node(ends[1]))).count();
+        let cycles =
+            branches.iter().flatten().filter(|ends| !joined.join(node(ends[0]), node(ends[1]))).count();
         assert_eq!(found.len(), cycles + 1);
     }
 }
