@@ -10,6 +10,8 @@ import time
 
 # fractopo would otherwise answer from its files of earlier results.
 os.environ["FRACTOPO_DISABLE_CACHE"] = "1"
+# One process, since the pool of joblib does not start on every Python.
+os.environ["JOBLIB_MULTIPROCESSING"] = "0"
 
 import geopandas
 from fractopo import Network

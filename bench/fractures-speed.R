@@ -15,7 +15,7 @@ if (all(file.exists(files))) {
   times <- c(seconds(fibre_grid(fibre_network(X, 0.001), 500), times = 7), peer)
   record(
     "speed-grid-peer", "A grid over a real map",
-    "Cells of 500 m on Hastholmen. The time of fibre_grid() includes finding the nodes, and fractopo's does not.",
+    "Cells of 500 m on Hastholmen. Only the time of fibre_grid() includes finding the nodes. fractopo has one process.",
     data.frame(program = c("fibre_grid", "fractopo"), seconds = times, ratio = times / times[1])
   )
 } else {

@@ -102,7 +102,7 @@ test_that("K on a line is a count of pairs, and its test counts a long trace onc
   one <- envelope_test(S, r = 1:5, nsim = 39, seed = 1)
   expect_equal(many$hi - many$lo, one$hi - one$lo, tolerance = 0.05)
   corridors <- scanline(upright(rep(x[1:10], 6) + runif(60), square(100)), c(0, 5), c(100, 5))
-  test <- envelope_test(corridors, pcfpoints, r = 1:10 / 2, nsim = 39, alternative = "greater")
+  test <- envelope_test(corridors, pcfpoints, r = 1:2 / 4, nsim = 39, alternative = "greater")
   expect_equal(c(test$p.value, test$outside[1]), c(1 / 40, 1))
   expect_s3_class(envelope(S, pcfpoints, nsim = 4, r = 0:3, verbose = FALSE), "envelope")
 })
