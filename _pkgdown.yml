@@ -23,11 +23,11 @@ reference:
     contents: [diagnose_fibres, join_fibres, group_fibres, unique.fibres, simplify_fibres, st_transform.fibres]
   - title: Describing
     contents: [fibre_directions, orientation_tensor, density.fibres, distmap.fibres, scanline, fibre_network,
-      plot.fibre_network]
+      plot.fibre_network, fibre_blocks, fibre_grid]
   - title: Clustering and alignment
     contents: [Kfibre, fit_density, predict.fibre_density, fvgrid, plot.fvgrid]
   - title: Tests
-    contents: [envelope_test, plot.envelope_test, envelope.fibres, null_model, shuffle_model]
+    contents: [envelope_test, plot.envelope_test, set_tests, envelope.fibres, null_model, shuffle_model]
   - title: Comparing
     contents: [Kfibre_cross, Kfibre_points, Kfibre_local, mark_correlation, group_test, pool.fvgrid, confint.fvgrid]
   - title: Lengths

@@ -30,6 +30,8 @@
 #'   the uniform one.
 #' * [fit_lengths()]: the `pieces`, the cut-off `lower`; the best law's `mean`, `intensity` and `parameters`; the
 #'   `families` by AIC.
+#' * [fibre_blocks()], [fibre_grid()]: the numbers of `blocks` or `cells`, and the range of their `areas` or
+#'   `densities`.
 #' * Lengths with `by`: `sets`, with a row for each.
 #' * [Fpole()], [pole_order()]: the `values` at whole powers; the `order` with its 95% limits, `C`, and the `pairs`
 #'   within `rk`.
@@ -38,7 +40,7 @@
 #' Each has its `p.value` and `nsim`, and also:
 #'
 #' * [envelope_test()]: the `level`; for a test by neighbours, `p.amount`, `p.angle` and the `neighbours` by distance;
-#'   for any other, the `cells` tested, above and below the band; a local model's `scale`.
+#'   for any other, the `cells` tested, above and below the band; a local model's `scale`; with `by`, the `sets`.
 #' * [group_test()]: the cell with the `clearest` gap, the `groups` with their means there, and the `pairs`.
 #' * [pole_test()]: the `order` of the data, not cut at 0, and that of the `simulated` patterns.
 #' * [goodness_test()]: the `misfit` of the data, the `critical` one that 5% of simulations exceed, and the law's

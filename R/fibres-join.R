@@ -46,22 +46,34 @@ join_fibres <- function(X, tolerance = 0, angle = pi / 6) {
 #'
 #' @param x A pattern of fibres.
 #' @param incomparables,... Not used.
+#' @param tolerance For traces that were drawn twice, slightly apart. A fibre is then also a duplicate if it stays
+#'   within this distance, and within a tenth of its own length, of a fibre that is longer by at most 43%.
+#'   [diagnose_fibres()] suggests a value.
 #' @return `duplicated()` returns `TRUE` or `FALSE` for each fibre, and `unique()` the pattern without the duplicates.
 #' @examples
 #' X <- as_fibres(copper$Lines)[c(1:146, 5, 9)]
 #' which(duplicated(X))
 #' unique(X)
 #' @export
-unique.fibres <- function(x, incomparables = FALSE, ...) {
-  select_fibres(x, which(!duplicated.fibres(x, incomparables, ...)))
+unique.fibres <- function(x, incomparables = FALSE, ..., tolerance = 0) {
+  select_fibres(x, which(!duplicated.fibres(x, incomparables, ..., tolerance = tolerance)))
 }
 
 #' @rdname unique.fibres
 #' @export
-duplicated.fibres <- function(x, incomparables = FALSE, ...) {
+duplicated.fibres <- function(x, incomparables = FALSE, ..., tolerance = 0) {
   check_dots(..., ignore = NULL)
   if (!isFALSE(incomparables)) abort("`incomparables` does not apply to fibres. Leave it out.")
-  core(rs_duplicated(check_version(x), new_job("Comparing fibres")))
+  copies <- core(rs_duplicated(check_version(x), new_job("Comparing fibres")))
+  if (check_number(tolerance, min = 0) > 0) copies | double_gaps(x, tolerance) < Inf else copies
+}
+
+# How closely each fibre follows a longer one with all its parts, once moved `aside`; Inf if not within `reach`.
+double_gaps <- function(X, reach, aside = 0) {
+  gaps <- core(rs_doubles(X, reach, aside, new_job("Comparing fibres")))$gap
+  widest <- numeric(length(X$id))
+  widest[X$owners[order(gaps)]] <- sort(gaps)
+  widest
 }
 
 #' Straighten the staircases of rounded coordinates

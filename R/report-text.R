@@ -18,7 +18,7 @@ report_calls <- function(X, mend) {
   repeat {
     found <- attempt("diagnose_fibres(X)")$value
     safe <- c("projection", "dissolved", "duplicates", "joins", "rounding", if (X$bounding_box) "window")
-    chosen <- which(found$check %in% setdiff(safe, tried) & grepl("^X <- ", found$remedy))[1]
+    chosen <- which(found$check %in% setdiff(safe, tried) & grepl("^X <- (?!unique.X, )", found$remedy, perl = TRUE))[1]
     if (is.na(chosen)) break
     tried <- c(tried, found$check[chosen])
     mended <- attempt(found$remedy[chosen])$value

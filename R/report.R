@@ -10,9 +10,10 @@
 #' `rmarkdown::draft("report.Rmd", "report", package = "fibrestat")`, or the template *Fibre report* in RStudio.
 #'
 #' @section Mending:
-#' The report shows what [diagnose_fibres()] finds, and then makes the repairs that it suggests, listing each. Two are
-#' left to you, since only you can know: whether coordinates are degrees, and whether a window that you gave is too
-#' large. The network, the lengths and the K-function follow the advice of their own warnings. Neurons that come
+#' The report shows what [diagnose_fibres()] finds, and then makes the repairs that it suggests, listing each. Three are
+#' left to you, since only you can know: whether coordinates are degrees, whether close pairs of traces are one drawn
+#' twice, and whether a window that you gave is too large.
+#' The network, the lengths and the K-function follow the advice of their own warnings. Neurons that come
 #' without a window are taken as whole. Your data are never changed.
 #'
 #' @param X A pattern, or anything that [as_fibres()] takes; a picture or a scan, as for [trace_fibres()]; or the name

@@ -13,6 +13,9 @@
 #' Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 #' grid, such as the angles, must be the same.
 #'
+#' Maps of several scales each miss the fibres below their own resolution, so their lengths cannot be pooled, and bring
+#' a warning. [fit_lengths()] fits one law across them.
+#'
 #' @param ... Two or more results, or one list of them.
 #' @param weights A positive number for each. Give equal weights to count every specimen alike, whatever its size.
 #' @return A result of the same class. An `fvgrid` has a 95% band, as from [confint.fvgrid()].
@@ -94,6 +97,7 @@ pool.length_cdf <- function(..., weights = NULL) {
   if (length(unique(vapply(estimates, length_method_name, ""))) > 1) {
     abort("The lengths were estimated by different methods. Give all specimens the same `method` and `ends`.")
   }
+  warn_of_scales(estimates)
   volumes <- vapply(part("estimator"), `[[`, 0, "volume")
   sizes <- check_sizes(weights %||% (unlist(part("intensity")) * volumes), length(estimates))
   average <- function(name, sizes) stats::weighted.mean(unlist(part(name)), sizes)
@@ -108,4 +112,17 @@ pool.length_cdf <- function(..., weights = NULL) {
   x <- estimates[[which.max(unlist(part("longest")))]]
   attr(x, "fields")[names(fields)] <- fields
   x
+}
+
+warn_of_scales <- function(estimates) {
+  medians <- vapply(estimates, function(x) stats::median(x$visible), 0)
+  sizes <- vapply(estimates, function(x) x$diameter, 0)
+  if (max(medians) > 4 * min(medians) && sizes[which.max(medians)] > 2 * sizes[which.min(medians)]) {
+    warn(
+      "These seem to be maps of several scales: their median pieces run from ", short(min(medians), 3), " to ",
+      in_units(signif(max(medians), 3), unitname(estimates[[1]])),
+      ". Each misses the fibres below its own resolution, so ",
+      "the pooled lengths describe no real population. Fit one law with fit_lengths(list_of_maps, lower = )."
+    )
+  }
 }

@@ -20,7 +20,7 @@ Fpole(
 \method{plot}{Fpole}(x, ..., rescale = TRUE)
 }
 \arguments{
-\item{X}{A \code{ppp} or \code{pp3}.}
+\item{X}{A \code{ppp} or \code{pp3}, or a \code{\link[=scanline]{scanline()}}.}
 
 \item{s}{Increasing powers, from -10 to 10. By default from \eqn{-d - 1/2} to 0.}
 

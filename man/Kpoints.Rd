@@ -30,7 +30,7 @@ pcfpoints(
 )
 }
 \arguments{
-\item{X}{A \code{ppp} or \code{pp3}.}
+\item{X}{A \code{ppp} or \code{pp3}, or a \code{\link[=scanline]{scanline()}}.}
 
 \item{r}{Up to a million increasing distances. By default 513 from zero to \code{rmax}.}
 
@@ -89,6 +89,13 @@ Without \code{density}, \eqn{\lambda^2} is estimated by \eqn{n(n - 1)/|W|^2}, as
 factor \eqn{(n - 1)/n}. With \code{density}, the result is that of \code{\link[spatstat.explore:Kinhom]{spatstat.explore::Kinhom()}} with the same
 \code{renormalise}, which is on by default there. In polygons spatstat's weights come from a coarse mask, and
 differ by up to a few percent. A distance that equals \code{r} but for rounding counts as within it.
+}
+
+\section{Scanlines}{
+
+The crossings of a \code{\link[=scanline]{scanline()}} are points on a line. There \eqn{K(r) = 2r} by chance, and the pair correlation is
+the normalised correlation count of fracture studies. By default \code{rmax} is a quarter of the longest line, and \code{h} is
+half the mean spacing, or a fiftieth of the largest distance if that is more.
 }
 
 \examples{

@@ -45,6 +45,10 @@ In 2D an \code{im}, and in 3D a volume as from \code{\link[=as_volume]{as_volume
 \code{pixellate()} is the exact length in each pixel or voxel. Both take the arguments that they take for a \code{psp}.
 }
 \details{
+\code{pixellate()} gives \code{NA} for a pixel whose centre is outside the window, and the length in it is lost: with coarse
+pixels on a ragged outcrop, that can be a fifth of the whole. With \code{DivideByPixelArea}, pixels on the boundary are
+also divided by more area than they have in the window. \code{\link[=fibre_grid]{fibre_grid()}} does neither, so use it for a table of cells.
+
 Near the boundary part of the kernel lies outside the window, so the sum is divided by the part that lies inside.
 The error of the smoothing is under 0.5\% of the height of a ridge (1\% in 3D), or four times that where \code{sigma} is
 tiny against the window.

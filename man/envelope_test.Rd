@@ -14,15 +14,16 @@ envelope_test(
   alternative = c("two.sided", "greater", "less"),
   seed = NULL,
   simulate = NULL,
-  transform = NULL
+  transform = NULL,
+  by = NULL
 )
 }
 \arguments{
-\item{X}{Fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes; a \code{ppp} or \code{pp3}; or any other pattern that \code{fun}
-and \code{model} know.}
+\item{X}{Fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes; a \code{ppp} or \code{pp3}; a \code{\link[=scanline]{scanline()}}; or any other
+pattern that \code{fun} and \code{model} know.}
 
 \item{fun}{A summary function that returns an \code{fvgrid} or an \code{fv}: \code{\link[=Kfibre]{Kfibre()}}, any other of this package or
-of spatstat, or your own. For points the default is \code{\link[=Kpoints]{Kpoints()}}.}
+of spatstat, or your own. For points and scanlines the default is \code{\link[=Kpoints]{Kpoints()}}.}
 
 \item{nsim}{The number of simulations.}
 
@@ -40,6 +41,10 @@ function of the data or an expression that gives a random pattern, or a list of 
 
 \item{transform}{An expression to apply to every curve, in which \code{.} stands for its value and \code{r} for the
 distance, such as \code{expression(sqrt(. / pi))}.}
+
+\item{by}{A class for each fibre, or the \link[=fibre-measures]{name} of one, such as \code{"set"}. Each class is then tested on
+its own, and the p-values are adjusted: see \link{set_tests}. \code{model} may then be a function that makes the null model
+of a set.}
 }
 \value{
 An \code{envelope_test}, whose \code{p.value} is the share of all curves that are at least as extreme as the

@@ -7,19 +7,27 @@
 \usage{
 fibre_directions(X)
 
-direction_sets(X, k = NULL)
+direction_sets(X, k = NULL, ranges = NULL, weights = NULL)
 }
 \arguments{
 \item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes.}
 
 \item{k}{The number of sets, up to 20. By default it is chosen from the data.}
+
+\item{ranges}{Sets of your own, as a named list of azimuths \code{c(from, to)}. Each runs clockwise, so \code{c(160, 20)}
+passes north, and includes \code{from} but not \code{to}. They must not overlap. Unless the fibres are oriented, a range also
+stands for the opposite one.}
+
+\item{weights}{A weight for each fibre, or the \link[=fibre-measures]{name} of one. With \code{"length"}, long traces count for
+more, as they do in the rose. By default each fibre counts once.}
 }
 \value{
 \code{fibre_directions()} returns a data frame with a row for each fibre: its \code{id}, its \code{length} in the window,
 and for the whole fibre \code{azimuth}, in 3D \code{plunge}, and \code{tortuosity}, its length over that of its chord.
 
 \code{direction_sets()} returns a factor with a value for each fibre. Its levels go by falling size, and are named by
-the mean azimuth, as in \code{N045}, or in 3D by azimuth and plunge, as in \code{N045/30}.
+the mean azimuth, as in \code{N045}, or in 3D by azimuth and plunge, as in \code{N045/30}. With \code{ranges} they have
+those names and that order, and a fibre outside all of them is \code{NA}.
 }
 \description{
 \code{fibre_directions()} gives the direction of each fibre's chord, the straight line from its start to its end.
@@ -31,16 +39,20 @@ plunge is the angle below the horizontal, in degrees, when looking along the azi
 that rises that way. A ring has no chord, and so no direction.
 
 The sets come from a mixture of bell-shaped laws of directions (those of von Mises and Fisher, or of Watson) over a
-uniform background, with each fibre that shows in the window counting once. Bells that no clear valley parts are
-merged, so a broad or lopsided set stays one set. Then every fibre joins the set that is most likely to have made it,
-however far it is from all of them. Nothing is random. Look at the result with
-\code{rose_of_directions(X, colour = sets)}, and give \code{k} if you know better.
+uniform background, fitted to the fibres that show in the window. Bells are merged unless the directions thin out
+between them by a fifth, and by more than chance would. So a broad or lopsided set stays one set, and so does an even
+fan, or fibres that lie at random in a plane. Then every fibre joins the set that is most likely to have made it,
+however far it is from all of them. Nothing is random, and turning the map only turns the sets. Look at the result
+with \code{rose_of_directions(X, colour = sets)}, and give \code{k} or \code{ranges} if you know better.
+
+\code{summary(X, by = sets)} tabulates each set's mean direction, spread and share.
 }
 \examples{
 X <- as_fibres(copper$Lines)
 head(fibre_directions(X))
 sets <- direction_sets(X)
-tapply(fibre_lengths(X), sets, sum)
+summary(X, by = sets)$sets
+table(direction_sets(X, ranges = list(NE = c(30, 90), NW = c(120, 10))), useNA = "ifany")
 rose_of_directions(X, colour = sets)
 }
 \seealso{

@@ -8,7 +8,7 @@
 \usage{
 fibre_network(X, tolerance = NULL)
 
-abutments(network, sets = "set")
+abutments(network, sets = "set", type = c("abutments", "crossings"))
 
 \method{summary}{fibre_network}(object, ...)
 }
@@ -22,6 +22,8 @@ abutments(network, sets = "set")
 \item{sets}{The set of each fibre, or the name of a mark. By default a mark named \code{set}, or else
 \code{\link[=direction_sets]{direction_sets()}}.}
 
+\item{type}{Whether to count \code{"abutments"} or \code{"crossings"}.}
+
 \item{...}{Not used.}
 }
 \value{
@@ -32,14 +34,20 @@ An object of class \code{fibre_network}, with two data frames.
 
 \verb{$branches} has the rows \code{from} and \code{to} of its nodes, its \code{length}, the id of its \code{fibre}, its \code{component}, and
 a \code{type} such as \code{C-I}, in which C stands for X or Y. A ring that touches nothing has no nodes and no type.
-Connected components are numbered by falling length.
+Connected components are numbered by falling length. A branch is on the \code{backbone} if it lies on some path from
+one E node to another that visits no node twice. The rest are dead ends, which could carry no flow across the
+window.
 
 \code{summary()} returns a list: the counts of \code{nodes} and \code{branches} by type; the connections \code{per_trace},
 \eqn{4 (Y + X) / (I + Y)}, and \code{per_branch}, \eqn{2 (3 Y + 4 X) / (I + 3 Y + 4 X)}, which is at most 2; the number
-of \code{components}; and the share of the length that lies in the \code{largest}.
+of \code{components}; the shares of the length that lie in the \code{largest} and on the \code{backbone}; and for each axis
+whether the network \code{spans} the window, which is whether one component meets the boundary on both sides. Where the
+outline does not run along a side of its frame, any boundary within the outermost tenth of the frame counts as that
+side.
 
 \code{abutments()} returns a table that counts the Y nodes by the set that ends and the set that it ends against. The
-set that ends is usually the younger.
+set that ends is usually the younger. With \code{type = "crossings"} it counts the X nodes by the two sets that cross,
+in a symmetric table.
 }
 \description{
 Finds where fibres cross and touch, and cuts them there into branches. The mix of nodes says how well a fracture
@@ -75,10 +83,11 @@ N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 head(N$nodes)
 summary(N)$per_branch
 abutments(N)
+abutments(N, type = "crossings")
 }
 \references{
 Sanderson and Nixon (2015), The use of topology in fracture network characterization.
 }
 \seealso{
-\code{\link[=plot.fibre_network]{plot.fibre_network()}} to draw and convert it.
+\code{\link[=plot.fibre_network]{plot.fibre_network()}} to draw and convert it, \code{\link[=fibre_blocks]{fibre_blocks()}} and \code{\link[=fibre_grid]{fibre_grid()}}.
 }

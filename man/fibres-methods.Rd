@@ -17,7 +17,7 @@
 \alias{print.fibres}
 \title{Look into a pattern of fibres}
 \usage{
-\method{summary}{fibres}(object, ...)
+\method{summary}{fibres}(object, ..., by = NULL, weights = NULL)
 
 \method{Window}{fibres}(X, ...)
 
@@ -45,6 +45,14 @@
 }
 \arguments{
 \item{...}{Not used.}
+
+\item{by}{For \code{summary()}: a class for each fibre, or the \link[=fibre-measures]{name} of one, such as \code{"set"}. The result
+then has the table \code{sets}, with a row for each class that shows in the window: its number of \code{fibres} and their
+\code{share}; the mean \code{azimuth} of their chords, in 3D the \code{plunge}, and as \code{spread} their root mean square angle to
+that mean, all in degrees; and its \code{length_share} and \code{length_density} (P21).}
+
+\item{weights}{With \code{by}: a weight for each fibre in the share, the mean and the spread, or its name, such as
+\code{"length"}.}
 
 \item{X, x, W, object}{A pattern of fibres.}
 

@@ -21,6 +21,7 @@ the window's units.
    What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=view_fibres]{view_fibres()}}, \code{\link[=density.fibres]{density.fibres()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
    Which way do the fibres point? \tab \code{\link[=fibre_directions]{fibre_directions()}}, \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
    How are they connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr
+   Which blocks do they cut, and where are they dense? \tab \code{\link[=fibre_blocks]{fibre_blocks()}}, \code{\link[=fibre_grid]{fibre_grid()}} \cr
    Is there a gradient, or a preferred direction? \tab \code{\link[=fit_density]{fit_density()}} \cr
    Do fibres cluster or align, and at what distances? \tab \code{\link[=Kfibre]{Kfibre()}}, \code{\link[=pcffibre]{pcffibre()}} \cr
    Could it be chance? Does my model fit? \tab \code{\link[=envelope_test]{envelope_test()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr

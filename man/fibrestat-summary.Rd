@@ -141,6 +141,8 @@ and the \code{terms} with 95\% limits, all for the whole window.
 the uniform one.
 \item \code{\link[=fit_lengths]{fit_lengths()}}: the \code{pieces}, the cut-off \code{lower}; the best law's \code{mean}, \code{intensity} and \code{parameters}; the
 \code{families} by AIC.
+\item \code{\link[=fibre_blocks]{fibre_blocks()}}, \code{\link[=fibre_grid]{fibre_grid()}}: the numbers of \code{blocks} or \code{cells}, and the range of their \code{areas} or
+\code{densities}.
 \item Lengths with \code{by}: \code{sets}, with a row for each.
 \item \code{\link[=Fpole]{Fpole()}}, \code{\link[=pole_order]{pole_order()}}: the \code{values} at whole powers; the \code{order} with its 95\% limits, \code{C}, and the \code{pairs}
 within \code{rk}.
@@ -152,7 +154,7 @@ within \code{rk}.
 Each has its \code{p.value} and \code{nsim}, and also:
 \itemize{
 \item \code{\link[=envelope_test]{envelope_test()}}: the \code{level}; for a test by neighbours, \code{p.amount}, \code{p.angle} and the \code{neighbours} by distance;
-for any other, the \code{cells} tested, above and below the band; a local model's \code{scale}.
+for any other, the \code{cells} tested, above and below the band; a local model's \code{scale}; with \code{by}, the \code{sets}.
 \item \code{\link[=group_test]{group_test()}}: the cell with the \code{clearest} gap, the \code{groups} with their means there, and the \code{pairs}.
 \item \code{\link[=pole_test]{pole_test()}}: the \code{order} of the data, not cut at 0, and that of the \code{simulated} patterns.
 \item \code{\link[=goodness_test]{goodness_test()}}: the \code{misfit} of the data, the \code{critical} one that 5\% of simulations exceed, and the law's

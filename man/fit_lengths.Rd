@@ -15,13 +15,13 @@ fit_lengths(
 )
 }
 \arguments{
-\item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes.}
+\item{X}{A pattern of fibres, or anything that \code{\link[=as_fibres]{as_fibres()}} takes; or a list or hyperframe of patterns.}
 
 \item{family}{One or more of \code{"lnorm"}, \code{"exp"}, \code{"weibull"}, \code{"gamma"}, \code{"pareto"} and \code{"bounded_pareto"}. By
 default the first four, and the power laws too if there is a cut-off.}
 
 \item{lower}{The cut-off, or \code{"auto"}. By default there is none, unless a power law is asked for: then it is the
-length of the shortest whole fibre.}
+length of the shortest whole fibre. With several maps there may be one for each, and so for \code{tolerance}.}
 
 \item{censored}{The name of a mark, or a vector with a value for each fibre: the number of its ends that
 are cut (0, 1 or 2), or \code{TRUE} for at least one. A single \code{FALSE} declares whole objects. By default the
@@ -83,6 +83,23 @@ the Kolmogorov-Smirnov distance. It leaves at least 50 whole fibres, or half of 
 
 A family whose likelihood keeps rising towards an edge, as the lognormal's and the gamma's often do on a true
 power law, gets an AIC but no standard errors.
+}
+
+\section{Maps of several scales}{
+
+Given a list of maps, such as an outcrop and an air photograph, it fits one law to all, each above its own \code{lower}.
+The maps are taken to share the law and the number of fibres per unit area. Their counts then tell of the law too,
+and fix the shape of a power law several times as sharply as one map does. If the maps contradict that, there is a
+warning. All must be in one unit. The likelihood is that of the true ends, and by default each map chooses its own
+cut-off, which the errors take as given. \code{plot()} shows each map's number of longer fibres per unit area, \code{summary()}
+has a row for each, and \verb{$maps} holds their own fits, which \code{\link[=goodness_test]{goodness_test()}} takes.
+}
+
+\section{Rounded lengths}{
+
+If lengths were rounded, those at the cut-off stand for shorter ones too, and the shape of a power law can be a fifth
+off. A cut-off that you leave to the function is then moved halfway between two rounded values, at least two steps
+from zero, which leaves a bias of up to 2\%. One that you give is kept. Either way there is a warning.
 }
 
 \examples{

@@ -28,11 +28,11 @@ st_as_sf.fibre_network(x, what = c("branches", "nodes"), ...)
 \arguments{
 \item{x, X}{A result of \code{\link[=fibre_network]{fibre_network()}}.}
 
-\item{type}{\code{"map"}, \code{"components"} or \code{"ternary"}.}
+\item{type}{\code{"map"}, \code{"components"}, \code{"backbone"}, \code{"ternary"} or \code{"branches"}.}
 
 \item{view}{For 3D, as in \code{\link[=plot.fibres]{plot.fibres()}}.}
 
-\item{col}{The colour of the point in the ternary diagram.}
+\item{col}{The colour of the point in a ternary diagram.}
 
 \item{...}{For \code{plot()}, \code{main}, \code{xlim}, \code{ylim} or \code{add}.}
 
@@ -50,13 +50,16 @@ network's tables. \code{as.data.frame()} returns the nodes. In the result of \co
 vertices, and the bends of the branches follow.
 }
 \description{
-The map shows the nodes by type, or the largest connected components. The ternary diagram places the network by
-its shares of I, Y and X nodes, over lines of equal connections per branch; \code{add = TRUE} puts further networks on it.
+The map shows the nodes by type, the largest connected components, or the backbone. The \code{"ternary"} diagram places
+the network by its shares of I, Y and X nodes, over lines of equal connections per branch. That of the \code{"branches"}
+has the shares of I-I, C-I and C-C branches, and a curve for nodes that are paired at random: a network above it has
+more isolated branches beside its connected clusters than that. \code{add = TRUE} puts further networks on either.
 }
 \examples{
 N <- fibre_network(join_fibres(copper$Lines), tolerance = 0.5)
 plot(N)
 plot(N, "ternary")
+plot(N, "branches")
 as_fibres(N)
 if (requireNamespace("sf", quietly = TRUE)) sf::st_as_sf(N, "nodes")
 if (requireNamespace("spatstat.linnet", quietly = TRUE)) spatstat.linnet::as.linnet(N)

@@ -39,6 +39,9 @@ such as that of \code{\link[=Kfibre_points]{Kfibre_points()}}, is pooled by spat
 
 Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 grid, such as the angles, must be the same.
+
+Maps of several scales each miss the fibres below their own resolution, so their lengths cannot be pooled, and bring
+a warning. \code{\link[=fit_lengths]{fit_lengths()}} fits one law across them.
 }
 \examples{
 # Five simulated specimens.

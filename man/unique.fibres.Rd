@@ -5,14 +5,18 @@
 \alias{duplicated.fibres}
 \title{Find and drop fibres that were recorded twice}
 \usage{
-\method{unique}{fibres}(x, incomparables = FALSE, ...)
+\method{unique}{fibres}(x, incomparables = FALSE, ..., tolerance = 0)
 
-\method{duplicated}{fibres}(x, incomparables = FALSE, ...)
+\method{duplicated}{fibres}(x, incomparables = FALSE, ..., tolerance = 0)
 }
 \arguments{
 \item{x}{A pattern of fibres.}
 
 \item{incomparables, ...}{Not used.}
+
+\item{tolerance}{For traces that were drawn twice, slightly apart. A fibre is then also a duplicate if it stays
+within this distance, and within a tenth of its own length, of a fibre that is longer by at most 43\%.
+\code{\link[=diagnose_fibres]{diagnose_fibres()}} suggests a value.}
 }
 \value{
 \code{duplicated()} returns \code{TRUE} or \code{FALSE} for each fibre, and \code{unique()} the pattern without the duplicates.

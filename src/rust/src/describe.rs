@@ -1,13 +1,11 @@
 //! Binding of `fibrestat_core::describe`.
 
-use crate::convert::{
-    columns_to, dimension, fibres_from, field, indices_to, paths_from, points_from, points_to, Fields,
-};
+use crate::convert::{columns_to, dimension, fibres_from, field, paths_from, points_from, points_to, Fields};
 use crate::run::{respond, run};
 use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::describe::{self, Lattice, Nearest, Tensor};
-use fibrestat_core::geometry::vector::{advance, distance, norm};
+use fibrestat_core::geometry::vector::{advance, norm};
 use fibrestat_core::geometry::Point;
 use fibrestat_core::Result;
 
@@ -56,9 +54,9 @@ fn rs_bearings(vectors: Robj, oriented: bool) -> Robj {
 fn rs_direction_sets(chords: Robj, settings: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(chords: &Robj, settings: &Robj, job: &Robj) -> Result<Robj> {
         let (chords, oriented) = (points_from::<D>(chords)?, settings.flag("oriented")?);
-        let seen: Vec<bool> = settings.numbers("visible")?.into_iter().map(|length| length > 0.0).collect();
+        let weights = settings.numbers("weights")?;
         let wanted = settings.optional_number("k")?.map(|k| k as usize);
-        let sets = run(job, |job| describe::direction_sets(&chords, &seen, oriented, wanted, job))?;
+        let sets = run(job, |job| describe::direction_sets(&chords, &weights, oriented, wanted, job))?;
         let members = optional_indices_to(sets.members.into_iter());
         Ok(list!(members = members, axes = points_to(&sets.axes), uniform = sets.uniform).into())
     }
@@ -154,29 +152,6 @@ fn rs_fibre_neighbours(x: Robj, window: Robj, count: i32, job: Robj) -> Robj {
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, count as usize, &job)))
 }
 
-/// The crossings, and the stretches of the line that lie `inside` the window, as distances from its start.
-#[extendr]
-fn rs_scanline(x: Robj, window: Robj, line: Robj, job: Robj) -> Robj {
-    respond(|| {
-        let vertices = field(&x, "vertices")?;
-        let (paths, window) = (paths_from::<2>(&x, &vertices)?, window_from(&window)?);
-        let (from, to) = (line.point("from")?, line.point("to")?);
-        let found = run(&job, |job| {
-            describe::scanline(&paths.clip(&window, job)?.fibres, [from, to], window.slack(), job)
-        })?;
-        let mut inside = Vec::new();
-        window.clip_segment(from, to, &mut inside);
-        inside.iter_mut().flatten().for_each(|share| *share *= distance(from, to));
-        Ok(list!(
-            position = found.iter().map(|crossing| crossing.position).collect::<Vec<_>>(),
-            fibre = indices_to(found.iter().map(|crossing| crossing.fibre)),
-            angle = found.iter().map(|crossing| crossing.angle).collect::<Vec<_>>(),
-            inside = columns_to(["from", "to"], &inside)
-        )
-        .into())
-    })
-}
-
 #[extendr]
 fn rs_centroid(window: Robj) -> Robj {
     fn body<const D: usize>(window: &Robj) -> Result<Robj> {
@@ -200,6 +175,5 @@ extendr_module! {
     fn rs_smoothed_length;
     fn rs_nearest_fibres;
     fn rs_fibre_neighbours;
-    fn rs_scanline;
     fn rs_centroid;
 }

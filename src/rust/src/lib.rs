@@ -34,6 +34,7 @@ mod network;
 mod points;
 mod run;
 mod scans;
+mod traces;
 mod tracing;
 mod unwind;
 mod window;
@@ -57,6 +58,7 @@ extendr_module! {
     use points;
     use run;
     use scans;
+    use traces;
     use tracing;
     use unwind;
     use window;
