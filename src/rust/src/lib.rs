@@ -35,6 +35,7 @@ mod network;
 mod points;
 mod run;
 mod scans;
+mod traces;
 mod tracing;
 mod unwind;
 mod window;
@@ -58,6 +59,7 @@ extendr_module! {
     use points;
     use run;
     use scans;
+    use traces;
     use tracing;
     use unwind;
     use window;
