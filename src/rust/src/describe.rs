@@ -74,14 +74,20 @@ fn rs_stereonet(vectors: Robj, observations: f64, at: Robj, job: Robj) -> Robj {
     })
 }
 
+/// The `task` has the breaks `x`, `y` and perhaps `z`, the `order`, and any `weights`.
 #[extendr]
-fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
-    fn body<const D: usize>(x: &Robj, window: &Robj, breaks: &Robj, job: &Robj) -> Result<Robj> {
+fn rs_tensors(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(x: &Robj, window: &Robj, task: &Robj, job: &Robj) -> Result<Robj> {
         let vertices = field(x, "vertices")?;
         let (paths, window, lattice) =
-            (paths_from::<D>(x, &vertices)?, window_from(window)?, lattice_from(breaks)?);
-        let tensors =
-            run(job, |job| describe::orientation_tensors(&paths.clip(&window, job)?.fibres, &lattice, job))?;
+            (paths_from::<D>(x, &vertices)?, window_from(window)?, lattice_from(task)?);
+        let (weights, order) = (task.numbers("weights")?, task.optional_number("order")?);
+        let (tensors, fourth) = run(job, |job| {
+            let pieces = paths.clip(&window, job)?.fibres;
+            let fourth = (order == Some(4.0))
+                .then(|| describe::fourth_order_tensors(&pieces, &weights, &lattice, job));
+            Ok((describe::orientation_tensors(&pieces, &weights, &lattice, job)?, fourth.transpose()?))
+        })?;
         let known = |x: f64| if x.is_finite() { x } else { f64::na() };
         let sizes: Vec<_> =
             tensors.iter().map(|t| [t.length, t.units as f64, t.effective].map(known)).collect();
@@ -94,11 +100,14 @@ fn rs_tensors(x: Robj, window: Robj, breaks: Robj, job: Robj) -> Robj {
             errors = table(D * D, &|t, k| t.errors[k / D][k % D]),
             values = table(D, &|t, k| t.axes[k].0),
             value_errors = table(D, &|t, k| t.value_errors[k]),
-            vectors = table(D * D, &|t, k| t.axes[k / D].1[k % D])
+            vectors = table(D * D, &|t, k| t.axes[k / D].1[k % D]),
+            fourth = fourth.map_or_else(Robj::default, |all| {
+                RMatrix::new_matrix(tensors.len(), D.pow(4), |cell, k| known(all[cell * D.pow(4) + k])).into()
+            })
         )
         .into())
     }
-    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &breaks, &job)))
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &task, &job)))
 }
 
 #[extendr]
@@ -132,16 +141,22 @@ fn rs_smoothed_length(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj 
 }
 
 #[extendr]
-fn rs_nearest_fibres(x: Robj, window: Robj, points: Robj, job: Robj) -> Robj {
-    fn body<const D: usize>(x: &Robj, window: &Robj, points: &Robj, job: &Robj) -> Result<Robj> {
+fn rs_nearest_fibres(x: Robj, window: Robj, points: Robj, radii: &[f64], job: Robj) -> Robj {
+    fn body<const D: usize>(
+        x: &Robj,
+        window: &Robj,
+        points: &Robj,
+        radii: &[f64],
+        job: &Robj,
+    ) -> Result<Robj> {
         let vertices = field(x, "vertices")?;
         let (paths, window, points) =
             (paths_from::<D>(x, &vertices)?, window_from(window)?, points_from(points)?);
         Ok(nearest_to(&run(job, |job| {
-            describe::nearest_fibres(&paths.clip(&window, job)?.fibres, &points, job)
+            describe::nearest_fibres(&paths.clip(&window, job)?.fibres, radii, &points, job)
         })?))
     }
-    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &points, &job)))
+    respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &points, radii, &job)))
 }
 
 #[extendr]

@@ -15,7 +15,7 @@ type Matrix<const D: usize> = [Point<D>; D];
 /// the units' residuals, as for a cluster sample. They are NaN with fewer than two units.
 #[derive(Debug, Clone, Copy)]
 pub struct Tensor<const D: usize> {
-    /// The length of fibre in the cell.
+    /// The length of fibre in the cell, times any weights.
     pub length: f64,
     /// The number of units in it.
     pub units: usize,
@@ -31,9 +31,10 @@ pub struct Tensor<const D: usize> {
     pub value_errors: Point<D>,
 }
 
-/// The tensor in each cell of a lattice. That of an empty cell is NaN.
+/// The tensor in each cell of a lattice. That of an empty cell is NaN. Any `weights` multiply the fibres' lengths.
 pub fn orientation_tensors<const D: usize>(
     pieces: &Fibres<D>,
+    weights: &[f64],
     lattice: &Lattice<D>,
     job: &Job,
 ) -> Result<Vec<Tensor<D>>> {
@@ -49,7 +50,7 @@ pub fn orientation_tensors<const D: usize>(
     };
     let mut tensors = vec![empty; lattice.checked_count(1200.0, job)?];
     job.begin(2 * pieces.part_count());
-    for_each_share(pieces, lattice, tensors.len(), job, |cell, sum| {
+    for_each_share(pieces, weights, lattice, tensors.len(), job, |cell, sum| {
         let tensor = &mut tensors[cell];
         tensor.length += trace(sum);
         tensor.units += 1;
@@ -64,7 +65,7 @@ pub fn orientation_tensors<const D: usize>(
             tensor.axes = principal_axes(tensor.mean);
         }
     }
-    for_each_share(pieces, lattice, tensors.len(), job, |cell, sum| {
+    for_each_share(pieces, weights, lattice, tensors.len(), job, |cell, sum| {
         let tensor = &mut tensors[cell];
         // A long unit draws the mean towards itself, and its residual is too small by this factor.
         let leverage = (1.0 - trace(sum) / tensor.length).sqrt();
@@ -83,6 +84,30 @@ pub fn orientation_tensors<const D: usize>(
     Ok(tensors)
 }
 
+/// The mean of u u u u in each cell, as D⁴ numbers with the first index running fastest.
+pub fn fourth_order_tensors<const D: usize>(
+    pieces: &Fibres<D>,
+    weights: &[f64],
+    lattice: &Lattice<D>,
+    job: &Job,
+) -> Result<Vec<f64>> {
+    let size = D.pow(4);
+    let mut totals = vec![0.0; lattice.checked_count(32.0 * size as f64, job)?];
+    let mut sums = vec![0.0; size * totals.len()];
+    for (fibre, a, b) in pieces.edges() {
+        job.check()?;
+        let Some(u) = unit(sub(b, a)) else { continue };
+        lattice.cut(a, b, |cell, length| {
+            let weight = length * weights.get(fibre).unwrap_or(&1.0);
+            totals[cell] += weight;
+            for (k, sum) in sums[cell * size..][..size].iter_mut().enumerate() {
+                *sum += weight * u[k % D] * u[k / D % D] * u[k / (D * D) % D] * u[k / (D * D * D)];
+            }
+        });
+    }
+    Ok(sums.iter().enumerate().map(|(k, sum)| sum / totals[k / size]).collect())
+}
+
 fn trace<const D: usize>(m: Matrix<D>) -> f64 {
     (0..D).map(|k| m[k][k]).sum()
 }
@@ -94,6 +119,7 @@ fn combine<const D: usize>(a: Matrix<D>, b: Matrix<D>, f: impl Fn(f64, f64) -> f
 /// Tells `visit` the integral of u uᵀ over what each unit has in each cell.
 fn for_each_share<const D: usize>(
     pieces: &Fibres<D>,
+    weights: &[f64],
     lattice: &Lattice<D>,
     cells: usize,
     job: &Job,
@@ -104,16 +130,19 @@ fn for_each_share<const D: usize>(
     order.sort_by_key(unit_of);
     let (mut sums, mut touched): (Vec<Option<Matrix<D>>>, _) = (vec![None; cells], Vec::new());
     for parts in order.chunk_by(|a, b| unit_of(a) == unit_of(b)) {
-        for edge in parts.iter().flat_map(|&part| pieces.part(part).windows(2)) {
+        for (part, edge) in
+            parts.iter().flat_map(|&part| pieces.part(part).windows(2).map(move |e| (part, e)))
+        {
             job.check()?;
-            let Some(u) = unit(sub(edge[1], edge[0])) else { continue };
+            let weight = weights.get(pieces.owners()[part] as usize).copied().unwrap_or(1.0);
+            let Some(u) = unit(sub(edge[1], edge[0])).filter(|_| weight > 0.0) else { continue };
             let outer: Matrix<D> = from_fn(|i| from_fn(|j| u[i] * u[j]));
             lattice.cut(edge[0], edge[1], |cell, length| {
                 let sum = sums[cell].get_or_insert_with(|| {
                     touched.push(cell);
                     [[0.0; D]; D]
                 });
-                *sum = combine(*sum, outer, |total, x| total + length * x);
+                *sum = combine(*sum, outer, |total, x| total + weight * length * x);
             });
         }
         touched.drain(..).for_each(|cell| sums[cell].take().into_iter().for_each(|sum| visit(cell, sum)));

@@ -2,8 +2,9 @@
 //! branches `( .. | .. )`.
 
 use super::text::line_at;
-use super::tree::{children, sections, Node};
+use super::tree::{adopt, centre, children, sections, Node};
 use super::{at_line, quoted, Curves, MISSING};
+use crate::geometry::vector::{bounds, Point};
 use crate::{Error, Job, Result};
 
 /// The deepest nesting of brackets, and so the highest order of a branch.
@@ -31,6 +32,8 @@ struct Object {
     named: bool,
     /// Whether it outlines a cell body or a region.
     closed: bool,
+    /// Whether it outlines a cell body.
+    soma: bool,
 }
 
 /// Reads the sections of the trees, or in a file without trees the open contours. Cell bodies, spines and
@@ -61,12 +64,31 @@ pub fn read(text: &str, job: &Job) -> Result<Curves> {
             ..*node
         }));
     }
-    let mut curves = sections(&nodes, &children(&nodes), job)?;
+    let mut curves = sections(&nodes, &children(&nodes), None, true, job)?;
+    adopt(&mut curves, &somata(&objects, job)?, job)?;
     if !contours.is_empty() {
         curves.notes.push(format!("Left out the contours of cell bodies and regions: {}.", contours.len()));
     }
     curves.unit = Some("µm".into());
     Ok(curves)
+}
+
+/// The centres of the cell bodies. One may be outlined at several depths, and then the outlines overlap in plan.
+fn somata(objects: &[Object], job: &Job) -> Result<Vec<Point<3>>> {
+    let mut bodies: Vec<([Point<3>; 2], Vec<Point<3>>)> = Vec::new();
+    for outline in objects.iter().filter(|object| object.soma) {
+        job.check()?;
+        let points = outline.nodes.iter().map(|node| node.position);
+        let [lo, hi] = bounds(points.clone());
+        match bodies.iter_mut().find(|(own, _)| (0..2).all(|k| lo[k] <= own[1][k] && own[0][k] <= hi[k])) {
+            Some((own, all)) => {
+                *own = bounds([lo, hi, own[0], own[1]]);
+                all.extend(points);
+            }
+            None => bodies.push(([lo, hi], points.collect())),
+        }
+    }
+    Ok(bodies.iter().filter_map(|body| centre(&body.1)).collect())
 }
 
 fn is_word(token: &str) -> bool {
@@ -130,8 +152,8 @@ impl<'a> Tokens<'a> {
                     next if is_word(next) || next.starts_with(['"', ')']) => {
                         let tree = TREES.iter().find(|tree| tree.0.eq_ignore_ascii_case(next));
                         object.kind = object.kind.or(tree.map(|tree| tree.1));
-                        object.closed |=
-                            ["CellBody", "Closed"].iter().any(|word| word.eq_ignore_ascii_case(next));
+                        object.soma |= next.eq_ignore_ascii_case("CellBody");
+                        object.closed |= object.soma || next.eq_ignore_ascii_case("Closed");
                         self.skip_list(")")?;
                     }
                     _ => {
@@ -151,7 +173,8 @@ impl<'a> Tokens<'a> {
                 "<" => self.skip_list(">")?,
                 name if name.starts_with('"') => {
                     object.named = true;
-                    object.closed |= name.replace(' ', "").eq_ignore_ascii_case("\"CellBody\"");
+                    object.soma |= name.replace(' ', "").eq_ignore_ascii_case("\"CellBody\"");
+                    object.closed |= object.soma;
                 }
                 word if is_word(word) => {}
                 other => return Err(self.error("a point, a branch or a closing )", other)),

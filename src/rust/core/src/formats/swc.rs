@@ -36,15 +36,19 @@ pub fn read(text: &str, job: &Job) -> Result<Curves> {
             nodes[k].kind = compartment(k, &nodes, &children, &markers);
         }
     }
-    let mut curves = tree::sections(&nodes, &children, job)?;
-    let lone: Vec<_> =
-        (0..nodes.len()).filter(|&k| nodes[k].parent.is_none() && children[k].is_empty()).collect();
+    // Some programs give every node the type of the soma.
+    let soma = nodes.iter().any(|node| node.kind != SOMA).then_some(SOMA);
+    let mut curves = tree::sections(&nodes, &children, soma, false, job)?;
+    let lone: Vec<_> = (0..nodes.len())
+        .filter(|&k| nodes[k].parent.is_none() && children[k].is_empty() && Some(nodes[k].kind) != soma)
+        .collect();
     if let Some(&first) = lone.first() {
         let (count, line) = (lone.len(), rows[first].line);
         warnings.push(format!("Skipped nodes with no parent or child: {count}, the first at line {line}."));
     }
     if let Some([x, y, z]) = offset(&comments, &mut warnings) {
         curves.vertices.iter_mut().for_each(|p| *p = [p[0] + x, p[1] + y, p[2] + z]);
+        curves.neuron.iter_mut().for_each(|p| *p = [p[0] + x, p[1] + y, p[2] + z, p[3]]);
         curves.notes.push(format!("The OFFSET of the header, {x} {y} {z}, was added to the coordinates."));
     }
     Ok(Curves { warnings, ..curves })
