@@ -17,6 +17,10 @@
 #' @param by The axes to divide: `"x"`, `"y"` or `"z"` for a profile, or several, as in `c("x", "y")`, for a grid.
 #' @param breaks For one axis, the number of layers or their limits. For several, a number of cells for all or for
 #'   each, or a list with such an entry for each. By default a layer or cell gets some tens of fibres.
+#' @param order 2, or 4 to add the mean of \eqn{u u u u}, which solvers need for the stiffness or the flow.
+#' @param weights `"volume"` counts each fibre by its volume, and `"length"`, the default, by its length. Otherwise a
+#'   number for each fibre, or the [name][fibre-measures] of one, by which its length is multiplied. The volume is that of
+#'   a mark with such a name, or else follows from the `diameter`.
 #' @param x,object A result of `orientation_tensor()`.
 #' @param parm Which terms: names such as `"a11"`, `"a12"` or `"lambda1"`, or their numbers. By default all, and in
 #'   a plot of a profile the diagonal.
@@ -24,11 +28,12 @@
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... For `plot()`, `main`, `xlab`, `ylab`, `xlim`, `ylim` or `add`.
 #' @return An object of class `orientation_tensor`. `as.matrix()` gives the tensor of the whole window, `$values` its
-#'   eigenvalues and `$vectors` its eigenvectors, as columns.
+#'   eigenvalues and `$vectors` its eigenvectors, as columns. `as.array()` gives the tensor of the `order` asked for.
 #'
 #'   `as.data.frame()` has a row for each layer or cell: its centre, the `length` in it, the number of independent
 #'   `fibres`, the terms, the `azimuth` and `plunge` of the main direction in degrees, and the `alignment`, which is the
-#'   first eigenvalue rescaled to run from 0 to 1. An empty cell has `NA`.
+#'   first eigenvalue rescaled to run from 0 to 1. An empty cell has `NA`. With `order = 4`, the distinct terms `a1111`,
+#'   `a1112` and so on follow.
 #'
 #'   `confint()` returns a matrix with a row for each term, or with `by` a data frame with a row for each term and cell.
 #' @references Advani and Tucker (1987), The use of tensors to describe and predict fiber orientation in short fiber
@@ -38,20 +43,31 @@
 #' A <- orientation_tensor(X)
 #' A
 #' confint(A, c("a33", "lambda1"))
+#' as.array(orientation_tensor(X, order = 4))[, , 3, 3]
 #' plot(orientation_tensor(X, by = "z", breaks = 4))
 #' plot(orientation_tensor(copper$Lines, by = c("x", "y")))
 #' @order 1
 #' @export
-orientation_tensor <- function(X, by = NULL, breaks = NULL) {
+orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights = NULL) {
   X <- check_fibres(X)
+  if (!is_number(order) || !order %in% c(2, 4)) abort("`order` must be 2 or 4, not ", describe(order), ".")
+  weights <- tensor_weights(X, weights)
   frame <- as.list(as.data.frame(window_ranges(X$window)))
   tensors <- function(limits) {
-    found <- core(rs_tensors(X, core_window(X$window), utils::modifyList(frame, limits), new_job("Orientation")))
+    sums <- function(...) {
+      core(rs_tensors(X, core_window(X$window), c(utils::modifyList(frame, limits), list(...)), new_job("Orientation")))
+    }
+    found <- Filter(Negate(is.null), sums(order = order, weights = weights))
+    if (!is.null(weights)) {
+      found$weight <- found$sizes$length
+      found$sizes$length <- sums()$sizes$length
+    }
     found$sizes <- cbind(found$sizes$length, found$sizes$fibres, found$sizes$effective)
     found
   }
   whole <- tensors(list())
   if (tensor_sizes(whole)$length == 0) abort(all_outside(X))
+  if (isTRUE(whole[["weight"]] == 0)) abort("`weights` is 0 for every fibre in the window. Give some a weight.")
   if (is.null(by) && !is.null(breaks)) abort("`breaks` needs `by`, the axis to divide.")
   limits <- if (!is.null(by)) cell_limits(frame[check_axes(by, names(frame))], breaks, length(X$id))
   vectors <- matrix(whole$vectors, length(frame), dimnames = list(names(frame), NULL))
@@ -63,6 +79,22 @@ orientation_tensor <- function(X, by = NULL, breaks = NULL) {
     ),
     class = "orientation_tensor"
   )
+}
+
+# The weight of a unit of each fibre's length, or NULL.
+tensor_weights <- function(X, weights) {
+  if (is.null(weights) || identical(weights, "length")) {
+    return(NULL)
+  }
+  volumes <- names(mark_table(X))[mark_sizes(X)$is %in% match("volume", size_words$word)]
+  if (!is_string(weights) || !weights %in% c("volume", volumes)) {
+    return(fibre_numbers(X, weights, "weights", min = 0))
+  }
+  if (length(volumes) > 0) {
+    return(fibre_numbers(X, c(intersect(weights, volumes), volumes)[1], "weights", min = 0) / fibre_lengths(X, FALSE))
+  }
+  sections <- cross_sections(X, marked_diameters(X))
+  fibre_numbers(X, sections %||% abort("`weights = \"volume\"` needs a mark `diameter` or `volume`."), "diameter", min = 0)
 }
 
 check_axes <- function(by, axes) {
@@ -103,6 +135,16 @@ tensor_terms <- function(tensors, errors = FALSE) {
   terms
 }
 
+# The distinct elements of the fourth order, or NULL.
+fourth_terms <- function(tensors) {
+  if (!is.null(tensors[["fourth"]])) {
+    indices <- as.matrix(expand.grid(rep(list(seq_len(ncol(tensors$values))), 4)))[, 4:1]
+    distinct <- !apply(indices, 1, is.unsorted)
+    names <- paste0("a", apply(indices[distinct, ], 1, paste, collapse = ""))
+    structure(tensors$fourth[, distinct, drop = FALSE], dimnames = list(NULL, names))
+  }
+}
+
 tensor_alignment <- function(tensors) {
   dim <- ncol(tensors$values)
   (dim * tensors$values[, 1] - 1) / (dim - 1)
@@ -118,6 +160,14 @@ as.matrix.orientation_tensor <- function(x, ...) {
 
 #' @rdname orientation_tensor
 #' @export
+as.array.orientation_tensor <- function(x, ...) {
+  second <- as.matrix(x, ...)
+  fourth <- x$whole[["fourth"]]
+  if (is.null(fourth)) second else array(fourth, rep(dim(second), 2), rep(dimnames(second), 2))
+}
+
+#' @rdname orientation_tensor
+#' @export
 as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FALSE, ...) {
   check_version(x)
   tensors <- x$cells %||% x$whole
@@ -125,6 +175,7 @@ as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FAL
     length = tensor_sizes(tensors)$length, fibres = as.integer(tensor_sizes(tensors)$fibres), tensor_terms(tensors),
     bearings(tensors$vectors[, seq_along(x$values), drop = FALSE]), alignment = tensor_alignment(tensors)
   )
+  if (!is.null(tensors[["fourth"]])) table <- cbind(table, fourth_terms(tensors))
   finish_table(if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table), row.names, ...)
 }
 
@@ -165,12 +216,17 @@ print.orientation_tensor <- function(x, ...) {
   check_version(x)
   main <- round(bearings(t(x$vectors[, 1])), 1)
   cat("Orientation tensor of", in_units(tensor_sizes(x$whole)$length, unitname(x$window)), "of fibre\n")
+  if (!is.null(x$whole[["weight"]])) cat("Each fibre's length is weighted\n")
   print(round(as.matrix(x), 3))
   cat(
     "Eigenvalues: ", toString(round(x$values, 3)), "\nMain direction: ", toString(paste(names(main), main)),
     " (degrees), with alignment ", round(tensor_alignment(x$whole), 2), " (0 for none, 1 for parallel)\n",
     sep = ""
   )
+  if (!is.null(x$whole[["fourth"]])) {
+    cat("Fourth order:\n")
+    print(round(fourth_terms(x$whole)[1, ], 3))
+  }
   if (!is.null(x$cells)) {
     table <- as.data.frame(x)
     shown <- c(names(x$breaks), "fibres", paste0("a", 11 * seq_along(x$values)), names(main), "alignment")

@@ -61,7 +61,7 @@ superimpose.fibres <- function(..., W = NULL) {
     geometry, if (is.null(W)) window else patterns[[1]]$window, id, combined_marks(patterns, labels),
     all(unlist(each("oriented"))), any(unlist(each("bounding_box"))), crs,
     if (any(lengths(each("group")) > 0)) unlist(Map(`+`, lapply(patterns, leaders), before)),
-    combined_tracing(each("tracing"))
+    combined_tracing(each("tracing")), combined_neurons(each("neuron"), counts, ncol(geometry$vertices))
   )
   if (!is.null(unit)) unitname(X) <- unit
   if (is.null(W)) X else as_fibres(X, window = window)

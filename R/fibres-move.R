@@ -7,7 +7,8 @@
 #' `rescale()`, `scalardilate()` and `affine()` also convert the marks that are lengths, areas or volumes: see
 #' [fibre-measures] for the names that count as such. Where `affine()` stretches the axes unequally, a length grows as
 #' its fibre does, and a thickness so that the fibre keeps its share of the area or volume. Other marks, the groups and
-#' the record of tracing stay. A coordinate reference system no longer applies, and is dropped.
+#' the record of tracing stay, and a neuron's soma moves with it. A coordinate reference system no longer applies, and
+#' is dropped.
 #'
 #' @param X A pattern of fibres.
 #' @param vec The shift, with a number for each axis. `affine()` applies it after `mat`.
@@ -131,6 +132,7 @@ move_fibres <- function(X, mat, vec, move_owin, ...) {
   unitname(X) <- unit
   map <- function(points) if (!is.null(points)) replace(points, TRUE, points %*% t(mat) + rep(vec, each = nrow(points)))
   X$vertices <- map(X$vertices)
+  X <- move_somata(X, function(places, fibres) map(places))
   X$tracing$missed <- map(X[["tracing"]][["missed"]])
   X["crs"] <- list(NULL)
   X

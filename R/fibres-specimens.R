@@ -26,6 +26,12 @@ specimen_patterns <- function(x, name) {
   lapply(unclass(x), identity)
 }
 
+# The columns of plain values, as a data frame with the specimens' names.
+specimen_design <- function(specimens) {
+  plain <- names(specimens)[unclass(specimens)$vtype == "dfcolumn"]
+  structure(as.list(unclass(specimens)$df)[plain], names = plain, class = "data.frame", row.names = row.names(specimens))
+}
+
 pattern_column <- function(x, name) {
   columns <- names(x)[unclass(x)$vtype != "dfcolumn"]
   if (!"X" %in% columns && length(columns) != 1) {

@@ -8,12 +8,13 @@
 # window    see window.R; `bounding_box` says that it was only guessed from the data
 # crs       the coordinate reference system as WKT, or NULL
 # group     absent, or an integer for each fibre: equal for the fibres of one object, in no particular order
+# neuron    absent, or a matrix with a row for each fibre: see fibres-neurons.R
 # tracing   absent, or the record of how the fibres were found in an image: see finish_tracing()
 #
 # Only this function makes a pattern. A verb calls it through remake_fibres(), so that it drops no field.
 
 new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FALSE, bounding_box = FALSE, crs = NULL,
-                       group = geometry[["group"]], tracing = NULL) {
+                       group = geometry[["group"]], tracing = NULL, neuron = geometry[["neuron"]]) {
   owners <- geometry$owners
   vertices <- geometry$vertices
   dimnames(vertices) <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
@@ -26,6 +27,7 @@ new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FAL
     class = "fibres"
   )
   if (!is.null(group)) X$group <- as.integer(group)
+  X$neuron <- new_neuron(neuron, ncol(vertices))
   X$tracing <- tracing
   X
 }
@@ -52,7 +54,7 @@ new_geometry <- function(vertices, sizes, owners = seq_along(sizes)) {
 
 # A pattern from raw geometry of any source: checks the coordinates, settles the dimension and the
 # window, and drops what has no length. `id` has an element for every fibre, also one without parts,
-# and so has the geometry's `group` if there is one.
+# and so have the geometry's `group` and `neuron` if it has them.
 build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = FALSE, unitname = NULL, crs = NULL,
                          tracing = NULL) {
   oriented <- check_flag(oriented)
@@ -79,6 +81,7 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
   }
   kept <- tidy$kept
   group <- geometry[["group"]][kept]
+  tidy$geometry$neuron <- neuron_rows(geometry[["neuron"]], kept)
   X <- new_fibres(tidy$geometry, window, id[kept], subset_marks(marks, kept), oriented, guessed, crs, group, tracing)
   if (!guessed && !seems_visible(X)) warn(all_outside(X))
   X
@@ -139,7 +142,8 @@ fibre_edges <- function(geometry) {
 # The same pattern with other geometry, whose fibres descend from the fibres `parents` of X.
 with_geometry <- function(X, geometry, parents, id = X$id[parents], marks = subset_marks(X$marks, parents)) {
   if (anyDuplicated(id)) id <- make.unique(as.character(id))
-  remake_fibres(X, geometry = geometry, id = id, marks = marks, group = X[["group"]][parents])
+  neuron <- neuron_rows(X[["neuron"]], parents)
+  remake_fibres(X, geometry = geometry, id = id, marks = marks, group = X[["group"]][parents], neuron = neuron)
 }
 
 # Only what shows in the window.

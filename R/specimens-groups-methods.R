@@ -1,4 +1,4 @@
-# The print, table and plot of a group_test().
+# The print and the tables of a group_test().
 
 # For each group, the pooled_rows() of its specimens.
 group_means <- function(x) {
@@ -29,6 +29,50 @@ as.data.frame.group_test <- function(x, row.names = NULL, optional = FALSE, ...)
 
 #' @rdname group_test
 #' @export
+confint.group_test <- function(object, parm = NULL, level = object$level, ...) {
+  check_dots(..., ignore = NULL)
+  cells <- group_cells(check_version(object))
+  check_level(level)
+  rows <- if (is.character(parm)) match(parm, cells[[1]]) else parm %||% seq_len(nrow(cells))
+  if (!is.numeric(rows) || length(rows) == 0 || !all(rows %in% seq_len(nrow(cells)))) {
+    abort("`parm` must choose among the ", counted(nrow(cells), "cell"), " by name or number, not ", describe(parm), ".")
+  }
+  means <- group_means(object)
+  of_pair <- function(first, second) {
+    gap <- if (is.null(object[["block"]])) welch_gap(means[[first]], means[[second]]) else blocked_gap(object, first, second)
+    margin <- ifelse(gap$error > 0, gap$error * stats::qt((1 + level) / 2, gap$freedom), 0)
+    limits <- list(difference = gap$size, lower = gap$size - margin, upper = gap$size + margin)
+    data.frame(cells, first, second, limits)[rows, ]
+  }
+  do.call(rbind, c(unname(Map(of_pair, object$pairs$first, object$pairs$second)), make.row.names = FALSE))
+}
+
+# The `size` of a difference in each cell, its standard `error`, and the `freedom` of that.
+welch_gap <- function(first, second) {
+  variance <- first$error^2 + second$error^2
+  share <- ifelse(variance > 0, first$error^2 / variance, 0.5)
+  freedom <- 1 / (share^2 / first$freedom + (1 - share)^2 / second$freedom)
+  list(size = second$mean - first$mean, error = sqrt(variance), freedom = freedom)
+}
+
+# The same from a regression on the group, within the blocks.
+blocked_gap <- function(x, first, second) {
+  members <- x$group %in% c(first, second)
+  blocks <- as.integer(factor(x$block[members]))
+  sizes <- x$sizes[members]
+  values <- rbind(x$group[members] == second, x$summaries$values[, members, drop = FALSE])
+  values <- values - class_means(values, blocks, sizes)[, blocks, drop = FALSE]
+  contrast <- values[1, ]
+  information <- sum(sizes * contrast^2)
+  size <- c(values[-1, , drop = FALSE] %*% (sizes * contrast)) / if (information > 0) information else NA
+  freedom <- sum(members) - max(blocks) - 1
+  if (freedom < 1) freedom <- NA
+  squares <- c((values[-1, , drop = FALSE] - outer(size, contrast))^2 %*% sizes)
+  list(size = size, error = sqrt(squares / freedom / information), freedom = freedom)
+}
+
+#' @rdname group_test
+#' @export
 print.group_test <- function(x, ...) {
   warn_of_dots(...)
   check_version(x)
@@ -50,7 +94,11 @@ print.group_test <- function(x, ...) {
   pairs <- paste0(x$pairs$first, " and ", x$pairs$second, " (p = ", short(x$pairs$p, 3), ")")
   lines <- c(
     paste("Studentised permutation test of groups:", x$summaries$name),
-    paste("Specimens:", toString(paste(tabulate(x$group), levels(x$group)))),
+    paste0(
+      if (is.null(x[["members"]])) "Specimens: " else "Units: ", toString(paste(tabulate(x$group), levels(x$group))),
+      if (!is.null(x[["members"]])) paste(", of", counted(sum(x$members), "specimen")),
+      if (!is.null(x[["block"]])) paste(", in", counted(nlevels(x$block), "block"))
+    ),
     paste0(
       "p = ", short(x$p.value, 3), ", from ", counted(x$nsim, "permutation"), ": ",
       if (differ) "the groups differ." else "no sign that the groups differ."
@@ -66,66 +114,12 @@ print.group_test <- function(x, ...) {
     }
   )
   cat(strwrap(lines, exdent = 2), sep = "\n")
-  invisible(x)
-}
-
-#' @rdname group_test
-#' @export
-plot.group_test <- function(x, at = NULL, ...) {
-  draw_chart(chart(x, at), ...)
-  invisible(x)
-}
-
-#' @rdname fibrestat-autoplot
-#' @exportS3Method ggplot2::autoplot
-autoplot.group_test <- function(object, ...) autoplot_chart(object, ...)
-
-#' @export
-chart.group_test <- function(x, at = NULL, ...) {
-  table <- check_version(x)$summaries
-  if (!is.null(at) && is.null(table[["second"]])) abort("This summary has no second argument. Leave out `at`.")
-  count <- length(table$x)
-  telling <- if (is_significant(x$p.value, x$level)) which.max(x$gaps) else length(x$gaps)
-  column <- if (is.null(at)) ceiling(telling / count) else grid_index(table$second, check_number(at), "at")
-  rows <- (column - 1) * count + seq_len(count)
-  curves <- is.numeric(table$x) && count > 1
-  place <- if (curves) table$x else seq_len(count)
-  means <- group_means(x)
-  colours <- chart_colours(length(means))
-  layers_of <- function(k) {
-    own <- table$values[rows, as.integer(x$group) == k, drop = FALSE]
-    mean <- means[[k]]$mean[rows]
-    margin <- means[[k]]$error[rows] * stats::qt((1 + x$level) / 2, means[[k]]$freedom)
-    faint <- function(alpha) grDevices::adjustcolor(colours[k], alpha)
-    if (curves) {
-      return(list(
-        band_layer(place, mean - margin, mean + margin, colour = faint(0.15)),
-        chart_layer("line", rep(c(place, NA), ncol(own)), c(rbind(own, NA)), colour = faint(0.4), lwd = 0.7),
-        chart_layer("line", place, mean, names(means)[k], colours[k], lwd = 2.5)
-      ))
-    }
-    beside <- place + 0.5 * ((k - 0.5) / length(means) - 0.5)
-    list(
-      segment_layer(cbind(beside, mean - margin), cbind(beside, mean + margin), colour = colours[k]),
-      chart_layer("point", rep(beside + 0.04, ncol(own)), c(own), colour = faint(0.6), pch = 1),
-      chart_layer("point", beside, mean, names(means)[k], colours[k], pch = 15)
-    )
+  listed <- is.character(cells[[1]]) && nrow(cells) * nrow(x$pairs) <= 20
+  if (listed || differ) {
+    cat("Second less first, with ", as_percent(x$level), " limits:\n", sep = "")
+    print(confint(x, if (!listed) clearest), digits = 3, row.names = FALSE)
   }
-  layers <- do.call(c, lapply(seq_along(means), layers_of))
-  steady <- if (curves && count > 20) place >= min(place) + diff(range(place)) / 20 else TRUE
-  seen <- if (curves) c(table$values[rows[steady], ], table[["chance"]]) else unlist(lapply(layers, `[[`, "y"))
-  ylim <- grDevices::extendrange(r = range(seen, finite = TRUE), f = c(0.08, 0.05))
-  differ <- place[rows %in% differing_cells(x)]
-  layers <- c(layers, list(
-    if (!is.null(table[["chance"]])) reference_layer(range(place) + if (curves) 0 else c(-0.5, 0.5), 1, "Chance"),
-    if (length(differ) > 0) chart_layer("point", differ, ylim[1], "Groups differ here", pch = 17)
-  ))
-  ylab <- paste0(
-    table$name, if (!is.null(table[["second"]])) paste(", at", table$argument, table$second_labels[column])
-  )
-  xlim <- if (!curves) c(0.5, count + 0.5)
-  main <- paste0("Groups: p = ", short(x$p.value, 3))
-  new_chart(layers, table$xlab, ylab, main, xlim = xlim, ylim = ylim, places = if (!curves) trimws(format(table$x)))
+  invisible(x)
 }
 
 #' @export

@@ -8,7 +8,7 @@
 #' |---|---|
 #' | An [fvgrid], such as [Kfibre()] or [Kcurrents()] | The number of fibres or shapes |
 #' | [length_cdf()] | The corrected number of fibres |
-#' | [orientation_tensor()], for the whole specimen | The length of fibre |
+#' | [orientation_tensor()], for the whole specimen | The length of fibre, times any `weights` |
 #'
 #' Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 #' grid, such as the angles, must be the same.
@@ -66,11 +66,13 @@ pool.list <- function(..., weights = NULL) {
 #' @export
 pool.orientation_tensor <- function(..., weights = NULL) {
   tensors <- lapply(list(...), function(x) if (inherits(x, "orientation_tensor")) check_version(x) else x)
-  if (nrow(pooled_table(tensors)$values) > 6) {
+  if (any(grepl("[", pooled_table(tensors)$x, fixed = TRUE))) {
     abort("The cells of different specimens cannot be pooled. Leave out `by`, or compare them with group_test().")
   }
   part <- function(name) vapply(tensors, function(x) c(x$whole[[name]]), c(tensors[[1]]$whole[[name]]))
-  sizes <- check_sizes(weights %||% part("sizes")[1, ], length(tensors))
+  weighted <- vapply(tensors, function(x) !is.null(x$whole[["weight"]]), NA)
+  if (any(weighted) && !all(weighted)) abort("Only some of the tensors have `weights`. Give all the same.")
+  sizes <- check_sizes(weights %||% if (all(weighted)) part("weight") else part("sizes")[1, ], length(tensors))
   pooled <- pooled_rows(part("mean"), sizes)
   x <- tensors[[1]]
   main <- eigen(matrix(pooled$mean, length(x$values)), symmetric = TRUE)
@@ -81,6 +83,8 @@ pool.orientation_tensor <- function(..., weights = NULL) {
     mean = pooled$mean, errors = pooled$error, values = x$values, value_errors = pooled_rows(along, sizes)$error,
     vectors = c(x$vectors), sizes = c(rowSums(part("sizes"))[1:2], pooled$freedom + 1)
   )
+  if (!is.null(x$whole[["fourth"]])) whole$fourth <- pooled_rows(part("fourth"), sizes)$mean
+  if (all(weighted)) whole$weight <- sum(part("weight"))
   x$whole[names(whole)] <- lapply(whole, rbind, deparse.level = 0)
   x
 }

@@ -7,7 +7,7 @@
 # name      what the values are
 
 side_by_side <- function(summaries, labels) {
-  summaries <- unname(summaries)
+  summaries <- lapply(unname(summaries), function(x) if (is.data.frame(x) && !inherits(x, "fv")) table_numbers(x) else x)
   kind <- function(x) if (inherits(x, "fvgrid")) paste(x$name, x$argument, x$power) else summary_kind(x)
   kinds <- vapply(summaries, kind, "")
   if (any(kinds != kinds[1])) {
@@ -32,6 +32,14 @@ side_by_side <- function(summaries, labels) {
   list(x = names(terms[[1]]), xlab = "Term", values = matrix(unlist(terms), ncol = length(terms)), name = name)
 }
 
+# The numbers of a table's one row, or the crossings of a profile at each distance.
+table_numbers <- function(table) {
+  if (inherits(table, "fibre_profile")) {
+    return(stats::setNames(table$crossings, short(table$distance)))
+  }
+  if (nrow(table) == 1) unlist(Filter(is.numeric, table)) else table
+}
+
 summary_kind <- function(x) {
   known <- intersect(class(x), c("fv", "length_cdf", "orientation_tensor", "length_fit"))
   if (length(known) == 0 && (!is.numeric(x) || length(x) == 0)) {
@@ -48,8 +56,9 @@ named_numbers <- function(x) {
   if (!inherits(x, "orientation_tensor")) {
     return(stats::setNames(as.double(x), names(x) %||% seq_along(x)))
   }
-  terms <- tensor_terms(check_version(x)$cells %||% x$whole)
-  terms <- terms[, startsWith(colnames(terms), "a"), drop = FALSE]
+  tensors <- check_version(x)$cells %||% x$whole
+  terms <- tensor_terms(tensors)
+  terms <- cbind(terms[, startsWith(colnames(terms), "a"), drop = FALSE], fourth_terms(tensors))
   cell <- if (nrow(terms) > 1) paste0("[", seq_len(nrow(terms)), "]")
   stats::setNames(c(terms), paste0(rep(colnames(terms), each = nrow(terms)), cell))
 }

@@ -11,7 +11,7 @@ summary.group_test <- function(object, ...) {
   )
   values <- list(
     p.value = object$p.value, nsim = object$nsim, clearest = list2DF(lapply(group_cells(object), `[`, clearest)),
-    groups = groups, pairs = object$pairs
+    groups = groups, pairs = object$pairs, differences = confint(object, clearest)
   )
   new_summary(
     paste("Permutation test of groups:", object$summaries$name), values,
