@@ -19,8 +19,8 @@
 #'   each, or a list with such an entry for each. By default a layer or cell gets some tens of fibres.
 #' @param order 2, or 4 to add the mean of \eqn{u u u u}, which solvers need for the stiffness or the flow.
 #' @param weights `"volume"` counts each fibre by its volume, and `"length"`, the default, by its length. Otherwise a
-#'   number for each fibre, or the [name][fibre-measures] of one, by which its length is multiplied. The volume is that of
-#'   a mark with such a name, or else follows from the `diameter`.
+#'   number for each fibre, or the [name][fibre-measures] of one, by which its length is multiplied. The volume is that
+#'   of a mark with such a name, or else follows from the `diameter`.
 #' @param x,object A result of `orientation_tensor()`.
 #' @param parm Which terms: names such as `"a11"`, `"a12"` or `"lambda1"`, or their numbers. By default all, and in
 #'   a plot of a profile the diagonal.
@@ -94,7 +94,9 @@ tensor_weights <- function(X, weights) {
     return(fibre_numbers(X, c(intersect(weights, volumes), volumes)[1], "weights", min = 0) / fibre_lengths(X, FALSE))
   }
   sections <- cross_sections(X, marked_diameters(X))
-  fibre_numbers(X, sections %||% abort("`weights = \"volume\"` needs a mark `diameter` or `volume`."), "diameter", min = 0)
+  fibre_numbers(
+    X, sections %||% abort("`weights = \"volume\"` needs a mark `diameter` or `volume`."), "diameter", min = 0
+  )
 }
 
 check_axes <- function(by, axes) {

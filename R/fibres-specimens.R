@@ -29,13 +29,17 @@ specimen_patterns <- function(x, name) {
 # The columns of plain values, as a data frame with the specimens' names.
 specimen_design <- function(specimens) {
   plain <- names(specimens)[unclass(specimens)$vtype == "dfcolumn"]
-  structure(as.list(unclass(specimens)$df)[plain], names = plain, class = "data.frame", row.names = row.names(specimens))
+  structure(
+    as.list(unclass(specimens)$df)[plain], names = plain, class = "data.frame", row.names = row.names(specimens)
+  )
 }
 
 pattern_column <- function(x, name) {
   columns <- names(x)[unclass(x)$vtype != "dfcolumn"]
   if (!"X" %in% columns && length(columns) != 1) {
-    abort("`", name, "` must have the patterns in a column `X`, but it has the ", first_few(names(x), "column", 10), ".")
+    abort(
+      "`", name, "` must have the patterns in a column `X`, but it has the ", first_few(names(x), "column", 10), "."
+    )
   }
   if ("X" %in% columns) "X" else columns
 }

@@ -26,7 +26,9 @@ band_sums <- function(X, gauge, breaks, along = list(), at_ends = list(), tolera
   )
   found <- core(rs_tally(X, core_window(X$window), task, new_job("Summing")))
   axes <- seq_len(ncol(X$vertices))
-  colnames(found$sums) <- c(found$names, paste0("a", axes, rep(axes, each = length(axes))), names(along), names(at_ends))
+  colnames(found$sums) <- c(
+    found$names, paste0("a", axes, rep(axes, each = length(axes))), names(along), names(at_ends)
+  )
   found$sums
 }
 

@@ -26,7 +26,9 @@ fibre_contacts <- function(X, gap = 0, diameter = NULL) {
   X <- as_fibres(X)
   task <- list(gap = check_number(gap))
   diameter <- diameter %||% marked_diameters(X)
-  if (is.null(diameter)) inform("No mark gives the thickness, so gaps are between centre lines. Give `diameter` if known.")
+  if (is.null(diameter)) {
+    inform("No mark gives the thickness, so gaps are between centre lines. Give `diameter` if known.")
+  }
   task$radii <- fibre_sizes(X, diameter %||% 0, "diameter") / 2
   found <- core(rs_fibre_contacts(X, core_window(X$window), task, new_job("Finding contacts")))
   colnames(found$place) <- colnames(X$vertices)

@@ -45,7 +45,9 @@ fibre_profile <- function(X, from = NULL, breaks = NULL) {
     length_density = ratio_of(sums$length, band_volumes(X$window, gauge, breaks)),
     angle = ratio_of(sums$angle, sums$length)
   )
-  about <- list(breaks = breaks, around = gauge$kind, dim = ncol(X$vertices), unit = unitname(X), version = format_version)
+  about <- list(
+    breaks = breaks, around = gauge$kind, dim = ncol(X$vertices), unit = unitname(X), version = format_version
+  )
   structure(table, profile = about, class = c("fibre_profile", "data.frame"))
 }
 
@@ -54,7 +56,9 @@ cell_centre <- function(X) {
   if (nrow(places) == 0) {
     roots <- which(is.na(fibre_branches(X)$parent))
     places <- unique(X$vertices[X$starts[match(roots, X$owners)] + 1, , drop = FALSE])
-    if (nrow(places) == 1) inform("There is no soma, so distances are from the root, at (", toString(short(places)), ").")
+    if (nrow(places) == 1) {
+      inform("There is no soma, so distances are from the root, at (", toString(short(places)), ").")
+    }
   }
   if (nrow(places) != 1) {
     abort(
@@ -67,8 +71,8 @@ cell_centre <- function(X) {
 
 profile_gauge <- function(from, X) {
   dim <- ncol(X$vertices)
-  is_region <- inherits(from, c("owin", "box3", "bbox")) ||
-    (inherits(from, c("sf", "sfc")) && inherits(if (is.data.frame(from)) from[[attr(from, "sf_column")]] else from, sf_regions))
+  shapes <- if (inherits(from, "sf")) from[[attr(from, "sf_column")]] else from
+  is_region <- inherits(shapes, c("owin", "box3", "bbox", "sfc_POLYGON", "sfc_MULTIPOLYGON"))
   is_table <- is.data.frame(from) && !inherits(from, "sf") && all(names(from) %in% c("x", "y", "z"))
   if (inherits(from, c("owin", "box3", "ppp", "pp3", "psp", "fibres"))) {
     shared_unit(list(unitname(X), unitname(from)), c("`X`", "`from`"))
@@ -76,7 +80,9 @@ profile_gauge <- function(from, X) {
   if (is.numeric(from) || is_table || inherits(from, c("ppp", "pp3"))) {
     places <- check_places(from, "from", dim)
     if (nrow(places) == 0) abort("`from` has no points. Give at least one.")
-    return(if (nrow(places) == 1) new_gauge("place", c(places)) else new_gauge("curves", segment_geometry(places, places)))
+    return(
+      if (nrow(places) == 1) new_gauge("place", c(places)) else new_gauge("curves", segment_geometry(places, places))
+    )
   }
   from <- if (is_region) as_window(from, "from", X$crs) else suppressMessages(as_fibres(from))
   if (window_dim(if (is_region) from else from$window) != dim) abort("`from` must be in ", dim, "D, like the fibres.")
@@ -88,14 +94,14 @@ profile_gauge <- function(from, X) {
   new_gauge("curves", from)
 }
 
-sf_regions <- c("sfc_POLYGON", "sfc_MULTIPOLYGON")
-
 # From 0 to the furthest fibre, or inwards if all lie inside.
 profile_span <- function(X, gauge) {
   visible <- clip_fibres(X)$geometry
   if (nrow(visible$vertices) == 0) abort(all_outside(X))
   # Only from a place is the furthest point of an edge sure to be an end.
-  if (gauge$kind != "place") visible <- core(rs_split(visible, window_diameter(X$window) / 100, new_job("Splitting")))$geometry
+  if (gauge$kind != "place") {
+    visible <- core(rs_split(visible, window_diameter(X$window) / 100, new_job("Splitting")))$geometry
+  }
   readings <- range(gauge_readings(gauge, visible$vertices))
   span <- if (readings[2] > 1e-6 * window_diameter(X$window)) c(0, readings[2]) else c(readings[1], 0)
   if (diff(span) == 0) abort("All fibres lie on `from`, so there is no distance to divide. Check `from`.")
@@ -124,8 +130,10 @@ summary.fibre_profile <- function(object, ...) {
     length = sum(object$length), angle = stats::weighted.mean(object$angle, object$length),
     crossings = max(object$crossings), distance = object$distance[which.max(object$crossings)]
   )
-  notes <- "The angle is in radians, from 0 for fibres that lead straight out. The distance is that of the most crossings."
-  new_summary(paste("Profile in", counted(nrow(object), "band")), values, about$unit, c(length = 1, distance = 1), notes)
+  notes <- "The angle is in radians, from 0 for fibres that lead straight out. The distance has the most crossings."
+  new_summary(
+    paste("Profile in", counted(nrow(object), "band")), values, about$unit, c(length = 1, distance = 1), notes
+  )
 }
 
 #' @rdname fibre_profile

@@ -134,7 +134,7 @@ warn_of_unseen <- function(estimate, density) {
   seen <- if (!is.null(estimate)) estimate$intensity * sum(diff(c(0, estimate$values)) * estimate$knots)
   if (is.null(estimate) && density > 0) {
     warn("No fibre has an end in the window, so their number and their lengths are unknown.")
-  } else if (!is.null(estimate) && seen < 0.7 * density) {
+  } else if (!is.null(estimate) && seen < 0.7 * density && estimate$beyond + estimate$endless > 1e-6) {
     warn("Much of the length is in fibres too long for the window, so the mean lengths may be far too low.")
   }
 }

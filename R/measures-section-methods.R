@@ -1,6 +1,6 @@
 # The print, summary and plot of a fibre_section().
 
-# The mean of 1 / cosine among the cuts whose cosine is below this is twice its inverse, if directions are evenly spread.
+# Below this cosine, the mean of 1 / cosine among the cuts is twice its inverse, if directions are evenly spread.
 flattest_cosine <- 0.05
 
 section_title <- function(x) {
@@ -11,7 +11,9 @@ section_title <- function(x) {
 #' @export
 print.fibre_section <- function(x, ...) {
   warn_of_dots(...)
-  writeLines(c(section_title(x), paste("Window:", describe_window(x$window)), paste("Marks:", toString(names(x$marks)))))
+  writeLines(
+    c(section_title(x), paste("Window:", describe_window(x$window)), paste("Marks:", toString(names(x$marks))))
+  )
   invisible(x)
 }
 
@@ -38,7 +40,9 @@ summary.fibre_section <- function(object, ...) {
   notes <- if (sum(weights[flat]) > 0.2 * sum(weights)) {
     "Many fibres lie nearly in the plane, so all but their number is rough. Cut across them too."
   }
-  new_summary(section_title(object), values, unitname(object), c(intensity = -2, diameter = 1, length_density = -2), notes)
+  new_summary(
+    section_title(object), values, unitname(object), c(intensity = -2, diameter = 1, length_density = -2), notes
+  )
 }
 
 #' @rdname fibre_section
@@ -67,7 +71,9 @@ chart.fibre_section <- function(x, ...) {
   layers <- c(
     if (is.null(Z)) window_layers(x$window) else list(grey_layer(Z)),
     list(chart_layer("line", Re(outlines), Im(outlines), colour = colour, lwd = 1.2)),
-    if (anyNA(marks$minor)) list(chart_layer("point", x$x[is.na(marks$minor)], x$y[is.na(marks$minor)], colour = colour))
+    if (anyNA(marks$minor)) {
+      list(chart_layer("point", x$x[is.na(marks$minor)], x$y[is.na(marks$minor)], colour = colour))
+    }
   )
   labels <- vapply(c("x", "y"), with_unit, "", unitname(x))
   new_chart(

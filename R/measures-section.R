@@ -14,7 +14,7 @@
 #' | `diameter` | the weighted mean of `minor` | |
 #' | `fraction` | the share of the area, and so of the volume, that is fibre | fibre content \eqn{V_f} |
 #' | `length_density` | length per volume: the sum of the weights, over the area | \eqn{L_V} |
-#' | `orientation_factor` | the number over that sum: 1 along the normal, 0.5 without a preference | Krenchel's \eqn{\alpha} |
+#' | `orientation_factor` | the number over that sum; 0.5 without a preference | Krenchel's \eqn{\alpha} |
 #' | `a11`, `a22`, `a33`, `a12` | the orientation tensor, with z as the normal | |
 #'
 #' One section cannot give the signs of `a13` and `a23`. A fibre within 3 degrees of the plane would have a wild weight,
@@ -49,7 +49,7 @@
 #' summary(fibre_section(steel, z = 20, diameter = 0.5))
 #'
 #' # A simulated picture of three fibres, two of which touch.
-#' inside <- function(x, y) (x - 15)^2 + (y - 15)^2 < 50 | (x - 29)^2 + (y - 15)^2 < 50 | (x - 30)^2 / 4 + (y - 42)^2 < 50
+#' inside <- function(x, y) pmin((x - 15)^2 + (y - 15)^2, (x - 29)^2 + (y - 15)^2, (x - 30)^2 / 4 + (y - 42)^2) < 50
 #' cut <- fibre_section(outer(1:60, 1:60, function(y, x) inside(x, y)))
 #' marks(cut)
 #' plot(cut)
@@ -135,7 +135,8 @@ picture_section <- function(Z, foreground, threshold) {
   found <- core(rs_polished_section(t(Z$v), task, new_job("Finding the ellipses")))
   lengths <- c("x", "y", "major", "minor")
   ellipses <- found$ellipses
-  ellipses[lengths] <- Map(function(size, start) start + size * Z$xstep, ellipses[lengths], c(Z$xrange[1], Z$yrange[1], 0, 0))
+  starts <- c(Z$xrange[1], Z$yrange[1], 0, 0)
+  ellipses[lengths] <- Map(function(size, start) start + size * Z$xstep, ellipses[lengths], starts)
   about <- c(list(picture = Z, foreground = if (found$bright) "bright" else "dark"), found[c("threshold", "explained")])
   window <- if (anyNA(Z$v)) spatstat.geom::as.owin(Z) else spatstat.geom::Frame(Z)
   report_section(found)
@@ -153,9 +154,11 @@ report_section <- function(found) {
   doubt <- if (count == 0) {
     "Found no ellipses"
   } else if (found$misshapen > 0.03 * count || found$explained < 0.8) {
-    paste0(as_percent(1 - found$explained), " of the foreground is no ellipses and was left out, so fibres may be missing")
+    paste0(as_percent(1 - found$explained), " of the foreground is not in ellipses, so fibres may be missing")
   } else if (stats::median(found$ellipses$minor) < 6) {
     "The fibres are under 6 pixels thick, so their tilts are poor and the orientation factor is too low"
   }
-  if (!is.null(doubt)) warn(doubt, ". Look at plot() of the result, and try `foreground`, `threshold` or a finer picture.")
+  if (!is.null(doubt)) {
+    warn(doubt, ". Look at plot() of the result, and try `foreground`, `threshold` or a finer picture.")
+  }
 }

@@ -11,7 +11,9 @@ test_request <- function(patterns, group, data) {
     request <- list(design = patterns)
   } else {
     specimens <- as_specimens(patterns, "patterns")
-    patterns <- lapply(specimen_patterns(specimens, "patterns"), function(X) if (inherits(X, "fibres")) X else tested_pattern(X))
+    # A specimen without fibres still has a row in the table.
+    checked <- function(X) if (inherits(X, "fibres")) X else tested_pattern(X)
+    patterns <- lapply(specimen_patterns(specimens, "patterns"), checked)
     request <- list(patterns = patterns, design = specimen_design(specimens))
   }
   if (!inherits(group, "formula")) {
@@ -38,7 +40,9 @@ formula_terms <- function(e) {
 }
 
 formula_value <- function(e, table, frame) {
-  unknown <- Filter(function(name) !is.atomic(get0(name, frame, ifnotfound = list())), setdiff(all.vars(e), names(table)))
+  unknown <- Filter(
+    function(name) !is.atomic(get0(name, frame, ifnotfound = list())), setdiff(all.vars(e), names(table))
+  )
   if (length(unknown) > 0) {
     abort("There is no column `", unknown[1], "`. The names are ", toString(names(table), width = 300), ".")
   }
@@ -79,7 +83,9 @@ column_terms <- function(fun, request, frame) {
 columns_side_by_side <- function(request, terms, args, frame) {
   table <- request$design
   if (!is.null(request$patterns) && !all(unlist(lapply(terms, all.vars)) %in% names(table))) {
-    if (!is.null(args[["by"]])) abort("`by` gives a specimen several rows. Make the table first, and test a part of it.")
+    if (!is.null(args[["by"]])) {
+      abort("`by` gives a specimen several rows. Make the table first, and test a part of it.")
+    }
     table <- cbind(table, do.call("specimen_table", c(list(request$patterns), args)))
   } else if (length(args) > 0) {
     do.call(check_dots, c(args, list(ignore = NULL)))
@@ -87,10 +93,15 @@ columns_side_by_side <- function(request, terms, args, frame) {
   names <- vapply(terms, deparse1, "", backtick = FALSE)
   column <- function(term, name) {
     values <- formula_value(term, table, frame)
-    if (length(values) != nrow(table)) abort("`", name, "` must give a number for each specimen, not ", describe(values), ".")
+    if (length(values) != nrow(table)) {
+      abort("`", name, "` must give a number for each specimen, not ", describe(values), ".")
+    }
     check_amounts(values, name, "specimen", row.names(table))
   }
-  list(x = names, xlab = "Term", values = do.call(rbind, unname(Map(column, terms, names))), name = toString(names, width = 50))
+  list(
+    x = names, xlab = "Term", values = do.call(rbind, unname(Map(column, terms, names))),
+    name = toString(names, width = 50)
+  )
 }
 
 # The `unit` of each specimen, as a number, and the `group` and the `block` of each unit.
@@ -110,7 +121,7 @@ test_units <- function(group, unit, block) {
   unit <- if (is.null(unit)) seq_along(group) else group_numbers(paste(as.integer(unit), as.integer(group)))
   first <- !duplicated(unit)
   if (!is.null(block) && all(rowSums(table(block, group) > 0) < 2)) {
-    abort("No `block` holds two groups, so nothing can be compared within them. If they are animals, give them as `unit`.")
+    abort("No `block` holds two groups, so there is nothing to compare. If they are animals, give them as `unit`.")
   }
   list(unit = unit, group = group[first], block = block[first])
 }

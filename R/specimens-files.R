@@ -1,6 +1,8 @@
 # The files of read_specimens(), and the rows of the design that go with them.
 
-raster_endings <- c("tif", "tiff", "btf", "png", "jpg", "jpeg", "nii", "nrrd", "nhdr", "mha", "mhd", "mrc", "rec", "hdr")
+raster_endings <- c(
+  "tif", "tiff", "btf", "png", "jpg", "jpeg", "nii", "nrrd", "nhdr", "mha", "mhd", "mrc", "rec", "hdr"
+)
 
 # A table whose fields are parted by commas, tabs or semicolons. The names of its files stay text, as in "007".
 read_design <- function(file) {
@@ -9,7 +11,9 @@ read_design <- function(file) {
     Encoding(lines) <- "UTF-8"
     sep <- Find(function(sep) grepl(sep, lines[1], fixed = TRUE), c("\t", ";")) %||% ","
     table <- foreign_call(
-      utils::read.csv(text = lines, sep = sep, colClasses = "character", check.names = FALSE, strip.white = TRUE), "a table"
+      utils::read.csv(
+        text = lines, sep = sep, colClasses = "character", check.names = FALSE, strip.white = TRUE
+      ), "a table"
     )
     convert <- function(column) {
       commas <- sep != "," && any(grepl("^-?[0-9]+,[0-9]+$", column))
@@ -25,12 +29,12 @@ check_design <- function(design) {
     return(invisible())
   }
   if (!is.data.frame(design) || !"file" %in% names(design)) {
-    abort(
-      "`design` must be a data frame with a column `file`, not ",
-      if (is.data.frame(design)) paste("one with the", first_few(names(design), "column", 10)) else describe(design), "."
-    )
+    given <- if (is.data.frame(design)) paste("one with the", first_few(names(design), "column", 10))
+    abort("`design` must be a data frame with a column `file`, not ", given %||% describe(design), ".")
   }
-  if ("X" %in% names(design)) abort("`design` has a column `X`, which is the name for the patterns. Rename or remove it.")
+  if ("X" %in% names(design)) {
+    abort("`design` has a column `X`, which is the name for the patterns. Rename or remove it.")
+  }
 }
 
 # The paths of the specimens, apart from some `others`.
@@ -65,7 +69,8 @@ folder_specimens <- function(folder, design, others) {
   vague <- file_ending(names) %in% vague_endings
   named <- names %in% design$file | file_stem(names) %in% setdiff(design$file, file_stem(names[wanted & !vague]))
   if (!is.null(design) || any(wanted & file_ending(names) %in% raster_endings)) wanted <- wanted & (!vague | named)
-  wanted <- (wanted & !grepl("^(design|metadata)", names, ignore.case = TRUE)) | (names %in% design$file & !dir.exists(paths))
+  wanted <- wanted & !grepl("^(design|metadata)", names, ignore.case = TRUE)
+  wanted <- wanted | (names %in% design$file & !dir.exists(paths))
   wanted <- wanted & !normalizePath(paths) %in% normalizePath(as.character(others), mustWork = FALSE)
   deeper <- file.path(folder, grep("/", design$file, value = TRUE))
   # By their numbers, so that 2 comes before 10.
@@ -89,11 +94,11 @@ match_files <- function(labels, paths, name) {
   quoted <- function(files) first_few(dQuote(files, FALSE), "file")
   found <- unlist(owners)
   problem <- if (any(lengths(owners) > 1)) {
-    paste0("names the ", quoted(labels[lengths(owners) > 1]), ", which several could be. Give the ending or the folder too")
+    paste0("names the ", quoted(labels[lengths(owners) > 1]), ", which several could be. Give more of the path")
   } else if (anyDuplicated(found)) {
     paste0("names the ", quoted(basename(paths[found[duplicated(found)]])), " twice. Name each once")
   } else if (length(found) < length(paths)) {
-    paste0("misses the ", quoted(basename(paths[!seq_along(paths) %in% found])), ". Add what is missing, or name fewer `files`")
+    paste0("misses the ", quoted(basename(paths[!seq_along(paths) %in% found])), ". Add it, or name fewer `files`")
   } else if (any(lengths(owners) == 0)) {
     paste0("names the ", quoted(labels[lengths(owners) == 0]), ", which `files` does not hold. Check the spelling")
   }

@@ -35,11 +35,14 @@ confint.group_test <- function(object, parm = NULL, level = object$level, ...) {
   check_level(level)
   rows <- if (is.character(parm)) match(parm, cells[[1]]) else parm %||% seq_len(nrow(cells))
   if (!is.numeric(rows) || length(rows) == 0 || !all(rows %in% seq_len(nrow(cells)))) {
-    abort("`parm` must choose among the ", counted(nrow(cells), "cell"), " by name or number, not ", describe(parm), ".")
+    abort(
+      "`parm` must choose among the ", counted(nrow(cells), "cell"), " by name or number, not ", describe(parm), "."
+    )
   }
   means <- group_means(object)
   of_pair <- function(first, second) {
-    gap <- if (is.null(object[["block"]])) welch_gap(means[[first]], means[[second]]) else blocked_gap(object, first, second)
+    blocked <- !is.null(object[["block"]])
+    gap <- if (blocked) blocked_gap(object, first, second) else welch_gap(means[[first]], means[[second]])
     margin <- ifelse(gap$error > 0, gap$error * stats::qt((1 + level) / 2, gap$freedom), 0)
     limits <- list(difference = gap$size, lower = gap$size - margin, upper = gap$size + margin)
     data.frame(cells, first, second, limits)[rows, ]

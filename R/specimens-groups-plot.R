@@ -84,7 +84,8 @@ measure_panels <- function(x) {
       path <- unlist(lapply(split(order(place), x$block[order(place)]), c, NA))
       list(chart_layer("line", aside[path], values[path], colour = "grey75", lwd = 1))
     }
-    label <- if (grepl("^[0-9]+$", table$x[row])) paste(table$name, if (length(table$x) > 1) table$x[row]) else table$x[row]
+    label <- table$x[row]
+    if (grepl("^[0-9]+$", label)) label <- paste(table$name, if (length(table$x) > 1) label)
     power <- column_power(table$x[row], table[["dim"]])
     new_chart(
       c(links, do.call(c, lapply(seq_along(means), of_group))), "",

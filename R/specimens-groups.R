@@ -12,7 +12,7 @@
 #' All specimens get the grid that the one with the shortest default distances has. [Kfibre()] and its relatives are
 #' compared over their null values, so that specimens may differ in density and in their main directions. Of
 #' [length_cdf()], the shares at 24 lengths are compared; of [orientation_tensor()], its distinct elements, so the
-#' specimens must lie alike on the axes.
+#' specimens must lie alike on the axes. Of [fibre_profile()], the crossings around a place, or else the length density.
 #'
 #' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much
 #' smaller specimens than another, that can pass for a difference: give a known `density`, or crop them to one size.
@@ -26,9 +26,9 @@
 #' of each treatment, give it as `unit` too, unless they were treated one by one.
 #'
 #' @section The size of a difference:
-#' `confint()` gives the second group's mean less the first's, in each cell. Its limits are Welch's, or with blocks those
-#' of a linear model with a term for each block, which for pairs is the paired t-test. Each interval holds by itself:
-#' unlike the p-values, they do not allow for there being many.
+#' `confint()` gives the second group's mean less the first's, in each cell. Its limits are Welch's, or with blocks
+#' those of a linear model with a term for each block, which for pairs is the paired t-test. Each interval holds by
+#' itself: unlike the p-values, they do not allow for there being many.
 #'
 #' @param patterns A list of patterns, one for each specimen; a hyperframe with them in its column `X`; or a data frame
 #'   with a row for each, such as [specimen_table()] gives. Or a formula, with any of those as the next argument:
@@ -133,7 +133,9 @@ check_groups <- function(group, noun) {
 check_single_rows <- function(table) {
   name <- Find(function(name) anyDuplicated(table[[name]]) > 0, c("file", "specimen"))
   if (!is.null(name)) {
-    abort("The table has several rows for a specimen, and they are no replicates. Give \"", name, "\" as `unit` or `block`.")
+    abort(
+      "The table has several rows for a specimen, and they are no replicates. Give \"", name, "\" as `unit` or `block`."
+    )
   }
 }
 
@@ -163,7 +165,9 @@ permute_groups <- function(values, sizes, units, nsim, level) {
   values <- values[usable, , drop = FALSE]
   blocks <- if (is.null(units$block)) rep(1L, length(sizes)) else as.integer(units$block)
   # Each block is brought to the common level, so that only the scatter within blocks counts.
-  if (!is.null(units$block)) values <- values - class_means(values, blocks, sizes)[, blocks, drop = FALSE] + rowMeans(values)
+  if (!is.null(units$block)) {
+    values <- values - class_means(values, blocks, sizes)[, blocks, drop = FALSE] + rowMeans(values)
+  }
   task <- list(sizes = sizes, groups = as.integer(units$group), blocks = blocks, nsim = nsim, seed = draw_seed())
   test <- core(rs_group_test(values, task, new_job("Permuting")))
   least <- least_p_value(units$group, blocks)

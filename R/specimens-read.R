@@ -18,8 +18,8 @@
 #' @param ... Arguments of [read_fibres()], [read_image()], [open_volume()] or [trace_fibres()], such as `unitname`,
 #'   `pixel` or `tracer`. Each goes to the files that it applies to.
 #' @param window The window of all specimens, as in [read_fibres()]; or a list with one for each, named by the files.
-#' @param slices Whether each folder in `files` is one scan, whose slices are the pictures in it. By default each picture
-#'   is a specimen.
+#' @param slices Whether each folder in `files` is one scan, whose slices are the pictures in it. By default each
+#'   picture is a specimen.
 #' @return A [spatstat.geom::hyperframe()] with a row for each specimen, in the order of the design. It has the columns
 #'   of the design, or else only `file`, and the patterns in `X`.
 #' @seealso [specimen_table()], [group_test()], `vignette("specimens")`
@@ -40,18 +40,22 @@ read_specimens <- function(files, design = NULL, ..., window = NULL, slices = FA
   if (!is.null(design_file)) design <- read_design(design_file)
   check_design(design)
   own_windows <- is_several(window) && !all(vapply(window, is.numeric, NA) & lengths(window) <= 2)
-  others <- c(design_file, as.character(design[["window"]]), unlist(Filter(is.character, if (own_windows) window else list(window))))
+  window_files <- unlist(Filter(is.character, if (own_windows) window else list(window)))
+  others <- c(design_file, as.character(design[["window"]]), window_files)
   paths <- specimen_files(files, design, others, check_flag(slices))
   design <- matched_design(design, paths)
   paths <- attr(design, "paths")
   items <- lapply(seq_along(paths), function(k) {
-    own <- lapply(design[intersect(c("pixel", "voxel", "window"), names(design))], function(column) as.vector(column[[k]]))
+    own <- lapply(
+      design[intersect(c("pixel", "voxel", "window"), names(design))], function(column) as.vector(column[[k]])
+    )
     list(file = normalizePath(paths[k]), args = own)
   })
   twice <- intersect(names(items[[1]]$args), c(names(args), if (!is.null(window)) "window"))
   if (length(twice) > 0) abort("`", twice[1], "` is both an argument and a column of `design`. Give one of them.")
   if (own_windows) {
-    window <- window[match_files(names(window) %||% abort("A list of windows needs the files as its names."), paths, "window")]
+    if (is.null(names(window))) abort("A list of windows needs the files as its names.")
+    window <- window[match_files(names(window), paths, "window")]
     for (k in seq_along(items)) items[[k]]$args$window <- window[[k]]
   } else {
     args$window <- window
@@ -79,7 +83,9 @@ specimen_kind <- function(file, args) {
     return("curves")
   }
   # A damaged file fails again when it is read.
-  is_picture <- tryCatch(suppressWarnings(suppressMessages(is_picture_file(file))), fibrestat_error = function(failure) TRUE)
+  is_picture <- tryCatch(
+    suppressWarnings(suppressMessages(is_picture_file(file))), fibrestat_error = function(failure) TRUE
+  )
   if (is_picture) "pictures" else "scans"
 }
 
@@ -143,7 +149,9 @@ read_specimen <- function(file, kind, args) {
 # The hyperframe of the files that could be read.
 gather_specimens <- function(results, design, kinds) {
   names <- row.names(design)
-  with_name <- function(texts, name) ifelse(grepl(basename(name), texts, fixed = TRUE), texts, paste0("\"", name, "\": ", texts))
+  with_name <- function(texts, name) {
+    ifelse(grepl(basename(name), texts, fixed = TRUE), texts, paste0("\"", name, "\": ", texts))
+  }
   of_each <- function(what) unlist(Map(function(own, name) with_name(own[[what]], name), results, names))
   read <- vapply(results, function(own) is.null(own$error), NA)
   if (!any(read)) abort("No file could be read. ", of_each("error")[1], kind = "file")
@@ -157,12 +165,14 @@ gather_specimens <- function(results, design, kinds) {
       " does not, so their units differ. Give `pixel` or `voxel`, and `unitname`."
     )
   }
-  for (text in results[[which(read)[1]]]$messages) inform(labels[1], ": ", text)
+  for (text in unique(results[[which(read)[1]]]$messages)) inform(labels[1], ": ", text)
   inform("Read ", counted(sum(read), "specimen"), ".")
   one_warning({
     if (!all(read)) warn("Left out ", first_few(dQuote(names[!read], FALSE), "file", Inf), ".")
     for (text in c(of_each("error"), of_each("warnings"))) warn(text)
   })
   columns <- c(as.list(design[read, , drop = FALSE]), list(X = patterns))
-  do.call(spatstat.geom::hyperframe, c(columns, list(row.names = names[read], stringsAsFactors = FALSE, check.names = FALSE)))
+  do.call(
+    spatstat.geom::hyperframe, c(columns, list(row.names = names[read], stringsAsFactors = FALSE, check.names = FALSE))
+  )
 }

@@ -7,7 +7,7 @@
 # name      what the values are
 
 side_by_side <- function(summaries, labels) {
-  summaries <- lapply(unname(summaries), function(x) if (is.data.frame(x) && !inherits(x, "fv")) table_numbers(x) else x)
+  summaries <- lapply(unname(summaries), table_numbers)
   kind <- function(x) if (inherits(x, "fvgrid")) paste(x$name, x$argument, x$power) else summary_kind(x)
   kinds <- vapply(summaries, kind, "")
   if (any(kinds != kinds[1])) {
@@ -17,6 +17,9 @@ side_by_side <- function(summaries, labels) {
   unit <- shared_unit(lapply(summaries, unitname), labels)
   if (inherits(first, c("fvgrid", "fv"))) {
     return(grids_side_by_side(summaries, labels))
+  }
+  if (inherits(first, "fibre_profile")) {
+    return(profiles_side_by_side(summaries, labels, unit))
   }
   if (inherits(first, "length_cdf")) {
     at <- unique(stats::quantile(unlist(lapply(summaries, `$.length_cdf`, "visible")), 1:24 / 25, names = FALSE))
@@ -32,16 +35,26 @@ side_by_side <- function(summaries, labels) {
   list(x = names(terms[[1]]), xlab = "Term", values = matrix(unlist(terms), ncol = length(terms)), name = name)
 }
 
-# The numbers of a table's one row, or the crossings of a profile at each distance.
-table_numbers <- function(table) {
-  if (inherits(table, "fibre_profile")) {
-    return(stats::setNames(table$crossings, short(table$distance)))
-  }
-  if (nrow(table) == 1) unlist(Filter(is.numeric, table)) else table
+# The numbers of a table of one row, or else the summary as it is.
+table_numbers <- function(x) {
+  if (identical(class(x), "data.frame") && nrow(x) == 1) unlist(Filter(is.numeric, x)) else x
+}
+
+# Around a place the crossings are compared, and otherwise the length densities.
+profiles_side_by_side <- function(profiles, labels, unit) {
+  distance <- profiles[[1]]$distance
+  unlike <- !vapply(profiles, function(own) isTRUE(all.equal(own$distance, distance)), NA)
+  if (any(unlike)) abort(labels[unlike][1], " has other bands than ", labels[1], ". Give all the same `breaks`.")
+  sholl <- identical(profile_about(profiles[[1]])$around, "place")
+  values <- vapply(profiles, function(own) own[[if (sholl) "crossings" else "length_density"]] + 0, distance)
+  list(
+    x = distance, xlab = with_unit("Distance", unit), first = "distance", values = matrix(values, length(distance)),
+    name = if (sholl) "Crossings" else "Length density"
+  )
 }
 
 summary_kind <- function(x) {
-  known <- intersect(class(x), c("fv", "length_cdf", "orientation_tensor", "length_fit"))
+  known <- intersect(class(x), c("fv", "length_cdf", "orientation_tensor", "length_fit", "fibre_profile"))
   if (length(known) == 0 && (!is.numeric(x) || length(x) == 0)) {
     abort(
       "A summary must be an fv, an fvgrid, a distribution of lengths, an orientation tensor or some numbers, not ",

@@ -30,14 +30,16 @@
 #' cuts enters their mean lengths with the length that it can be expected to have.
 #'
 #' @section Intervals:
-#' With a `level`, each estimate is followed by its limits, as in `a11_lower` and `a11_upper`. They come from a jackknife
-#' over 40 parts of the fibres, or of their groups, which it takes as independent. So they are too narrow for bundles,
-#' and say nothing of how specimens differ: for that use [group_test()]. Those of an `alignment` near 0 lie too high.
+#' With a `level`, each estimate is followed by its limits, as in `a11_lower` and `a11_upper`. They come from a
+#' jackknife over 40 parts of the fibres, or of their groups, which it takes as independent. So they are too narrow for
+#' bundles, and say nothing of how specimens differ: for that use [group_test()]. Those of an `alignment` near 0 lie too
+#' high.
 #'
 #' @param x A pattern, a list of them, or a hyperframe such as [read_specimens()] gives.
 #' @param by What divides each specimen into rows. `"set"` for its sets of directions, which are found in all specimens
 #'   together; the name of a mark or another [measure][fibre-measures], or for one pattern a label for each fibre;
-#'   `"x"`, `"y"` or `"z"` for layers along that axis; or `"wall"` for layers by their depth below the window's boundary.
+#'   `"x"`, `"y"` or `"z"` for layers along that axis; or `"wall"` for layers by their depth below the window's
+#'   boundary.
 #' @param breaks The number of layers in each specimen, by default 5, or their limits. For a numeric measure, the limits
 #'   of its classes.
 #' @param level The confidence level of any intervals, such as 0.95.
@@ -100,7 +102,9 @@ about_specimen <- function(label, expr) {
 
 # For each pattern, a factor with the class of each fibre. All have the same levels.
 specimen_classes <- function(patterns, labels, by, breaks) {
-  if (!is_string(by) && length(patterns) > 1) abort("For several specimens `by` must be one name, not ", describe(by), ".")
+  if (!is_string(by) && length(patterns) > 1) {
+    abort("For several specimens `by` must be one name, not ", describe(by), ".")
+  }
   counts <- vapply(patterns, nfibres, 0L)
   values <- if (identical(by, "set") && !any(vapply(patterns, function(X) "set" %in% names(mark_table(X)), NA))) {
     direction_sets(if (length(patterns) == 1) patterns[[1]] else pooled_chords(patterns))
@@ -167,7 +171,9 @@ with_design <- function(tables, design, by) {
     design <- cbind(specimen = factor(row.names(design), row.names(design)), design)
   }
   clash <- intersect(names(design), names(rows))
-  if (length(clash) > 0) abort("The design and the table both have a column `", clash[1], "`. Rename that of the design.")
+  if (length(clash) > 0) {
+    abort("The design and the table both have a column `", clash[1], "`. Rename that of the design.")
+  }
   table <- cbind(design[rep(seq_along(tables), vapply(tables, nrow, 0L)), , drop = FALSE], rows)
   numbered <- !is.null(by) || "file" %in% names(design) || identical(row.names(design), paste(seq_along(tables)))
   row.names(table) <- if (!numbered) row.names(design)

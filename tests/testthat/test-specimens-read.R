@@ -2,7 +2,9 @@
 folder_of_specimens <- function(numbers, frame = parent.frame()) {
   folder <- withr::local_tempdir(.local_envir = frame)
   for (k in numbers) {
-    write.csv(data.frame(x0 = 1:k, y0 = 2, x1 = 1:k, y1 = 5), file.path(folder, paste0("s", k, ".csv")), row.names = FALSE)
+    write.csv(
+      data.frame(x0 = 1:k, y0 = 2, x1 = 1:k, y1 = 5), file.path(folder, paste0("s", k, ".csv")), row.names = FALSE
+    )
   }
   folder
 }
@@ -10,12 +12,15 @@ folder_of_specimens <- function(numbers, frame = parent.frame()) {
 read_quiet_specimens <- function(...) suppressMessages(read_specimens(...))
 
 test_that("files meet their rows of the design, however it names and orders them", {
+  withr::local_options(fibrestat.checks = FALSE)
   folder <- folder_of_specimens(c(2, 3, 10))
   expect_identical(read_quiet_specimens(folder, window = square(20))$file, c("s2.csv", "s3.csv", "s10.csv"))
   writeLines(c("file;dose", "s10;0,5", "s2.csv;1", "s3;2"), design <- file.path(folder, "plan.csv"))
   windows <- list(s2 = square(10), s3 = square(10), s10 = square(20))
   table <- specimen_table(read_quiet_specimens(folder, design, window = windows))
-  expect_equal(as.list(table[2:4]), list(dose = c(0.5, 1, 2), fibres = c(10, 2, 3), length_density = c(0.075, 0.06, 0.09)))
+  expect_equal(
+    as.list(table[2:4]), list(dose = c(0.5, 1, 2), fibres = c(10, 2, 3), length_density = c(0.075, 0.06, 0.09))
+  )
 })
 
 test_that("a design that does not fit, an idle argument and mixed units are refused by name", {
@@ -26,7 +31,9 @@ test_that("a design that does not fit, an idle argument and mixed units are refu
   refused(c("s2", "s3", "s3.csv"), '"s3.csv" twice')
   expect_error(read_specimens(folder, data.frame(name = "s2")), "a column `file`")
   expect_error(read_specimens(folder, pixel = 2), "`pixel` does not apply")
-  for (unit in c("mm", "cm")) write_fibres(rescale(as_fibres(copper$Lines), 1, unit), file.path(folder, paste0(unit, ".csv")))
+  for (unit in c("mm", "cm")) {
+    write_fibres(rescale(as_fibres(copper$Lines), 1, unit), file.path(folder, paste0(unit, ".csv")))
+  }
   expect_error(read_quiet_specimens(folder), '"cm.csv" is in cm, but "mm.csv" is in mm')
 })
 
@@ -48,8 +55,9 @@ test_that("pictures are specimens of their own, traced by the recipe of the firs
   skip_if_not_installed("png")
   folder <- withr::local_tempdir()
   for (k in 1:3) {
-    rows <- 20 * seq_len(k)
-    picture <- outer(1:80, 1:80, function(y, x) (x > 10 & x <= 70) * exp(-pmin((y - 20)^2, (y - max(rows))^2) / (1 + k)))
+    picture <- outer(
+      1:80, 1:80, function(y, x) (x > 10 & x <= 70) * exp(-pmin((y - 20)^2, (y - 20 * k)^2) / (1 + k))
+    )
     png::writePNG(0.1 + 0.8 * picture, file.path(folder, paste0("p", k, ".png")))
   }
   H <- read_quiet_specimens(folder, pixel = 0.5, unitname = "mm")
@@ -83,6 +91,9 @@ test_that("the specimens of a unit count as one, and the difference has Welch's 
   panels <- chart(group_test(H, "kind", c("fibres", "length_density"), unit = animal))$panels
   expect_identical(vapply(panels, `[[`, "", "ylab"), c("fibres", "length_density"))
   expect_equal(panels[[1]]$layers[[1]]$y, unname(100 * means[1:4]))
+  sholl <- group_test(H, "kind", fibre_profile, from = c(1, 0), breaks = c(0, 1.5, 3), unit = animal)
+  crossings <- function(X) fibre_profile(X, c(1, 0), c(0, 1.5, 3))$crossings[2]
+  expect_equal(layer_of(chart(sholl), "b")$y[2], mean(tapply(sapply(H$X, crossings), H$animal, mean)[5:8]))
   expect_error(group_test(H, "kind", intensity, unit = rep(1:6, 2)), 'The `unit` "2" is in two groups')
   expect_error(group_test(H, "kind", intensity, unit = "mouse"), "columns animal, kind")
   expect_error(group_test(lenght ~ kind, H), "no column `lenght`")
@@ -90,7 +101,9 @@ test_that("the specimens of a unit count as one, and the difference has Welch's 
 })
 
 test_that("blocks give the paired test, and the limits of a linear model", {
-  table <- data.frame(pair = rep(1:6, 2), kind = rep(c("a", "b"), each = 6), y = 10 * (1:6) + c(rep(0, 6), 1, 2, 1, 3, 2, 2))
+  table <- data.frame(
+    pair = rep(1:6, 2), kind = rep(c("a", "b"), each = 6), y = 10 * (1:6) + c(rep(0, 6), 1, 2, 1, 3, 2, 2)
+  )
   test <- group_test(y ~ kind | pair, table, nsim = 3999, seed = 1)
   expect_equal(test$p.value, 2 / 64, tolerance = 0.3)
   paired <- t.test(table$y[7:12], table$y[1:6], paired = TRUE, conf.level = 0.9)

@@ -20,7 +20,8 @@ test_that("a neuron's table has its orders and the volumes of its cones, and no 
   expect_identical(utils::tail(names(table), 3), c("tree", "type", "radius"))
   row <- expect_silent(specimen_table(X))
   expect_equal(
-    unlist(row[c("mean_length", "length", "volume", "tips", "order")], use.names = FALSE), c(6, 30, sum(cell_volumes), 3, 3)
+    unlist(row[c("mean_length", "length", "volume", "tips", "order")], use.names = FALSE),
+    c(6, 30, sum(cell_volumes), 3, 3)
   )
   expect_equal(specimen_table(X, by = "order")$length, c(10, 10, 10))
   expect_equal(fibre_lengths(subset(X, strahler == 1 & order > 2)), c(4, 6))
@@ -34,10 +35,12 @@ test_that("the soma and the radii of the nodes follow every verb, and come back 
   expect_equal(crossings(X), c(1, 3, 2))
   moved <- suppressMessages(rescale(shift(rotate(X, 1, axis = c(1, 2, 3)), c(1e4, 5, 6)), 0.5))
   expect_equal(crossings(moved, 2), c(1, 3, 2))
-  expect_equal(fibre_table(moved)[c("volume", "order")], data.frame(volume = 8 * cell_volumes, order = c(1, 2, 2, 3, 3)))
+  expect_equal(
+    fibre_table(moved)[c("volume", "order")], data.frame(volume = 8 * cell_volumes, order = c(1, 2, 2, 3, 3))
+  )
   expect_equal(crossings(X[4:5]), c(0, 2, 2))
   expect_equal(sum(fibre_table(split_fibres(X, 1))$volume), sum(cell_volumes))
-  expect_equal(fibre_profile(suppressMessages(as_fibres(X, square(c(-20, 20)))), breaks = c(0, 8))$length, 8)
+  expect_equal(fibre_profile(suppressMessages(as_fibres(X[-2], square(c(-20, 20)))), breaks = c(0, 8))$length, 8)
   box <- box3(c(-50, 50))
   both <- superimpose(X, as_fibres(list(rbind(1:3, 2:4)), box), shift(X, c(20, 0, 0)), W = box)
   expect_error(fibre_profile(both), "cells one by one")
@@ -88,7 +91,9 @@ test_that("a specimen's row has the true means, though the window cuts and favou
 
 test_that("layers, sets and marks divide a specimen exactly", {
   withr::local_options(fibrestat.checks = FALSE)
-  rows <- data.frame(x0 = c(1, 1, 2, 7), y0 = c(1, 2, 4, 1), x1 = c(4, 9, 2, 7), y1 = c(1, 2, 9, 7), kind = c("a", "a", "b", "b"))
+  rows <- data.frame(
+    x0 = c(1, 1, 2, 7), y0 = c(1, 2, 4, 1), x1 = c(4, 9, 2, 7), y1 = c(1, 2, 9, 7), kind = c("a", "a", "b", "b")
+  )
   X <- as_fibres(rows, square(10))
   layers <- specimen_table(X, by = "y", breaks = c(0, 5, 10, 20))
   expect_equal(as.list(layers[c("y", "fibres", "length_density", "a11")]), list(
@@ -123,7 +128,9 @@ test_that("a profile has the lengths, densities and angles of simple figures, an
   fault <- fibre_profile(X, list(rbind(c(-20, 0), c(20, 0))), c(0, 2, 5))
   expect_equal(fault$length_density, c(1 / 80, 19 / 120), tolerance = 1e-3)
   expect_equal(fault$angle, c(0, 16 * pi / 2 / 19), tolerance = 1e-3)
-  expect_equal(layers_of_type(chart(fault)$panels[[2]], "point")[[1]][c("x", "y")], list(x = c(1, 3.5), y = fault$angle))
+  expect_equal(
+    layers_of_type(chart(fault)$panels[[2]], "point")[[1]][c("x", "y")], list(x = c(1, 3.5), y = fault$angle)
+  )
   expect_equal(fibre_profile(X, square(c(-4, 4)), c(-4, 0, 9))$length, c(11, 11))
   expect_equal(sum(fibre_profile(X, Window(X))$length), 22)
   expect_error(fibre_profile(X), "`from` is needed")
@@ -132,7 +139,9 @@ test_that("a profile has the lengths, densities and angles of simple figures, an
 })
 
 test_that("contacts and pores are measured from each fibre's own surface", {
-  rods <- data.frame(x0 = c(0, 5, 2), y0 = c(5, 0, 0), z0 = c(1, 3, 9), x1 = c(10, 5, 2), y1 = c(5, 10, 9), z1 = c(1, 3, 9))
+  rods <- data.frame(
+    x0 = c(0, 5, 2), y0 = c(5, 0, 0), z0 = c(1, 3, 9), x1 = c(10, 5, 2), y1 = c(5, 10, 9), z1 = c(1, 3, 9)
+  )
   X <- as_fibres(cbind(rods, radius = c(0.5, 1, 3)), box3(c(0, 10)))
   expect_identical(nrow(fibre_contacts(X)), 0L)
   expect_equal(fibre_contacts(X, 0.6), data.frame(i = 1, j = 2, gap = 0.5, x = 5, y = 5, z = 1.75, angle = pi / 2))
@@ -149,7 +158,9 @@ test_that("the tensor of fourth order, and weights by volume, are means over the
   A <- orientation_tensor(X, order = 4, weights = "volume")
   u <- c(0.6, 0.8)
   expect_equal(as.array(A), (8 * (1:0 %o% 1:0 %o% 1:0 %o% 1:0) + 5 * (u %o% u %o% u %o% u)) / 13, ignore_attr = TRUE)
-  expect_equal(unlist(as.data.frame(A)[c("length", "a22", "a1112")], use.names = FALSE), c(7, 3.2 / 13, 5 * 0.216 * 0.8 / 13))
+  expect_equal(
+    unlist(as.data.frame(A)[c("length", "a22", "a1112")], use.names = FALSE), c(7, 3.2 / 13, 5 * 0.216 * 0.8 / 13)
+  )
   expect_equal(as.array(orientation_tensor(X, weights = c(4, 1))), as.matrix(A))
   marks(X) <- data.frame(`Volume [mm3]` = c(8, 5), check.names = FALSE)
   parts <- lapply(1:2, function(k) orientation_tensor(X[k], order = 4, weights = "volume"))
@@ -163,7 +174,9 @@ test_that("a plane cuts a pattern in the ellipses of its fibres", {
   P <- fibre_section(as_fibres(rods, cylinder_window(c(0, 0, 0), c(0, 0, 2), 5)), z = 1)
   expect_equal(c(P$y, marks(P)$major, marks(P)$angle[2]), c(1, sqrt(3), 0.2, 0.4, pi / 2))
   area <- 25 * pi
-  expected <- c(length_density = 3 / area, fraction = 0.03 * pi / area, orientation_factor = 2 / 3, a33 = 0.5, a22 = 0.5)
+  expected <- c(
+    length_density = 3 / area, fraction = 0.03 * pi / area, orientation_factor = 2 / 3, a33 = 0.5, a22 = 0.5
+  )
   expect_equal(unlist(summary(P)[names(expected)]), expected, tolerance = 1e-4)
   X <- as_fibres(rods[1:6], box3(c(-5, 5), c(-5, 5), c(0, 2)))
   expect_equal(vapply(c(0, 2), function(z) summary(fibre_section(X, z))$orientation_factor, 0), c(2, 2) / 3)

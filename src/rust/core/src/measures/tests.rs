@@ -185,3 +185,44 @@ fn touching_ellipses_are_parted_and_measured_in_uneven_light_and_at_the_edge() {
         assert_eq!(*cut, x < 7.0);
     }
 }
+
+/// A picture of 160 x 160 pixels of bright fibres 12 pixels thick, each with its centre, cosine and angle.
+fn found_among(truth: &[(Point<2>, f64, f64)]) -> Polished {
+    let random = &mut stream(6, 0);
+    let mut grey = |k: usize| {
+        let p = [(k % 160) as f64 + 0.5, (k / 160) as f64 + 0.5];
+        let depth = |&(centre, cosine, angle): &(Point<2>, f64, f64)| {
+            let ([x, y], (sin, cos)) = (sub(p, centre), angle.sin_cos());
+            6.0 - ((x * cos + y * sin) * cosine).hypot(y * cos - x * sin)
+        };
+        let near =
+            truth.iter().filter(|own| (own.0[0] - p[0]).abs() < 15.0 && (own.0[1] - p[1]).abs() < 15.0);
+        (0.6 * near.map(depth).fold(-9.0, f64::max) + 0.5).clamp(0.0, 1.0) + random.random_range(-0.1..0.1)
+    };
+    polished_section((0..25600).map(&mut grey).collect(), ([160; 2], 1.0), None, None, &Job::default())
+        .unwrap()
+}
+
+#[test]
+fn the_gaps_of_a_lattice_are_no_fibres_and_a_dense_packing_keeps_its_diameter() {
+    let random = &mut stream(7, 0);
+    let place = |k: i32, side: i32, step: Point<2>| {
+        [f64::from(k % side) * step[0] + 16.0, f64::from(k / side) * step[1] + 16.0]
+    };
+    let tilted = |k| (place(k, 5, [32.0; 2]), random.random_range(0.5..1.0), random.random_range(0.0..PI));
+    let packed = |k: i32| {
+        let [x, y] = place(k, 10, [12.3, 10.7]);
+        ([x + 6.15 * f64::from(k / 10 % 2), y], 1.0, 0.0)
+    };
+    for truth in [(0..25).map(tilted).collect::<Vec<_>>(), (0..100).map(packed).collect()] {
+        let found = found_among(&truth);
+        let diameter = found.ellipses.iter().map(|own| own.0.minor).sum::<f64>() / truth.len() as f64;
+        assert!(
+            found.bright && found.ellipses.len() == truth.len(),
+            "{} of {}",
+            found.ellipses.len(),
+            truth.len()
+        );
+        assert!((diameter - 12.0).abs() < 0.7, "{diameter}");
+    }
+}
