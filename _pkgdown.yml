@@ -24,6 +24,8 @@ reference:
   - title: Describing
     contents: [fibre_directions, orientation_tensor, density.fibres, distmap.fibres, scanline, fibre_network,
       plot.fibre_network]
+  - title: Tables
+    contents: [read_specimens, specimen_table, fibre_table, fibre_profile, fibre_contacts, fibre_section]
   - title: Clustering and alignment
     contents: [Kfibre, fit_density, predict.fibre_density, fvgrid, plot.fvgrid]
   - title: Tests

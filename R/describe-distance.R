@@ -13,6 +13,9 @@
 #' @param extras Whether to add the attribute `index`, a map of which fibre is the nearest, and in 2D `bdry`, the
 #'   distance to the boundary.
 #' @param clip Whether the map is `NA` outside the window.
+#' @param surface Whether to measure to the nearest surface, by each fibre's `diameter`, and not to the centre lines.
+#'   The distance is 0 inside a fibre. Elsewhere it is the radius of the largest pore around that place: the share of
+#'   the map above r is where the centre of a particle of radius r has room.
 #' @param k Which neighbours: 1 for the nearest, or for instance `1:3`.
 #' @param type Only `"separation"`.
 #' @return `distmap()` returns an `im`, or in 3D a volume. `distfun()` returns a function of `x`, `y` and in 3D `z`,
@@ -27,11 +30,11 @@
 #' summary(nndist(X))
 #' @importFrom spatstat.geom distmap
 #' @export
-distmap.fibres <- function(X, ..., extras = TRUE, clip = FALSE) {
+distmap.fibres <- function(X, ..., extras = TRUE, clip = FALSE, surface = FALSE) {
   check_version(X)
   clip <- check_flag(clip)
   grid <- map_grid(X$window, ...)
-  nearest <- nearest_fibres(X, grid$centres)
+  nearest <- nearest_fibres(X, grid$centres, surface_radii(X, surface))
   distances <- grid_map(grid, nearest$distance, with_unit("Distance", unitname(X)), clip)
   if (!check_flag(extras)) {
     return(distances)
@@ -44,20 +47,27 @@ distmap.fibres <- function(X, ..., extras = TRUE, clip = FALSE) {
   structure(distances, index = grid_map(grid, nearest$fibre, "Nearest fibre", clip), bdry = boundary)
 }
 
-nearest_fibres <- function(X, places) {
-  core(rs_nearest_fibres(X, core_window(X$window), places, new_job("Distances")))
+nearest_fibres <- function(X, places, radii = NULL) {
+  core(rs_nearest_fibres(X, core_window(X$window), places, as.double(radii), new_job("Distances")))
+}
+
+surface_radii <- function(X, surface) {
+  if (check_flag(surface)) {
+    diameters <- marked_diameters(X) %||% abort("`surface` needs the fibres' thickness. Give them a mark `diameter`.")
+    fibre_sizes(X, diameters, "diameter") / 2
+  }
 }
 
 #' @rdname distmap.fibres
 #' @importFrom spatstat.geom distfun
 #' @export
-distfun.fibres <- function(X, ...) {
-  check_version(X)
+distfun.fibres <- function(X, ..., surface = FALSE) {
+  radii <- surface_radii(check_version(X), surface)
   check_dots(..., ignore = NULL)
   to_fibres <- function(x, ...) {
     others <- Filter(Negate(is.null), list(...))
     places <- check_places(if (length(others) > 0) c(list(x = x), others) else x, "x", ncol(X$vertices))
-    nearest_fibres(X, places)$distance
+    nearest_fibres(X, places, radii)$distance
   }
   if (ncol(X$vertices) == 3) {
     return(function(x, y = NULL, z = NULL) to_fibres(x, y = y, z = z))

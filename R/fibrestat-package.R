@@ -20,6 +20,8 @@
 #' | Could it be chance? Does my model fit? | [envelope_test()], [null_model()], [envelope.fibres()] |
 #' | Do two types attract? Do points lie near fibres? | [Kfibre_cross()], [Kfibre_points()], [mark_correlation()] |
 #' | Where are the fibres crowded? | [Kfibre_local()] |
+#' | What are the numbers to report? | [read_specimens()], [specimen_table()], [fibre_table()], [fibre_section()] |
+#' | What touches, and what changes with distance? | [fibre_contacts()], [fibre_profile()] |
 #' | Do groups of specimens differ? | [group_test()], [pool.fvgrid()], [confint.fvgrid()] |
 #' | How long are the fibres, given that the window cuts them? | [length_cdf()], [fit_lengths()], [goodness_test()] |
 #' | Which curves or surfaces have similar shapes? | [currents_dist()], [as_surfaces()] |

@@ -98,6 +98,8 @@ merge_contents <- function(each, window, how) {
   if (length(gather(own_group)) > 0) {
     geometry$group <- joined(function(contents) group_numbers(own_group(contents) %||% seq_along(contents$id)), counts)
   }
+  neurons <- lapply(each, function(contents) contents[["neuron"]] %||% contents$geometry[["neuron"]])
+  geometry$neuron <- combined_neurons(neurons, counts, ncol(geometry$vertices))
   source <- factor(rep(names(each), counts), names(each))
   stems <- tools::file_path_sans_ext(names(each), compression = TRUE)
   labels <- paste(

@@ -8,6 +8,7 @@ description_version <- 2L
 
 # The columns of stored_columns(), and last among them any groups.
 pattern_columns <- function(X, format) {
+  if (!is.null(X[["neuron"]])) X$marks <- cbind(mark_table(X), neuron_columns(X))
   if (!is.null(X$group)) {
     X$marks <- structure(c(mark_table(X), list(group = X$group)), class = "data.frame", row.names = seq_along(X$id))
   }
@@ -122,6 +123,7 @@ check_unchanged <- function(stored, contents) {
 restore_pattern <- function(X, stored, own_window) {
   if (own_window && !is.null(stored$window)) X$bounding_box <- stored$bounding_box
   if (!is.null(stored$group)) X <- restore_groups(X, stored$group)
+  X <- restore_neuron(X)
   if (!is.null(X$marks)) {
     known <- names(X$marks) %in% names(stored$columns)
     names(X$marks)[known] <- vapply(stored$columns[names(X$marks)[known]], `[`, "", 2)

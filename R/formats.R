@@ -90,6 +90,7 @@ curve_contents <- function(curves, format) {
   planar <- format %in% c("svg", "roi")
   geometry <- new_geometry(if (planar) curves$vertices[, 1:2, drop = FALSE] else curves$vertices, curves$sizes, owners)
   if (curves$branched) geometry$group <- marks$tree
+  geometry$neuron <- new_neuron(curves$neuron, 3)
   list(
     geometry = geometry, id = id, marks = marks, stored = stored,
     unit = if (length(curves$unit) > 0) length_unit(curves$unit), crs = stored$crs,

@@ -75,7 +75,7 @@ simulate.shuffle_model <- function(object, nsim = 1, seed = NULL, window = NULL,
     shifts <- 0 * object$centres
     shifts[moved, ] <- dealt - task$centres
     X$vertices <- X$vertices + shifts[owners, , drop = FALSE]
-    X
+    move_somata(X, function(places, fibres) places + shifts[fibres, , drop = FALSE])
   })
 }
 

@@ -25,6 +25,7 @@ st_transform.fibres <- function(x, crs, ..., from = NULL) {
     points
   }
   x$vertices <- project(x$vertices)
+  x <- move_somata(x, function(places, fibres) project(places))
   x$tracing$missed <- project(x[["tracing"]][["missed"]])
   # A new map of the same ground changes no length but by its unit.
   ratio <- unit_metres(unitname(x)) / unit_metres(crs_unit(crs))

@@ -68,9 +68,11 @@
 #' plot(X, over = V)
 #' @export
 trace_fibres <- function(volume, threshold = NULL, foreground = NULL, min_length = NULL, angle = NULL, gap = NULL,
-                         ends = NULL, width = NULL, window = NULL, block = NULL) {
+                         ends = NULL, width = NULL, window = NULL, block = NULL, tracer = NULL) {
+  # STAND-IN: drop this line and the argument `tracer`.
+  if (!is.null(tracer)) list2env(tracer$tracing[c("foreground", "width", "min_length")], environment())
   wishes <- segmentation_wishes(threshold, foreground, width)
-  if (is.character(volume) && is.null(dim(volume))) volume <- open_image(volume)
+  if (is.character(volume) && is.null(dim(volume))) volume <- warn_if_stacked(open_image(volume), volume)
   settings <- function(side) tracing_settings(side, min_length, angle, gap, ends)
   if (inherits(volume, "fibre_scan")) {
     return(trace_blocks(volume, wishes, settings(volume$voxel), window, block))
@@ -95,6 +97,17 @@ trace_fibres <- function(volume, threshold = NULL, foreground = NULL, min_length
 check_not_blank <- function(values) {
   known <- if (is.raw(values)) values else values[!is.na(values)]
   if (all(known == known[1])) abort("The image is blank: all its values are the same. Check the file and the window.")
+}
+
+# Separate pictures of one size would pass for a scan. A folder of many is one, as a rule.
+warn_if_stacked <- function(image, file) {
+  if (length(image[["bytes"]]) > 1 && (length(file) > 1 || image$size[3] < 30)) {
+    warn(
+      "The ", counted(length(image$bytes), "picture"), " were stacked as the slices of one volume. If each is a ",
+      "specimen, use read_specimens(). If they are slices, say so with trace_fibres(open_volume(files))."
+    )
+  }
+  image
 }
 
 open_image <- function(file) if (is_picture_file(file)) read_image(file) else open_volume(file)

@@ -21,11 +21,11 @@ draw <- function(k) {
   rows
 }
 rates <- vapply(seq_along(designs), function(k) {
-  rowMeans(replicate(600, with(designs[[k]](draw(k)), c(p.value <= 0.05, differences$lower * differences$upper < 0))))
+  rowMeans(replicate(400, with(designs[[k]](draw(k)), c(p.value <= 0.05, differences$lower * differences$upper < 0))))
 }, c(0, 0))
 record(
   "study-groups-designs", "Tests of nested, paired and blocked designs",
-  "600 studies of each design without an effect: the share that p <= 0.05 rejects, and that the 95% interval covers.",
+  "400 studies of each design without an effect: the share that p <= 0.05 rejects, and that the 95% interval covers.",
   data.frame(design = names(designs), rejected = rates[1, ], covered = rates[2, ])
 )
 
@@ -34,7 +34,7 @@ truth <- c(
   fraction = 3 * pi / 4 * (0.05^2 + 0.04^2 / 12), a33 = 1 / 3
 )
 model <- segment_model(3, length_law("gamma", shape = 4, rate = 4))
-plates <- lapply(simulate(model, 150, window = box3(c(0, 6), c(0, 6), c(0, 2))), function(X) {
+plates <- lapply(simulate(model, 100, window = box3(c(0, 6), c(0, 6), c(0, 2))), function(X) {
   marks(X) <- data.frame(diameter = runif(nfibres(X), 0.03, 0.07))
   X
 })
@@ -43,7 +43,7 @@ columns <- function(ending) t(rows[paste0(names(truth), ending)])
 record(
   "study-measures-table", "The table of a specimen",
   paste(
-    "150 plates of about", round(mean(rows$fibres), -1), "fibres, whose mean length is half the plate's thickness."
+    "100 plates of about", round(mean(rows$fibres), -1), "fibres, whose mean length is half the plate's thickness."
   ),
   data.frame(
     column = names(truth), mean_over_truth = rowMeans(columns("")) / truth,

@@ -7,9 +7,9 @@
 \alias{nnwhich.fibres}
 \title{Distances to the nearest fibre}
 \usage{
-\method{distmap}{fibres}(X, ..., extras = TRUE, clip = FALSE)
+\method{distmap}{fibres}(X, ..., extras = TRUE, clip = FALSE, surface = FALSE)
 
-\method{distfun}{fibres}(X, ...)
+\method{distfun}{fibres}(X, ..., surface = FALSE)
 
 \method{nndist}{fibres}(X, ..., k = 1, type = "separation")
 
@@ -24,6 +24,10 @@
 distance to the boundary.}
 
 \item{clip}{Whether the map is \code{NA} outside the window.}
+
+\item{surface}{Whether to measure to the nearest surface, by each fibre's \code{diameter}, and not to the centre lines.
+The distance is 0 inside a fibre. Elsewhere it is the radius of the largest pore around that place: the share of
+the map above r is where the centre of a particle of radius r has room.}
 
 \item{k}{Which neighbours: 1 for the nearest, or for instance \code{1:3}.}
 

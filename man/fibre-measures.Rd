@@ -6,7 +6,8 @@
 \description{
 Every argument that takes a value for each fibre, such as \code{by}, \code{weights}, \code{colour}, \code{subset}, \code{feature}, \code{mark} or
 \code{diameter}, also takes the name of a mark, or of one of the measures below. A name that works in one works in all.
-Where a mark and a measure have the same name, the mark is meant. A single vector of marks is called \code{marks}.
+Where a mark and a measure have the same name, the mark is meant. A single vector of marks is called \code{marks}. In
+\code{subset()}, a variable of your own comes before the measures that \code{\link[=fibre_table]{fibre_table()}} adds, such as \code{cut}.
 }
 \details{
 \tabular{ll}{
@@ -17,6 +18,8 @@ Where a mark and a measure have the same name, the mark is meant. A single vecto
    \code{length} \tab its length in the window \cr
    \code{azimuth}, \code{plunge}, \code{tortuosity} \tab as in \code{\link[=fibre_directions]{fibre_directions()}}; \code{plunge} only in 3D \cr
    \code{diameter} \tab its thickness in the pattern's unit, if a mark gives that \cr
+   \code{cut}, \code{curvature}, \code{volume} \tab as in \code{\link[=fibre_table]{fibre_table()}}; \code{volume} only with a \code{diameter} \cr
+   \code{parent}, \code{order}, \code{strahler} \tab as in \code{\link[=fibre_table]{fibre_table()}}, for trees \cr
    \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1} \tab its first and its last vertex \cr
 }
 }

@@ -59,7 +59,8 @@ origin, and \code{flipxy()} swaps x and y.
 \code{rescale()}, \code{scalardilate()} and \code{affine()} also convert the marks that are lengths, areas or volumes: see
 \link{fibre-measures} for the names that count as such. Where \code{affine()} stretches the axes unequally, a length grows as
 its fibre does, and a thickness so that the fibre keeps its share of the area or volume. Other marks, the groups and
-the record of tracing stay. A coordinate reference system no longer applies, and is dropped.
+the record of tracing stay, and a neuron's soma moves with it. A coordinate reference system no longer applies, and
+is dropped.
 }
 \examples{
 X <- as_fibres(copper$Lines)

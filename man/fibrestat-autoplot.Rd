@@ -3,9 +3,10 @@
 %   R/describe-scanline.R, R/describe-tensor-plot.R, R/fibres-plot.R,
 %   R/fv-grid-plot.R, R/fv.R, R/grains-methods.R, R/inference-plot.R,
 %   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-goodness.R,
-%   R/lengths-plot.R, R/lengths-sets.R, R/network-plot.R, R/points-f.R,
+%   R/lengths-plot.R, R/lengths-sets.R, R/measures-profile.R,
+%   R/measures-section-methods.R, R/network-plot.R, R/points-f.R,
 %   R/points-plot.R, R/points-test.R, R/scans-disk.R, R/scans-volume.R,
-%   R/specimens-groups-methods.R, R/surfaces-methods.R, R/window-methods.R
+%   R/specimens-groups-plot.R, R/surfaces-methods.R, R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
 \alias{autoplot.local_kfunction}
@@ -21,6 +22,8 @@
 \alias{autoplot.goodness_test}
 \alias{autoplot.length_cdf}
 \alias{autoplot.length_sets}
+\alias{autoplot.fibre_profile}
+\alias{autoplot.fibre_section}
 \alias{autoplot.fibre_network}
 \alias{autoplot.Fpole}
 \alias{autoplot.pole_order}
@@ -57,6 +60,10 @@ autoplot.goodness_test(object, ...)
 autoplot.length_cdf(object, ...)
 
 autoplot.length_sets(object, ...)
+
+autoplot.fibre_profile(object, ...)
+
+autoplot.fibre_section(object, ...)
 
 autoplot.fibre_network(object, ...)
 

@@ -26,6 +26,8 @@ the window's units.
    Could it be chance? Does my model fit? \tab \code{\link[=envelope_test]{envelope_test()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr
    Do two types attract? Do points lie near fibres? \tab \code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=Kfibre_points]{Kfibre_points()}}, \code{\link[=mark_correlation]{mark_correlation()}} \cr
    Where are the fibres crowded? \tab \code{\link[=Kfibre_local]{Kfibre_local()}} \cr
+   What are the numbers to report? \tab \code{\link[=read_specimens]{read_specimens()}}, \code{\link[=specimen_table]{specimen_table()}}, \code{\link[=fibre_table]{fibre_table()}}, \code{\link[=fibre_section]{fibre_section()}} \cr
+   What touches, and what changes with distance? \tab \code{\link[=fibre_contacts]{fibre_contacts()}}, \code{\link[=fibre_profile]{fibre_profile()}} \cr
    Do groups of specimens differ? \tab \code{\link[=group_test]{group_test()}}, \code{\link[=pool.fvgrid]{pool.fvgrid()}}, \code{\link[=confint.fvgrid]{confint.fvgrid()}} \cr
    How long are the fibres, given that the window cuts them? \tab \code{\link[=length_cdf]{length_cdf()}}, \code{\link[=fit_lengths]{fit_lengths()}}, \code{\link[=goodness_test]{goodness_test()}} \cr
    Which curves or surfaces have similar shapes? \tab \code{\link[=currents_dist]{currents_dist()}}, \code{\link[=as_surfaces]{as_surfaces()}} \cr

@@ -4,15 +4,18 @@
 \alias{orientation_tensor}
 \alias{plot.orientation_tensor}
 \alias{as.matrix.orientation_tensor}
+\alias{as.array.orientation_tensor}
 \alias{as.data.frame.orientation_tensor}
 \alias{confint.orientation_tensor}
 \title{The orientation tensor, as a whole, along an axis or on a grid}
 \usage{
-orientation_tensor(X, by = NULL, breaks = NULL)
+orientation_tensor(X, by = NULL, breaks = NULL, order = 2, weights = NULL)
 
 \method{plot}{orientation_tensor}(x, parm = NULL, level = 0.95, ...)
 
 \method{as.matrix}{orientation_tensor}(x, ...)
+
+\method{as.array}{orientation_tensor}(x, ...)
 
 \method{as.data.frame}{orientation_tensor}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -25,6 +28,12 @@ orientation_tensor(X, by = NULL, breaks = NULL)
 
 \item{breaks}{For one axis, the number of layers or their limits. For several, a number of cells for all or for
 each, or a list with such an entry for each. By default a layer or cell gets some tens of fibres.}
+
+\item{order}{2, or 4 to add the mean of \eqn{u u u u}, which solvers need for the stiffness or the flow.}
+
+\item{weights}{\code{"volume"} counts each fibre by its volume, and \code{"length"}, the default, by its length. Otherwise a
+number for each fibre, or the \link[=fibre-measures]{name} of one, by which its length is multiplied. The volume is that
+of a mark with such a name, or else follows from the \code{diameter}.}
 
 \item{x, object}{A result of \code{orientation_tensor()}.}
 
@@ -39,11 +48,12 @@ a plot of a profile the diagonal.}
 }
 \value{
 An object of class \code{orientation_tensor}. \code{as.matrix()} gives the tensor of the whole window, \verb{$values} its
-eigenvalues and \verb{$vectors} its eigenvectors, as columns.
+eigenvalues and \verb{$vectors} its eigenvectors, as columns. \code{as.array()} gives the tensor of the \code{order} asked for.
 
 \code{as.data.frame()} has a row for each layer or cell: its centre, the \code{length} in it, the number of independent
 \code{fibres}, the terms, the \code{azimuth} and \code{plunge} of the main direction in degrees, and the \code{alignment}, which is the
-first eigenvalue rescaled to run from 0 to 1. An empty cell has \code{NA}.
+first eigenvalue rescaled to run from 0 to 1. An empty cell has \code{NA}. With \code{order = 4}, the distinct terms \code{a1111},
+\code{a1112} and so on follow.
 
 \code{confint()} returns a matrix with a row for each term, or with \code{by} a data frame with a row for each term and cell.
 }
@@ -67,6 +77,7 @@ X <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat
 A <- orientation_tensor(X)
 A
 confint(A, c("a33", "lambda1"))
+as.array(orientation_tensor(X, order = 4))[, , 3, 3]
 plot(orientation_tensor(X, by = "z", breaks = 4))
 plot(orientation_tensor(copper$Lines, by = c("x", "y")))
 }

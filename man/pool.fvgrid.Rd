@@ -33,7 +33,7 @@ such as that of \code{\link[=Kfibre_points]{Kfibre_points()}}, is pooled by spat
    Summary \tab Default weight \cr
    An \link{fvgrid}, such as \code{\link[=Kfibre]{Kfibre()}} or \code{\link[=Kcurrents]{Kcurrents()}} \tab The number of fibres or shapes \cr
    \code{\link[=length_cdf]{length_cdf()}} \tab The corrected number of fibres \cr
-   \code{\link[=orientation_tensor]{orientation_tensor()}}, for the whole specimen \tab The length of fibre \cr
+   \code{\link[=orientation_tensor]{orientation_tensor()}}, for the whole specimen \tab The length of fibre, times any \code{weights} \cr
 }
 
 

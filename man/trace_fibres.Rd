@@ -14,7 +14,8 @@ trace_fibres(
   ends = NULL,
   width = NULL,
   window = NULL,
-  block = NULL
+  block = NULL,
+  tracer = NULL
 )
 }
 \arguments{

@@ -154,15 +154,17 @@ fn rs_pool(values: Robj, sizes: &[f64]) -> Robj {
     })
 }
 
-/// The `task` has the specimens' `sizes` and their `groups`, from 1.
+/// The `task` has the specimens' `sizes` and their `groups` and `blocks`, from 1.
 #[extendr]
 fn rs_group_test(values: Robj, task: Robj, job: Robj) -> Robj {
     respond(|| {
         let (values, sizes, replicates) =
             (columns_from(&values)?, task.numbers("sizes")?, all_replicates(&task)?);
         let groups: Vec<usize> = task.numbers("groups")?.iter().map(|&group| group as usize - 1).collect();
+        let mut blocks = vec![Vec::new(); groups.len()];
+        task.numbers("blocks")?.iter().enumerate().for_each(|(k, &block)| blocks[block as usize - 1].push(k));
         let test = run(&job, |job| {
-            Specimens { values: values.view(), sizes: &sizes }.test(&groups, &replicates, job)
+            Specimens { values: values.view(), sizes: &sizes }.test(&groups, &blocks, &replicates, job)
         })?;
         Ok(list!(p = test.p_value, pairs = test.pairs, cells = test.cells, gaps = test.gaps).into())
     })

@@ -29,6 +29,7 @@ mod inference;
 mod kfunction;
 mod laws;
 mod lengths;
+mod measures;
 mod models;
 mod network;
 mod points;
@@ -53,6 +54,7 @@ extendr_module! {
     use kfunction;
     use laws;
     use lengths;
+    use measures;
     use models;
     use points;
     use run;

@@ -20,6 +20,7 @@ pub mod job;
 pub mod kfunction;
 pub mod laws;
 pub mod lengths;
+pub mod measures;
 pub mod memory;
 pub mod models;
 pub mod network;

@@ -22,7 +22,7 @@ const FLOORS: [&[&str]; 7] = [
         "describe",
         "diagnose",
     ],
-    &["inference"],
+    &["inference", "measures"],
 ];
 
 fn floor(module: &str) -> Option<usize> {

@@ -90,6 +90,7 @@ fn curves_to(curves: Curves) -> Robj {
         warnings = curves.warnings,
         notes = curves.notes,
         branched = curves.branched,
+        neuron = points_to(&curves.neuron),
         page_height = Vec::from_iter(curves.page_height)
     )
     .into()

@@ -11,27 +11,34 @@ pub type Nearest = (f64, Option<usize>);
 
 const NOTHING: Nearest = (f64::INFINITY, None);
 
-/// The nearest fibre to each point.
+/// The nearest fibre to each point: with `radii`, by the distance to its surface, which is 0 inside it.
 pub fn nearest_fibres<const D: usize>(
     pieces: &Fibres<D>,
+    radii: &[f64],
     points: &[Point<D>],
     job: &Job,
 ) -> Result<Vec<Nearest>> {
     job.check_memory(60.0 * points.len() as f64, "The distances", "Ask for fewer places.")?;
     let tree = SegmentTree::new(pieces, job)?;
+    let widest = radii.iter().copied().fold(0.0, f64::max);
     let mut found = vec![NOTHING; points.len()];
     job.begin(points.len());
     found.par_chunks_mut(256).zip(points.par_chunks(256)).try_for_each(|(found, points)| {
-        for ((limit, fibre), &p) in found.iter_mut().zip(points) {
+        for ((least, fibre), &p) in found.iter_mut().zip(points) {
             tree.search(
                 [p, p],
-                limit,
+                &mut { f64::INFINITY },
                 |_| true,
                 |edge, gap| {
-                    *fibre = Some(pieces.owners()[edge.part as usize] as usize);
-                    gap
+                    let owner = pieces.owners()[edge.part as usize] as usize;
+                    let gap = gap - radii.get(owner).unwrap_or(&0.0);
+                    if gap < *least {
+                        (*least, *fibre) = (gap, Some(owner));
+                    }
+                    *least + widest
                 },
             );
+            *least = least.max(0.0);
         }
         job.advance(points.len())
     })?;

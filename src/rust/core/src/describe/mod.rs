@@ -19,4 +19,4 @@ pub use distance::{nearest_fibres, neighbours, Nearest};
 pub use lattice::{pixellate, Lattice};
 pub use scanline::{scanline, Crossing};
 pub use sets::{direction_sets, Sets};
-pub use tensor::{orientation_tensors, Tensor};
+pub use tensor::{fourth_order_tensors, orientation_tensors, Tensor};

@@ -112,6 +112,9 @@ pub struct Curves {
     pub notes: Vec<String>,
     /// Whether the polylines are the branches of the objects that the mark `tree` numbers.
     pub branched: bool,
+    /// For each branch of a neuron: the centre of its soma, or [`MISSING`]; then its volume as cones from node to node,
+    /// over that as a cylinder of its `radius`.
+    pub neuron: Vec<[f64; 4]>,
     /// In a drawing, the sum of the y of its top and bottom edges, if it states them.
     pub page_height: Option<f64>,
 }

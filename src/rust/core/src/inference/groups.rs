@@ -70,8 +70,15 @@ impl Specimens<'_> {
         Pooled { mean, variance, effective: 1.0 / squares }
     }
 
-    /// The specimens' `groups` are numbered from 0, and each has at least two.
-    pub fn test(&self, groups: &[usize], replicates: &Replicates, job: &Job) -> Result<GroupTest> {
+    /// The specimens' `groups` are numbered from 0, and each has at least two. They change places only within their
+    /// `blocks`, each of which lists its specimens.
+    pub fn test(
+        &self,
+        groups: &[usize],
+        blocks: &[Vec<usize>],
+        replicates: &Replicates,
+        job: &Job,
+    ) -> Result<GroupTest> {
         let all = self.pooled(0..groups.len());
         // Values that differ by rounding alone count as equal.
         let floor =
@@ -80,7 +87,11 @@ impl Specimens<'_> {
             |found: &Differences| [found.pairs.iter().sum(), largest(&found.pairs), largest(&found.cells)];
         let permute = |random: &mut Random, _: &Job| {
             let mut groups = groups.to_vec();
-            groups.shuffle(random);
+            for block in blocks {
+                let mut own: Vec<usize> = block.iter().map(|&k| groups[k]).collect();
+                own.shuffle(random);
+                block.iter().zip(own).for_each(|(&k, group)| groups[k] = group);
+            }
             Ok(summary(&self.differences(&groups, &floor)))
         };
         let (observed, permuted) = (self.differences(groups, &floor), replicates.draw(job, permute)?);
@@ -141,7 +152,8 @@ mod tests {
         let values = array![[1.0, 3.0], [1.2, 3.0], [0.9, 3.0], [5.0, 3.0], [5.1, 3.0], [5.3, 3.0]];
         let replicates = Replicates { seed: 1, indices: (0..4000).collect(), attempts: 1 };
         let specimens = Specimens { values: values.view(), sizes: &[1.0; 6] };
-        let test = specimens.test(&[0, 0, 0, 1, 1, 1], &replicates, &Job::default()).unwrap();
+        let test =
+            specimens.test(&[0, 0, 0, 1, 1, 1], &[(0..6).collect()], &replicates, &Job::default()).unwrap();
         // Two of the twenty ways to choose three.
         assert!((test.p_value - 0.1).abs() < 0.015);
         assert_eq!((test.pairs[0], test.cells[0], test.cells[1]), (test.p_value, test.p_value, 1.0));

@@ -52,7 +52,7 @@ pub fn sections(
             }
         }
     }
-    let mut curves = tree::sections(&nodes, &tree::children(&nodes), job)?;
+    let mut curves = tree::sections(&nodes, &tree::children(&nodes), None, false, job)?;
     curves.marks.retain(|mark| mark.0 != "type" && (mark.0 != "radius" || !radii.is_empty()));
     let lone = with_degree(|n| n == 0).count();
     if lone > 0 {

@@ -21,17 +21,14 @@ fn typed<const N: usize>(expected: [(u8, u8); N]) -> Vec<(f64, String)> {
 
 #[test]
 fn a_section_ends_where_the_compartment_changes() {
-    assert_eq!(
-        sections("swc", forked([1, 1, 3, 3, 3, 2, 3, 3])),
-        typed([(1, 1), (2, 3), (1, 3), (1, 2), (2, 3)])
-    );
+    assert_eq!(sections("swc", forked([1, 1, 3, 3, 3, 2, 3, 3])), typed([(2, 3), (1, 3), (1, 2), (2, 3)]));
     assert_eq!(sections("swc", forked([1, 3, 5, 5, 5, 5, 6, 6])), typed([(1, 3), (2, 5), (2, 5), (2, 6)]));
 }
 
 #[test]
 fn types_that_mark_forks_tips_and_synapses_are_no_compartments() {
     assert_eq!(sections("swc", forked([1, 0, 0, 5, 0, 6, 0, 6])), typed([(3, 0), (2, 0), (2, 0)]));
-    assert_eq!(sections("swc", forked([1, 1, 1, 5, 2, 6, 3, 6])), typed([(2, 1), (1, 2), (2, 2), (2, 3)]));
+    assert_eq!(sections("swc", forked([1, 1, 1, 5, 2, 6, 3, 6])), typed([(1, 2), (2, 2), (2, 3)]));
     let text = format!("# 7 = presynapses, 8 = postsynapses\n{}", forked([0, 7, 0, 5, 8, 6, 0, 6]));
     assert_eq!(sections("swc", text), typed([(3, 0), (2, 0), (2, 0)]));
 }
