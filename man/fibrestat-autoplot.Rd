@@ -5,8 +5,11 @@
 %   R/inference-sets.R, R/laws-density-methods.R, R/lengths-fit-plot.R,
 %   R/lengths-goodness.R, R/lengths-plot.R, R/lengths-sets.R,
 %   R/network-blocks.R, R/network-grid.R, R/network-plot.R, R/points-f.R,
+%   R/laws-density-methods.R, R/lengths-fit-plot.R, R/lengths-goodness.R,
+%   R/lengths-plot.R, R/lengths-sets.R, R/measures-profile.R,
+%   R/measures-section-methods.R, R/network-plot.R, R/points-f.R,
 %   R/points-plot.R, R/points-test.R, R/scans-disk.R, R/scans-volume.R,
-%   R/specimens-groups-methods.R, R/surfaces-methods.R, R/window-methods.R
+%   R/specimens-groups-plot.R, R/surfaces-methods.R, R/window-methods.R
 \name{fibrestat-autoplot}
 \alias{fibrestat-autoplot}
 \alias{autoplot.local_kfunction}
@@ -25,6 +28,8 @@
 \alias{autoplot.length_sets}
 \alias{autoplot.fibre_blocks}
 \alias{autoplot.fibre_grid}
+\alias{autoplot.fibre_profile}
+\alias{autoplot.fibre_section}
 \alias{autoplot.fibre_network}
 \alias{autoplot.Fpole}
 \alias{autoplot.pole_order}
@@ -67,6 +72,9 @@ autoplot.length_sets(object, ...)
 autoplot.fibre_blocks(object, ...)
 
 autoplot.fibre_grid(object, ...)
+autoplot.fibre_profile(object, ...)
+
+autoplot.fibre_section(object, ...)
 
 autoplot.fibre_network(object, ...)
 

@@ -30,6 +30,7 @@ mod kfunction;
 mod laws;
 mod lengths;
 mod memory;
+mod measures;
 mod models;
 mod network;
 mod points;
@@ -55,6 +56,7 @@ extendr_module! {
     use kfunction;
     use laws;
     use lengths;
+    use measures;
     use models;
     use points;
     use run;

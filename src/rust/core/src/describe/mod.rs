@@ -22,4 +22,4 @@ pub use lattice::{pixellate, Lattice};
 pub use scanline::{scanline, Crossing};
 pub use sets::{direction_sets, Sets};
 pub use spacing::{line_pairs, Log, PairSummary};
-pub use tensor::{orientation_tensors, Tensor};
+pub use tensor::{fourth_order_tensors, orientation_tensors, Tensor};
