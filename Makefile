@@ -10,7 +10,7 @@ TARBALL := build/fibrestat_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { print "--features avx512" }')
 
 .PHONY: demo install check check-rust check-package check-current check-oldest-rust check-arm check-slurm
-.PHONY: check-package-current check-faults lint test document dist check-installs bench studies site clean
+.PHONY: check-package-current check-faults lint test document dist check-installs bench studies site tracer clean
 .NOTPARALLEL:
 
 demo: install
@@ -79,6 +79,9 @@ studies: install
 	sh tools/setup.sh bench
 	for script in bench/*-study*.R; do Rscript $$script || exit 1; done
 	Rscript bench/report.R study
+
+tracer:
+	cargo run $(CRATES) --package fibrestat-core --release --locked --example tracer -- inst/tracer.bin
 
 site: install
 	sh tools/setup.sh site

@@ -43,7 +43,7 @@ reference:
       model-parameters, model_K]
   - title: Images and volumes
     contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, open_volume, scan-files,
-      plot.fibre_volume, trace_fibres]
+      plot.fibre_volume, trace_fibres, teach_tracer]
 
 articles:
   - title: By task
@@ -51,7 +51,7 @@ articles:
     contents: [fibrestat, fractures, concrete, neurons, specimens]
   - title: By method
     navbar: By method
-    contents: [lengths, comparing, shapes, poles, images, large-jobs, validation]
+    contents: [lengths, comparing, shapes, poles, images, pictures, large-jobs, validation]
   - title: Look-up
     navbar: Look-up
     contents: [formats, tables, writing, performance, architecture]

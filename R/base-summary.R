@@ -15,6 +15,7 @@
 #' * A solid window: its `volume`, the `sides` of its frame, and the `share` of the frame that it fills.
 #' * A volume or a scan: its `size` in voxels, the `voxel` and the `volume`; in memory, the `values` and how many are
 #'   `missing`; on disk, the `files` and their `bytes`.
+#' * [teach_tracer()]: the `f1` and the `ratio` of lengths; the `pictures`, the length `drawn`, and the `pixel`.
 #' * [diagnose_fibres()]: the numbers of `checks`, of those that `found` something and of those left `unchecked`; the
 #'   `findings`.
 #'

@@ -10,6 +10,7 @@
 #' | What can be said of my specimen, in one call? | [fibre_report()] |
 #' | How do I get my data in? | [read_fibres()], [as_fibres()] |
 #' | I have a CT volume or a picture | [trace_fibres()], [read_volume()], [open_volume()], [read_image()] |
+#' | My picture is traced wrongly | [teach_tracer()] |
 #' | My specimen is a core, a ball or a mask | [cylinder_window()], [ball_window()], [mask_window()], [hull_window()] |
 #' | Can I believe my data? | [diagnose_fibres()], [join_fibres()], [group_fibres()] |
 #' | What does the pattern look like? | [plot.fibres()], [view_fibres()], [density.fibres()], [fibre_lengths()] |

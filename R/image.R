@@ -4,15 +4,15 @@
 #' `as_line_image()` does the same for a matrix, an `im` or a mask. The result is a logical spatstat
 #' image, for [length_density()], [pcfimage()], [image_test()] and [trace_fibres()].
 #'
-#' In an image of two values, the rarer one is taken for the lines. In a grey image they are found by their shape, as
+#' In an image of two values, the rarer one is taken for the lines. In a grey image a learned filter finds them, as
 #' [trace_fibres()] describes, and a message says how. Captions, scale bars and air around the specimen are then left
 #' out of the window. The result keeps the grey values, from which [trace_fibres()] works.
 #'
 #' A logical `im` and a mask are taken at their word: `TRUE` is a line. `NA` is outside the window.
 #'
-#' Of a colour picture the darkest channel is used if the background is bright, and the brightest if it is
-#' dark, so lines of any colour show. Transparent pixels are outside the window, unless the lines are all
-#' that is opaque.
+#' In a colour picture the lines are looked for in the channel or the mixture that shows them best. A `threshold`
+#' applies to the darkest channel if the background is bright, and to the brightest if it is dark, so lines of any
+#' colour show. Transparent pixels are outside the window, unless the lines are all that is opaque.
 #'
 #' @param file A picture, such as a PNG, JPEG or TIFF file: see [scan-files].
 #' @param x A logical or numeric matrix, an `im`, or a mask (an `owin`). As in [spatstat.geom::im()], the
@@ -41,9 +41,8 @@
 #' @export
 read_image <- function(file, pixel = NULL, window = NULL, foreground = NULL, threshold = NULL, unitname = NULL,
                        width = NULL, channel = NULL, frame = NULL) {
-  picture <- read_picture(file, channel, frame, unitname)
-  unitname <- unitname %||% if (is.null(pixel)) picture$unit
-  as_line_image(picture$grey, pixel %||% picture$pixel, window, foreground, threshold, unitname, width)
+  Z <- in_shares(file_picture(file, channel, frame, pixel, unitname))
+  as_line_image(Z, NULL, window, foreground, threshold, NULL, width)
 }
 
 #' @rdname read_image
@@ -56,22 +55,24 @@ as_line_image <- function(x, pixel = NULL, window = NULL, foreground = NULL, thr
     return(Z)
   }
   check_memory(dim(Z$v), picture_bytes, "Cut the picture into parts, which pcfimage() can pool.")
-  found <- picture_segmentation(Z, wishes, taken_at_word = FALSE)
-  lines <- core(rs_scan_foreground(shaded(found$cells, found$recipe), found$recipe, new_job("Finding the lines")))
+  found <- segment_picture(Z, wishes, taken_at_word = FALSE, draw = TRUE)
+  lines <- found[["lines"]]$pixels %||%
+    core(rs_scan_foreground(found$cells, found$recipe, new_job("Finding the lines")))
   lines[is.na(found$cells$values)] <- NA
   told <- c(
-    if (!found$recipe$method %in% c("mask", "threshold", "none")) paste0(
-      describe_recipe(found$recipe, unitname(Z)), "."
-    ),
-    describe_left_out(found$captions, found$air)
+    if (!found$recipe$method %in% c("mask", "threshold", "none")) describe_lines(found, unitname(Z)),
+    describe_left_out(found[["captions"]], found[["air"]])
   )
   if (length(told) > 0) inform(paste(told, collapse = "\n"))
   if (found$recipe$method == "none" && diff(range(found$cells$values, na.rm = TRUE)) > 0) {
     warn("Nothing in the image has the shape of a line, so it is blank. Try `width`, `foreground` or `threshold`.")
   }
+  tones <- (kept_grey(Z) %||% attr(Z, "tones"))[c("colours", "top")]
+  attr(Z, "tones") <- NULL
   Z$v <- matrix(lines, nrow(Z$v), byrow = TRUE)
   Z$type <- "logical"
-  grey <- list(values = t(found$cells$values), recipe = found$recipe, side = found$cells$side, lines = Z$v)
+  grey <- list(values = t(found$cells$values), recipe = found$recipe, tracer = found[["tracer"]], lines = Z$v)
+  grey <- c(grey, Filter(length, tones))
   attr(Z, "grey") <- if (found$recipe$method != "mask") grey
   Z
 }

@@ -8,7 +8,7 @@ as_picture <- function(x, pixel = NULL, window = NULL, unitname = NULL) {
     x
   }
   values <- if (inherits(Z, "im")) Z$v else Z
-  if (!is.matrix(values) || !(is.logical(values) || is.numeric(values)) || min(dim(values)) < 2) {
+  if (!is.matrix(values) || !(is.logical(values) || is.numeric(values) || is.raw(values)) || min(dim(values)) < 2) {
     abort(
       "The image must be a logical or numeric matrix, im or mask of at least 2 x 2 pixels, not ", describe(x),
       ". Read a file with read_image(), and turn fibres into an image with digitise_fibres()."
@@ -17,10 +17,10 @@ as_picture <- function(x, pixel = NULL, window = NULL, unitname = NULL) {
   if (is.matrix(Z) || !is.null(pixel)) {
     sides <- check_sides(pixel %||% 1, 2, "pixel") * rev(dim(values))
     frame <- box_window(rbind(0, sides), if (!is.matrix(Z)) unitname(Z))
-    Z <- structure(pixel_image(values, frame), grey = attr(Z, "grey"))
+    Z <- structure(pixel_image(values, frame), grey = attr(Z, "grey"), tones = attr(Z, "tones"))
   }
   if (!is.null(unitname)) unitname(Z) <- unitname
-  if (!is.null(window)) Z$v[!pixels_inside(Z, as_window(window))] <- NA
+  if (!is.null(window)) Z$v <- replace(with_gaps(Z$v), !pixels_inside(Z, as_window(window)), NA)
   Z
 }
 
@@ -43,8 +43,8 @@ pixels_inside <- function(Z, window) {
 # The lattice of an im's values, in which y runs fastest.
 pixel_lattice <- function(Z) list(size = dim(Z$v), side = c(Z$ystep, Z$xstep))
 
-# The grey values behind a line image, with the `recipe` that found its lines; NULL if it has none, or if its pixels
-# have been changed since.
+# The grey values behind a line image, with any `colours`, and the `recipe` or `tracer` that found its lines; NULL if
+# it has none, or if its pixels have been changed since.
 kept_grey <- function(Z) {
   grey <- attr(Z, "grey")
   if (is.logical(Z$v) && identical(dim(grey$lines), dim(Z$v)) && all(Z$v == grey$lines, na.rm = TRUE)) {
@@ -53,22 +53,22 @@ kept_grey <- function(Z) {
   }
 }
 
-# The bytes that finding and tracing the lines take for each pixel.
+# The bytes for each pixel that making a line image takes, and that tracing takes.
 picture_bytes <- 60
+tracing_pixel_bytes <- 16
 
-# As segment_picture(), from the grey values if they were kept. With `taken_at_word`, TRUE is a line.
-picture_segmentation <- function(Z, wishes, taken_at_word) {
-  grey <- kept_grey(Z)
-  cells <- picture_cells(Z, grey$values %||% Z$v)
-  if (!is.null(grey) && all(lengths(wishes) == 0)) {
-    grey$recipe[c("width", "widest")] <- lapply(
-      grey$recipe[c("width", "widest")], `*`, min(cells$side) / min(grey$side)
-    )
-    return(list(cells = cells, recipe = grey$recipe))
+is_file_name <- function(x) is.character(x) && is.null(dim(x))
+
+# A picture from a file, or one `channel` of a line image that has kept its colours.
+open_picture <- function(x, channel) {
+  if (is_file_name(x)) {
+    return(file_picture(x, channel))
   }
-  if (is.null(grey) && is.logical(Z$v) && taken_at_word) wishes$foreground <- wishes$foreground %||% "bright"
-  if (is.logical(Z$v) && is.null(grey)) {
-    return(list(cells = cells, recipe = choose_recipe(cells, function(kept) values_at(cells, kept), wishes)))
+  if (is.null(channel)) {
+    return(x)
   }
-  segment_picture(cells, wishes)
+  grey <- if (inherits(x, "im")) kept_grey(x)
+  if (is.null(grey[["colours"]])) abort("`channel` is for a file, or a colour picture from read_image(). Leave it out.")
+  values <- grey$colours[[choose_one(channel, "channel", 3, 2, colour_names)]]
+  pixel_image(replace(array(as.double(values) / grey$top, dim(values)), is.na(grey$values), NA), x)
 }

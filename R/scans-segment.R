@@ -12,10 +12,14 @@ segmentation_wishes <- function(threshold = NULL, foreground = NULL, width = NUL
   )
 }
 
-picture_cells <- function(Z, values = Z$v) {
+# The cells of a picture, or of the `grey` values behind it, with any `colours`. A contrast is a share of `white`.
+picture_cells <- function(Z, grey = NULL) {
+  tones <- grey %||% attr(Z, "tones")
+  colours <- if (!is.null(tones[["colours"]])) lapply(tones$colours, t)
   list(
-    values = checked_values(t(values)), size = rev(dim(values)), side = c(Z$xstep, Z$ystep),
-    corner = c(Z$xrange[1], Z$yrange[1])
+    values = checked_values(t(grey$values %||% Z$v)), size = rev(dim(Z$v)), side = c(Z$xstep, Z$ystep),
+    corner = c(Z$xrange[1], Z$yrange[1]), colours = colours,
+    white = tones[[if (is.null(colours)) "white" else "top"]] %||% 1
   )
 }
 
@@ -45,7 +49,7 @@ choose_recipe <- function(lattice, read, wishes, overview = read(overview_indice
   }
   samples <- lapply(sample_regions(lattice$size, overview), sample_of)
   recipe <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
-  shading <- if (recipe$method %in% c("contrast", "ridges")) {
+  shading <- if (recipe$method == "contrast") {
     core(rs_scan_shading(overview_cells(lattice, overview), recipe, as.double(lattice$size)))
   }
   if (is.null(shading)) {
@@ -53,7 +57,6 @@ choose_recipe <- function(lattice, read, wishes, overview = read(overview_indice
   }
   samples <- lapply(samples, c, list(shading = shading, whole = lattice$size))
   flattened <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
-  # Ridges are followed on any slope.
   if (flattened$method == "contrast") c(flattened, list(shading = shading)) else recipe
 }
 
@@ -67,7 +70,7 @@ shaded <- function(cells, recipe) c(cells, list(shading = recipe[["shading"]]))
 # Which cells of an `overview` of a lattice are in the specimen, or NULL if all are. `air` says whether some was found.
 inside_specimen <- function(lattice, overview, recipe) {
   cells <- shaded(overview_cells(lattice, overview), recipe)
-  found <- if (recipe$method %in% c("contrast", "ridges")) {
+  found <- if (recipe$method %in% c("contrast", "network")) {
     core(rs_scan_outline(cells, recipe, min(lattice$side), new_job("Finding the outline")))
   }
   inside <- (found %||% TRUE) & (if (is.raw(overview)) TRUE else !is.na(overview))
@@ -102,28 +105,6 @@ check_specimen_window <- function(window, frame) {
   window
 }
 
-# A picture's `cells`, with NA on any caption and in any air around the specimen; the `recipe`; the `captions` as
-# limits along x and y; and whether there was `air`.
-segment_picture <- function(cells, wishes) {
-  captions <- core(rs_scan_captions(cells, new_job("Looking for captions")))
-  for (k in seq_along(captions$first_row)) {
-    cells$values[captions$first_column[k]:captions$last_column[k], captions$first_row[k]:captions$last_row[k]] <- NA
-  }
-  recipe <- choose_recipe(cells, function(kept) values_at(cells, kept), wishes)
-  inside <- inside_specimen(cells, values_at(cells, overview_indices(cells$size)), recipe)
-  air <- isTRUE(attr(inside, "air"))
-  if (air) {
-    nearest <- Map(function(count, coarse) ceiling((seq_len(count) - 0.5) * coarse / count), cells$size, dim(inside))
-    cells$values[!inside[nearest[[1]], nearest[[2]]]] <- NA
-  }
-  at <- function(cell, axis) cell * cells$side[axis] + cells$corner[axis]
-  limits <- cbind(
-    at(captions$first_column - 1, 1), at(captions$last_column, 1), at(captions$first_row - 1, 2),
-    at(captions$last_row, 2)
-  )
-  list(cells = cells, recipe = recipe, captions = limits, air = air)
-}
-
 describe_recipe <- function(recipe, unit) {
   side <- paste("the", recipe$foreground, "values")
   wide <- if (is.finite(recipe$width)) paste0(", about ", in_units(signif(recipe$width, 2), unit), " wide")
@@ -136,7 +117,7 @@ describe_recipe <- function(recipe, unit) {
         "Fibres are ", side, ", ", if (recipe$foreground == "dark") "below " else "above ", short(recipe$threshold, 3)
       ),
       contrast = paste0("Fibres are ", side, wide, ", cut at half their height above the local background"),
-      ridges = paste0("Fibres are ", side, wide, ", followed as ridges through a rough background")
+      network = paste0("Fibres are ", side, wide)
     ),
     if (recipe$smoothings > 0) paste0(" after ", counted(recipe$smoothings, "round"), " of smoothing"),
     if (recipe$stretch > 1) paste0(". Their sections are drawn out ", short(recipe$stretch, 2), " times along z")

@@ -1,6 +1,6 @@
 # Tracing a scan from disk, in overlapping blocks.
 
-trace_blocks <- function(scan, wishes, settings, window = NULL, block = NULL) {
+trace_blocks <- function(scan, wishes, settings, window = NULL, block = NULL, channel = NULL) {
   check_version(scan)
   if (!is.null(block)) block <- check_block(block)
   copy <- tempfile("scan", fileext = ".raw")
@@ -14,7 +14,7 @@ trace_blocks <- function(scan, wishes, settings, window = NULL, block = NULL) {
   plan <- plan_blocks(scan, recipe, settings, block)
   task <- list(scan = scan, recipe = recipe, settings = settings, specimen = specimen, plan = plan)
   blocks <- run_replicates(prod(lengths(plan$cuts) - 1), trace_some_blocks, task, "Tracing")
-  finish_tracing(stitch_blocks(blocks, scan, plan), scan$voxel, recipe, settings, specimen)
+  finish_tracing(stitch_blocks(blocks, scan, plan), scan$voxel, recipe, settings, specimen, channel)
 }
 
 # The voxels of a coarse view, among which are any slices that are missing.

@@ -3,7 +3,10 @@
 # A volume is shown through all its slices, or through a slab in its middle where that would be a tangle.
 #' @export
 overlay_chart.default <- function(over, X) {
-  if (is.character(over) && is.null(dim(over))) over <- suppressMessages(open_image(over))
+  if (is_file_name(over)) {
+    channel <- X[["tracing"]][["channel"]]
+    over <- suppressMessages(in_shares(open_image(over, channel)))
+  }
   if (!inherits(over, c("fibre_volume", "fibre_scan")) && length(dim(over)) != 3) {
     return(picture_chart(X, as_picture(over)))
   }

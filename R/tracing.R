@@ -1,28 +1,41 @@
 #' Trace the fibres in a scan or a picture
 #'
 #' Finds a smooth centre line and a diameter for each fibre, and separates fibres that touch or cross. Read the message,
-#' and always look at the result: `plot(X, over = volume)` draws it over the data, with what was missed.
+#' and always look at the result: `plot(X, over = volume)` draws it over the data, with what was missed. If a picture
+#' comes out wrong, [teach_tracer()] learns from your drawing: see `vignette("pictures", package = "fibrestat")`.
 #'
 #' @section Finding the fibres:
-#' Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. Ridge filters over a
-#' range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.
+#' Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. The message says
+#' whether they are bright or dark, how wide, and which of these applies.
 #'
-#' * *Grey values.* All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions.
-#'   Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere.
-#' * *A rough picture*, such as a photograph of cracks. Lines are followed as ridges, and a clear stretch carries them
-#'   across a faint one.
+#' * *A grey or colour picture.* A small neural network marks the centre lines. It has learned from simulated pictures
+#'   alone, of lines among noise, texture, grains, cells and edges. It is tried on both polarities, on halved sizes, and
+#'   on each colour and their best mixture, and the view in which it is sure of most line is used. A line that runs
+#'   along the boundary, within ten pixels of it, is taken for an edge.
+#' * *A grey scan.* All that is too broad to be a fibre is taken off, such as cupping, air and inclusions. Each fibre is
+#'   cut at half its own height, and counts if it stands well clear of the noise somewhere. Flat fibres are smoothed
+#'   until they are rounder. Sections that a confocal microscope has drawn out along z are traced as if they were round.
 #' * *Two values.* The rarer is the fibres.
 #' * *A value for each fibre*, on a background. Each label is traced by itself, and becomes the mark `label`.
 #' * With a `threshold`, that one value splits all cells.
 #'
-#' Flat fibres are smoothed until they are rounder. Sections that a confocal microscope has drawn out along z are
-#' measured, and traced as if they were round. Noise alone gives no fibres.
+#' Noise alone gives no fibres. A picture gets a warning if its tracing is unsteady or looks like texture, or if it
+#' shows round bodies, as a polished section does.
 #'
 #' @section The window:
 #' `NA` and NaN are outside the specimen. So is air around it, if that differs clearly from the specimen, and in a
 #' picture anything that looks like a caption or a scale bar. Ends on the window's boundary count as cut.
 #'
-#' @section Following them:
+#' @section Following them in a picture:
+#' What was marked is thinned to a network, and small gaps are closed. A fibre goes on through a junction into the arm
+#' that turns least, and a branch ends exactly on it, so [fibre_network()] finds the forks. Bends and zigzags stay
+#' within one fibre. A corner between two straight stretches starts a new one in a mask, or if you give `angle`. Lines
+#' within about three pixels of each other are taken for one.
+#'
+#' The diameter is the median width at half height of the picture's own profile across the fibre, so it includes the
+#' blur, and any bright rims. It is `NA` where the profile shows no edges.
+#'
+#' @section Following them in a scan, or by labels:
 #' From many seeds, a filter follows the centre of the cross-section, with three degrees of stiffness. Where another
 #' fibre touches, it heeds only the part of the outline that borders on background, and so goes straight on. The tracks
 #' that cover most are kept, the stiffer first; those that continue one another are joined; and each is smoothed as far
@@ -39,26 +52,38 @@
 #' @param threshold A grey value that splits fibres from background everywhere. By default none is used.
 #' @param min_length Shorter fibres are dropped, or if they are cut, those of less than half this. By
 #'   default three typical diameters, or 1.75 where sections are drawn out along z, and at least five voxels. Anything
-#'   less than twice as long as thick is dropped too.
+#'   less than twice as long as thick is dropped too. In a picture the default is for each connected set of lines, and
+#'   in a grey one it is 12 pixels at the scale that was chosen.
 #' @param angle The sharpest kink at which two stretches are joined. By default \eqn{\pi/6} in 3D, and \eqn{\pi/4} in 2D
-#'   and where sections are drawn out along z.
-#' @param gap The longest stretch of background across which they are joined. By default two voxels.
+#'   and where sections are drawn out along z, but \eqn{\pi/3} in a grey picture.
+#' @param gap The longest stretch of background across which they are joined. By default two voxels, or in a grey
+#'   picture ten pixels at the scale that was chosen. In a picture, an end reaches half as far for another line.
 #' @param ends For `"flat"` ends, as of cut wire, the centre line runs to the tip: the default in 3D. For
 #'   `"round"` ends, as of a pen's stroke, it stops a radius short: the default in 2D.
 #' @param window The specimen, if it is known: any window that lies within the data.
 #' @param block For a scan on disk: the side of the blocks in voxels, or their three sides. By default they take about
 #'   1 GB each.
+#' @param tracer A tracer from [teach_tracer()], or a traced pattern whose settings are used again, so that all images
+#'   of an experiment are treated alike. For pictures those are the filter, the colours, the polarity, the scale and the
+#'   thresholds, with lengths in pixels. For scans they are `foreground`, `width` and any `threshold`. In both,
+#'   `channel`, `min_length`, `angle`, `gap` and `ends` are taken over too, unless you give them.
+#' @param channel Which channel of a file to read, by number or by name, such as `"green"`.
 #' @return A pattern of fibres with the marks `diameter` and `censored`, the number of ends that the window cuts. Those
-#'   ends lie exactly on its boundary. The element `tracing` records the `method`, `foreground`, `width`, `threshold`,
-#'   `smoothings`, `min_length`, `angle` and `gap` that were used, and these measures of fit:
+#'   ends lie exactly on its boundary. From a picture it also has `contrast`: how far the fibre stands out from the
+#'   values beside it, or `NA` in a mask. The element `tracing` records the `method`, `foreground`, `width`,
+#'   `threshold`, `smoothings`, `min_length`, `angle` and `gap` that were used, and these measures of fit:
 #'
+#'   * `steadiness`, for a grey picture: the length that a strict reading of the filter finds, over that of a lenient
+#'     one. Below 0.5, expect much of the tracing to be wrong. A high value does not show that the lines are those you
+#'   want.
 #'   * `explained`: the share of all that stands out, even faintly, that lies in the fibres. It is low if fibres were
 #'     missed, or if much else stands out. `missed` holds places of the rest.
 #'   * `supported`: the share of the centre lines on which the original values show a ridge. It is low if the lines run
-#'     through noise or through solids.
+#'     through noise or through solids. For a grey picture, these two only compare the lines with the filter's answer.
 #'   * `specks`, the number of connected parts without a fibre, and their share of what stands out, `speck_share`.
 #' @references Svane, Stephensen and Waagepetersen (2021), section 7.1, describe the steps from a scan of
-#'   concrete to curves, with touching fibres cut apart by hand.
+#'   concrete to curves, with touching fibres cut apart by hand. The filter for pictures is a U-Net, after Ronneberger,
+#'   Fischer and Brox (2015).
 #' @examples
 #' # Simulated: two rods that cross, one of which leaves the volume
 #' rods <- data.frame(x0 = c(1, 1), y0 = c(1, 5), z0 = 1, x1 = c(7, 9), y1 = c(5, 2), z1 = 1.2)
@@ -68,21 +93,35 @@
 #' plot(X, over = V)
 #' @export
 trace_fibres <- function(volume, threshold = NULL, foreground = NULL, min_length = NULL, angle = NULL, gap = NULL,
-                         ends = NULL, width = NULL, window = NULL, block = NULL) {
+                         ends = NULL, width = NULL, window = NULL, block = NULL, tracer = NULL, channel = NULL) {
   wishes <- segmentation_wishes(threshold, foreground, width)
-  if (is.character(volume) && is.null(dim(volume))) volume <- open_image(volume)
-  settings <- function(side) tracing_settings(side, min_length, angle, gap, ends)
-  if (inherits(volume, "fibre_scan")) {
-    return(trace_blocks(volume, wishes, settings(volume$voxel), window, block))
+  asked <- asked_settings(min_length, angle, gap, ends)
+  reused <- if (!is.null(tracer)) reused_settings(tracer)
+  if (!is.null(tracer)) warn_of_idle("with `tracer`", threshold = threshold, foreground = foreground, width = width)
+  if (is_file_name(volume) || has_colours(volume)) channel <- channel %||% reused[["channel"]]
+  volume <- open_image(volume, channel)
+  on_disk <- inherits(volume, "fibre_scan")
+  if (!on_disk && !is.null(block)) abort("`block` is for a scan on disk, from open_volume(). Leave it out.")
+  planar <- !on_disk && !inherits(volume, "fibre_volume") && length(dim(volume)) != 3
+  if (!planar && !on_disk) volume <- as_volume(volume)
+  if (!is.null(reused)) {
+    check_reused_dim(reused, if (planar) 2 else 3)
+    unit <- unitname(if (planar) as_picture(volume) else volume)
+    wishes <- in_own_unit(reused[["wishes"]] %||% list(), reused, unit)
+    asked <- filled(asked, in_own_unit(reused[["asked"]], reused, unit))
   }
-  if (!is.null(block)) abort("`block` is for a scan on disk, from open_volume(). Leave it out.")
-  if (!inherits(volume, "fibre_volume") && length(dim(volume)) != 3) {
-    return(trace_picture(volume, wishes, settings, window))
+  if (planar) {
+    trace_picture(volume, wishes, asked, window, reused, channel)
+  } else if (on_disk) {
+    trace_blocks(volume, wishes, tracing_settings(volume$voxel, asked), window, block, channel)
+  } else {
+    trace_volume(volume, wishes, tracing_settings(volume$voxel, asked), window)
   }
-  V <- as_volume(volume)
+}
+
+trace_volume <- function(V, wishes, settings, window) {
   check_memory(dim(V$values), tracing_bytes, "Trace it from disk, with open_volume().")
   cells <- volume_cells(V)
-  settings <- settings(cells$side)
   read <- function(kept) values_at(cells, kept)
   overview <- read(overview_indices(cells$size))
   recipe <- choose_recipe(cells, read, wishes, overview)
@@ -97,36 +136,29 @@ check_not_blank <- function(values) {
   if (all(known == known[1])) abort("The image is blank: all its values are the same. Check the file and the window.")
 }
 
-open_image <- function(file) if (is_picture_file(file)) read_image(file) else open_volume(file)
+open_image <- function(x, channel) {
+  if (is_file_name(x) && !is_picture_file(x)) open_volume(x, channel = channel) else open_picture(x, channel)
+}
+
+has_colours <- function(x) inherits(x, "im") && !is.null(kept_grey(x)[["colours"]])
 
 # A picture is one file with one slice.
 is_picture_file <- function(file) {
   length(file) == 1 && !is.na(file) && !dir.exists(file) && nrow(file_stack(file, FALSE)$offset) == 1
 }
 
-trace_picture <- function(x, wishes, settings, window) {
-  Z <- as_picture(x, window = window)
-  settings <- settings(c(Z$xstep, Z$ystep))
-  check_memory(dim(Z$v), picture_bytes, "Cut the picture into parts.")
-  found <- picture_segmentation(Z, wishes, taken_at_word = !is.matrix(x))
-  cells <- found$cells
-  if (found$recipe$method == "none") check_not_blank(cells$values)
-  window <- if (anyNA(cells$values)) {
-    spatstat.geom::as.owin(pixel_image(t(cells$values), Z))
-  } else {
-    spatstat.geom::Frame(Z)
-  }
-  specimen <- list(window = window, grain = 0.6 * sqrt(prod(cells$side)), air = found$air, captions = found$captions)
-  finish_tracing(trace_cells(cells, found$recipe, settings, NULL), cells$side, found$recipe, settings, specimen)
-}
-
-tracing_settings <- function(side, min_length = NULL, angle = NULL, gap = NULL, ends = NULL) {
+asked_settings <- function(min_length, angle, gap, ends) {
   list(
     min_length = if (!is.null(min_length)) check_positive(min_length),
     angle = if (!is.null(angle)) check_number(angle, "angle", 0, pi / 2),
-    gap = check_number(gap %||% (2 * exp(mean(log(side)))), "gap", min = 0),
-    ends = check_choice(ends %||% if (length(side) == 3) "flat" else "round", c("flat", "round"), "ends")
+    gap = if (!is.null(gap)) check_number(gap, "gap", min = 0),
+    ends = if (!is.null(ends)) check_choice(ends, c("flat", "round"), "ends")
   )
+}
+
+# The tracker's settings, for cells of some `side`.
+tracing_settings <- function(side, asked) {
+  filled(asked, list(gap = 2 * exp(mean(log(side))), ends = if (length(side) == 3) "flat" else "round"))
 }
 
 # Lines in the plane, and the neurites that confocal stacks mostly show, wind more than fibres in a solid.
@@ -143,7 +175,7 @@ trace_cells <- function(cells, recipe, settings, specimen, counted = rbind(1, ce
   core(rs_trace_cells(shaded(cells, recipe), recipe, task, new_job("Tracing")))
 }
 
-finish_tracing <- function(found, side, recipe, settings, specimen) {
+finish_tracing <- function(found, side, recipe, settings, specimen, channel = NULL) {
   task <- list(
     dim = length(side), specimen = core_window(specimen$window), cell = exp(mean(log(side))), grain = specimen$grain,
     min_length = settings$min_length, widest = recipe$widest, stretch = recipe$stretch
@@ -161,7 +193,7 @@ finish_tracing <- function(found, side, recipe, settings, specimen) {
       speck_share = share(tally$speck_cells, tally$foreground), explained = share(tally$explained, tally$foreground),
       supported = share(tally$supported, tally$vertices), missed = missed, angle = sharpest_kink(settings, recipe)
     ),
-    settings[c("gap", "ends")]
+    settings[c("gap", "ends")], if (!is.null(channel)) list(channel = channel)
   )
   X <- build_fibres(kept$fibres$geometry, seq_len(nrow(marks)), marks, specimen$window, tracing = tracing)
   report_tracing(X, recipe, specimen)
@@ -175,21 +207,15 @@ report_tracing <- function(X, recipe, specimen) {
     lines <- c(
       paste0(describe_recipe(recipe, unitname(X)), "."), describe_left_out(specimen[["captions"]], specimen[["air"]]),
       paste0(
-        "Traced ", counted(nfibres(X), "fibre"), ", ", sum(X$marks$censored > 0), " of them cut by the boundary, ",
-        "which explain ", as_percent(report$explained), " of the foreground",
+        describe_count(X), ", which explain ", as_percent(report$explained), " of the foreground",
         if (judged) paste0("; ", as_percent(report$supported), " of their length is on a ridge"), "."
       ),
-      paste0(
-        "Dropped ", counted(report$specks, "speck"), " (", as_percent(report$speck_share), " of the foreground), with ",
-        "`min_length` = ", in_units(signif(report$min_length, 3), unitname(X)), "."
-      )
+      describe_specks(X, "the foreground")
     )
     inform(paste(lines, collapse = "\n"))
   }
   doubt <- if (nfibres(X) == 0) {
-    paste0(
-      "Found no fibres", if (recipe$method == "none") ": nothing in the image is long, thin and clear of the noise"
-    )
+    describe_no_fibres(recipe$method)
   } else if (report$explained < 0.5) {
     "The fibres explain less than half of the foreground"
   } else if (report$supported < 0.6) {
@@ -198,4 +224,19 @@ report_tracing <- function(X, recipe, specimen) {
   if (!is.null(doubt)) {
     warn(doubt, ". Look with plot(X, over = volume), and try `width`, `foreground`, `threshold` or `min_length`.")
   }
+}
+
+describe_count <- function(X) {
+  paste0("Traced ", counted(nfibres(X), "fibre"), ", ", sum(X$marks$censored > 0), " of them cut by the boundary")
+}
+
+describe_specks <- function(X, whole) {
+  paste0(
+    "Dropped ", counted(X$tracing$specks, "speck"), " (", as_percent(X$tracing$speck_share), " of ", whole, "), with ",
+    "`min_length` = ", in_units(signif(X$tracing$min_length, 3), unitname(X)), "."
+  )
+}
+
+describe_no_fibres <- function(method) {
+  paste0("Found no fibres", if (method == "none") ": nothing in the image is long, thin and clear of the noise")
 }

@@ -112,7 +112,7 @@ test_that("a crack is followed through a rough background, across a faint stretc
   faint <- 1 - 0.8 * (abs(col(lines) - 120) < 6)
   picture <- (0.5 + col(lines) / 400) * (1 - 0.35 * lines * faint + rnorm(4e4, sd = 0.1))
   X <- quietly_traced(picture)
-  expect_equal(X$tracing[c("method", "foreground")], list(method = "ridges", foreground = "dark"))
+  expect_equal(X$tracing[c("method", "foreground")], list(method = "network", foreground = "dark"))
   expect_equal(nfibres(X), 3)
   expect_equal(sum(fibre_lengths(X)), crack_length, tolerance = 0.06)
   expect_plots(X, over = picture)

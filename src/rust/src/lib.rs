@@ -31,6 +31,7 @@ mod laws;
 mod lengths;
 mod models;
 mod network;
+mod pictures;
 mod points;
 mod run;
 mod scans;
@@ -54,6 +55,7 @@ extendr_module! {
     use laws;
     use lengths;
     use models;
+    use pictures;
     use points;
     use run;
     use scans;

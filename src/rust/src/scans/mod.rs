@@ -6,7 +6,7 @@ mod segment;
 
 pub use cells::{cells_dimension, damaged, grid_from, values_from};
 use extendr_api::prelude::*;
-pub use segment::recipe_from;
+pub use segment::{recipe_from, recipe_to};
 
 extendr_module! {
     mod scans;

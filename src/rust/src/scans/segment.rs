@@ -5,15 +5,15 @@ use crate::convert::{columns_to, field, malformed, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::scans::{
-    captions, choose, outline, shading_of, Foreground, Method, Polarity, Recipe, Wishes,
+    captions, choose, outline, shading_of, Foreground, Grid, Method, Polarity, Recipe, Wishes,
 };
 use fibrestat_core::Result;
 
+/// The last of the numbers is spare.
 pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
     let (name, numbers) = (recipe.text("method")?, recipe.point::<13>("numbers")?);
     let method = Method::ALL.iter().find(|method| method.1 == name).ok_or_else(|| malformed("method"))?.0;
-    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, leniency] =
-        numbers;
+    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, _] = numbers;
     let (range, smoothings, level) = ([lo, hi], smoothings as usize, level as usize);
     Ok(Recipe {
         method,
@@ -28,11 +28,44 @@ pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
         noise,
         contrast,
         level,
-        leniency,
     })
 }
 
-/// `samples` is a list of cells. The recipe's `numbers` are for the core alone, and the rest describes it.
+/// The recipe's `numbers` are for the core alone, and the rest describes it.
+pub fn recipe_to<const D: usize>(recipe: &Recipe, grid: Grid<D>) -> Robj {
+    let Recipe {
+        method,
+        range,
+        ground,
+        smoothings,
+        width,
+        widest,
+        stretch,
+        slim,
+        base,
+        noise,
+        contrast,
+        level,
+    } = *recipe;
+    let (smoothings, level) = (smoothings as f64, level as f64);
+    list!(
+        method = Method::ALL.iter().find(|known| known.0 == method).map(|known| known.1),
+        numbers = vec![
+            range[0], range[1], ground, smoothings, width, widest, stretch, slim, base, noise, contrast,
+            level, 0.0
+        ],
+        foreground = if recipe.polarity() == Polarity::Dark { "dark" } else { "bright" },
+        threshold = recipe.threshold(),
+        smoothings = smoothings as i32,
+        width = width * grid.least_side(),
+        widest = widest * grid.least_side(),
+        stretch = stretch,
+        halo = recipe.halo(grid).iter().map(|&cells| cells as f64).collect_robj()
+    )
+    .into()
+}
+
+/// `samples` is a list of cells.
 #[extendr]
 fn rs_scan_recipe(samples: List, wishes: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(samples: &[Robj], wishes: &Robj, job: &Robj) -> Result<Robj> {
@@ -45,38 +78,7 @@ fn rs_scan_recipe(samples: List, wishes: Robj, job: Robj) -> Robj {
             polarity: field(wishes, "foreground")?.as_str().map(side),
             width: wishes.optional_number("width")?,
         };
-        let (recipe, grid) = (run(job, |job| choose(&samples, wishes, job))?, samples[0].grid);
-        let Recipe {
-            method,
-            range,
-            ground,
-            smoothings,
-            width,
-            widest,
-            stretch,
-            slim,
-            base,
-            noise,
-            contrast,
-            level,
-            leniency,
-        } = recipe;
-        let (smoothings, level) = (smoothings as f64, level as f64);
-        Ok(list!(
-            method = Method::ALL.iter().find(|known| known.0 == method).map(|known| known.1),
-            numbers = vec![
-                range[0], range[1], ground, smoothings, width, widest, stretch, slim, base, noise, contrast,
-                level, leniency
-            ],
-            foreground = if recipe.polarity() == Polarity::Dark { "dark" } else { "bright" },
-            threshold = recipe.threshold(),
-            smoothings = smoothings as i32,
-            width = width * grid.least_side(),
-            widest = widest * grid.least_side(),
-            stretch = stretch,
-            halo = recipe.halo(grid).iter().map(|&cells| cells as f64).collect_robj()
-        )
-        .into())
+        Ok(recipe_to(&run(job, |job| choose(&samples, wishes, job))?, samples[0].grid))
     }
     respond(|| {
         let samples: Vec<Robj> = samples.values().collect();

@@ -4,11 +4,13 @@ mod grid;
 mod segment;
 mod shading;
 mod spokes;
+mod thin;
 mod values;
 
 pub use grid::Grid;
-pub(crate) use segment::BINARY_SLACK;
 pub use segment::{captions, choose, outline, shading_of, Foreground, Method, Polarity, Recipe, Wishes};
+pub(crate) use segment::{quantile, BINARY_SLACK};
 pub use shading::Shading;
 pub(crate) use spokes::spokes;
+pub(crate) use thin::{ring, thin, RING};
 pub use values::{Values, View};

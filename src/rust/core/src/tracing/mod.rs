@@ -4,15 +4,20 @@
 //! of them are chosen until the foreground is covered, and those that continue one another are joined.
 //!
 //! [`trace`] lists the steps for one block, [`stitch`] joins blocks, and [`in_specimen`] clips the result.
+//!
+//! That is for scans and for labels. Other pictures go through [`picture`], which runs the learned [`filter`].
 
 mod block;
 mod cover;
 mod ends;
 mod field;
+pub mod filter;
 mod fit;
 mod follow;
 mod labels;
+mod lines;
 mod link;
+pub mod picture;
 mod steps;
 mod stitch;
 mod strand;

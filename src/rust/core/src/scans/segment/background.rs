@@ -37,7 +37,7 @@ fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize
         levels.get(rank).copied().map_or(OUTSIDE, |_| *levels.select_nth_unstable(rank).1)
     };
     let of_tile = |levels: &mut Vec<u8>, i: usize| {
-        let (tile, count) = (tiles.cell(i), side.map(|n| n.min(if D == 2 { 6 } else { 3 })));
+        let (tile, count) = (tiles.cell(i), side.map(|n| n.min(3)));
         levels.clear();
         tiles.visit_box([0; D], count.map(|n| n - 1), |step| {
             let along = |k: usize| tile[k] * side[k] + (2 * step[k] + 1) * side[k] / (2 * count[k]);

@@ -14,6 +14,8 @@ pub type Patch = [[usize; 2]; 2];
 struct Glyph {
     patch: Patch,
     area: usize,
+    /// Whether one row or column of it runs from end to end of its longer side.
+    ruled: bool,
 }
 
 fn extent(patch: Patch) -> [usize; 2] {
@@ -25,7 +27,7 @@ fn merged(a: Patch, b: Patch) -> Patch {
 }
 
 /// The bands along the top and the bottom that are mostly of one value, in a picture that is not.
-fn strips(pixels: &[f64], [width, height]: [usize; 2]) -> Vec<Patch> {
+fn strips(pixels: &[f32], [width, height]: [usize; 2]) -> Vec<Patch> {
     let is_plain = |y: usize| {
         let row = &pixels[y * width..][..width];
         2 * row.windows(2).filter(|pair| pair[0] == pair[1]).count() > width
@@ -44,9 +46,9 @@ fn strips(pixels: &[f64], [width, height]: [usize; 2]) -> Vec<Patch> {
     [band(&|k| k), band(&|k| height - 1 - k)].into_iter().flatten().collect()
 }
 
-/// The sets of pixels at the `pure` value from which the values fall at once towards the `usual` one.
-fn glyphs(values: &Values<2>, pixels: &[f64], pure: f64, usual: f64) -> Vec<Glyph> {
-    let (grid, away) = (values.grid, |i: usize| (pixels[i] - pure) / (usual - pure));
+/// The sets of pixels at the `pure` value from which the values fall at once towards the usual one, which is 0.
+fn glyphs(values: &Values<2>, pixels: &[f32], pure: f32) -> Vec<Glyph> {
+    let (grid, away) = (values.grid, |i: usize| f64::from(1.0 - pixels[i] / pure));
     let mut open: Vec<bool> = (0..pixels.len()).map(|i| away(i) < 0.15).collect();
     let mut found = Vec::new();
     for first in 0..pixels.len() {
@@ -60,7 +62,13 @@ fn glyphs(values: &Values<2>, pixels: &[f64], pure: f64, usual: f64) -> Vec<Glyp
         });
         let is_drawn = quantile(part.iter().map(|&i| away(i)), 0.5) < 0.03 && quantile(rim, 0.5) > 0.6;
         let patch = part.iter().map(|&i| [grid.cell(i); 2]).fold([grid.cell(first); 2], merged);
-        found.extend((is_drawn && part.len() >= 4).then_some(Glyph { patch, area: part.len() }));
+        if is_drawn && part.len() >= 4 {
+            let (sides, mut counts) = (extent(patch), vec![0; extent(patch)[0].min(extent(patch)[1])]);
+            let across = usize::from(sides[0] >= sides[1]);
+            part.iter().for_each(|&i| counts[grid.cell(i)[across] - patch[0][across]] += 1);
+            let ruled = counts.iter().any(|&count| count + 1 >= sides[1 - across]);
+            found.push(Glyph { patch, area: part.len(), ruled });
+        }
     }
     found
 }
@@ -71,7 +79,8 @@ fn is_caption(group: &[&Glyph]) -> bool {
         let [a, b] = extent(glyph.patch);
         let (long, short) = (a.max(b), a.min(b));
         // A bar with ticks at its ends fills less of its rectangle.
-        long >= 12
+        glyph.ruled
+            && long >= 12
             && short >= 2
             && (10 * glyph.area >= 9 * a * b && long >= 3 * short || group.len() > 1 && long >= 6 * short)
     };
@@ -84,12 +93,29 @@ fn is_caption(group: &[&Glyph]) -> bool {
     group.iter().any(|glyph| is_bar(glyph) || in_row(glyph, 0) || in_row(glyph, 1))
 }
 
+/// Whether a group of glyphs is clear of `all` others. Where the picture's own lines have the same ink, a caption has
+/// to be, and a bar without letters has to be solid.
+fn stands_apart(group: &[&Glyph], patch: Patch, all: &[Glyph]) -> bool {
+    let others = || all.iter().filter(|glyph| merged(patch, glyph.patch) != patch);
+    let own: usize = group.iter().map(|glyph| glyph.area).sum();
+    let is_small = |glyph: &&Glyph| {
+        extent(glyph.patch).iter().product::<usize>() < 4 * extent(patch).iter().product::<usize>()
+    };
+    let meets = |glyph: &Glyph| {
+        (0..2).all(|k| glyph.patch[0][k] <= patch[1][k] + 2 && patch[0][k] <= glyph.patch[1][k] + 2)
+    };
+    let is_solid = own == extent(patch).iter().product() && extent(patch).iter().all(|&side| side >= 3);
+    others().map(|glyph| glyph.area).sum::<usize>() < 3 * own
+        || ((group.len() > 2 || is_solid) && !others().filter(is_small).any(meets))
+}
+
 /// The rectangles that hold captions.
 pub fn captions(values: &Values<2>, job: &Job) -> Result<Vec<Patch>> {
-    let (size, pixels) = (values.grid.size, values.map(job, |value| value)?);
-    let (mut patches, usual) = (strips(&pixels, size), quantile(values.spread(10_000), 0.5));
+    let usual = quantile(values.spread(10_000), 0.5);
+    let (size, pixels) = (values.grid.size, values.map(job, |value| (value - usual) as f32)?);
+    let mut patches = strips(&pixels, size);
     for pure in values.range(job)?.into_iter().filter(|&pure| pure != usual) {
-        let all = glyphs(values, &pixels, pure, usual);
+        let all = glyphs(values, &pixels, (pure - usual) as f32);
         let at_margin = |patch: Patch| {
             let near_edge = (0..2).any(|k| 4 * patch[1][k] < size[k] || 4 * patch[0][k] > 3 * size[k]);
             near_edge
@@ -113,7 +139,11 @@ pub fn captions(values: &Values<2>, job: &Job) -> Result<Vec<Patch>> {
             }
             let patch = group.iter().fold(first.patch, |patch, glyph| merged(patch, glyph.patch));
             let is_new = !patches.iter().any(|&known| merged(known, patch) == known);
-            if is_new && is_caption(&group) && 5 * extent(patch).iter().product::<usize>() < pixels.len() {
+            if is_new
+                && is_caption(&group)
+                && stands_apart(&group, patch, &all)
+                && 5 * extent(patch).iter().product::<usize>() < pixels.len()
+            {
                 patches.push([
                     patch[0].map(|k| k.saturating_sub(2)),
                     from_fn(|k| (patch[1][k] + 2).min(size[k] - 1)),

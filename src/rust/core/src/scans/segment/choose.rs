@@ -3,8 +3,7 @@
 use super::background::{heights, levels};
 use super::crest::Section;
 use super::flat::{coherence, recognise};
-use super::foreground::{stroke_radius, typical_level, Foreground};
-use super::grey::Grey;
+use super::foreground::typical_level;
 use super::raster::{Raster, Scale};
 use super::recipe::{Method, Polarity, Recipe, Wishes, SMOOTHING_STEPS};
 use super::stats::quantile;
@@ -36,8 +35,8 @@ pub fn choose<const D: usize>(samples: &[Values<D>], wishes: Wishes, job: &Job) 
         None if spread.is_empty() || range[0] >= range[1] => return Ok(nothing),
         None => recognise(samples, &spread, range, wishes.polarity),
     };
-    if let Some(recipe) = plain.filter(|_| D == 2) {
-        return Ok(recipe);
+    if D == 2 {
+        return Ok(plain.unwrap_or(Recipe { method: Method::Network, ..nothing }));
     }
     let scale = Scale::of(&spread, range);
     let ground = plain.filter(|recipe| recipe.method != Method::Threshold).map(|recipe| recipe.range[0]);
@@ -67,7 +66,7 @@ pub fn choose<const D: usize>(samples: &[Values<D>], wishes: Wishes, job: &Job) 
         })
         .collect();
     match recipe.method {
-        Method::Contrast => by_contrast(recipe, samples, &survey, &cells, scale, job),
+        Method::Contrast => by_contrast(recipe, samples, &cells, job),
         Method::Threshold => {
             let contrast =
                 scale.unit * median(&survey, |section| section.peak - section.ground) / recipe.step();
@@ -103,7 +102,7 @@ fn grey_scale<const D: usize>(survey: &Survey<D>, scale: Scale) -> Recipe {
 fn measure_shape<const D: usize>(recipe: &mut Recipe, survey: &Survey<D>) {
     let level: Vec<&Section> =
         survey.sections.iter().filter(|(_, z)| z.abs() < 0.5).map(|(s, _)| s).collect();
-    if D == 3 && 5 * level.len() > survey.sections.len() {
+    if 5 * level.len() > survey.sections.len() {
         let stretch = quantile(level.iter().map(|section| section.widths[1].0 / section.widths[0].0), 0.45);
         recipe.stretch = if stretch > 1.35 { stretch } else { 1.0 };
     }
@@ -133,13 +132,13 @@ fn measure_shape<const D: usize>(recipe: &mut Recipe, survey: &Survey<D>) {
     }
 }
 
-/// Measures the fibres and the noise above the background, and returns the heights.
+/// Measures the fibres and the noise above the background.
 fn measure_levels<const D: usize>(
     recipe: &mut Recipe,
     samples: &[Values<D>],
     cells: &[Vec<usize>],
     job: &Job,
-) -> Result<Vec<Grey<D>>> {
+) -> Result<()> {
     let greys = samples.iter().map(|values| heights(values, recipe, job)).collect::<Result<Vec<_>>>()?;
     let peak = typical_level(&greys, cells).max(2.0);
     let mut low = Vec::new();
@@ -152,60 +151,25 @@ fn measure_levels<const D: usize>(
     recipe.base = quantile(low.iter().copied(), 0.5).max(0.0);
     recipe.noise = (quantile(low, 0.84) - recipe.base).max(0.5);
     recipe.contrast = peak - recipe.base;
-    Ok(greys)
+    Ok(())
 }
 
-/// Smooths while that helps. In a picture whose lines do not then stand clear, turns to following ridges.
+/// Smooths while that helps.
 fn by_contrast<const D: usize>(
     mut recipe: Recipe,
     samples: &[Values<D>],
-    survey: &Survey<D>,
     cells: &[Vec<usize>],
-    scale: Scale,
     job: &Job,
 ) -> Result<Recipe> {
     let clarity = |recipe: &Recipe| 0.5 * recipe.contrast / recipe.noise;
-    let mut greys = measure_levels(&mut recipe, samples, cells, job)?;
+    measure_levels(&mut recipe, samples, cells, job)?;
     while clarity(&recipe) < CLEAR && recipe.smoothings < MOST_SMOOTHINGS {
         let mut smoother = Recipe { smoothings: recipe.smoothings + 1, ..recipe };
-        let next = measure_levels(&mut smoother, samples, cells, job)?;
+        measure_levels(&mut smoother, samples, cells, job)?;
         if clarity(&smoother) < 1.15 * clarity(&recipe) {
             break;
         }
-        (recipe, greys) = (smoother, next);
+        recipe = smoother;
     }
-    if D == 3 {
-        return Ok(recipe);
-    }
-    let (mut held, mut area) = (0.0, 0.0);
-    for (grey, cells) in greys.into_iter().zip(cells) {
-        let foreground = Foreground::of_heights(grey, &recipe, job)?;
-        held += foreground.share_in_parts(cells) * cells.len() as f64 / survey.best.all().count() as f64;
-        area += foreground.parts.iter().map(Vec::len).sum::<usize>() as f64;
-    }
-    let length: f64 = survey.best.all().map(|crest| crest.length).sum();
-    // Paths run on a little beyond the ends of lines.
-    if held > if clarity(&recipe) > 4.0 * CLEAR { 0.85 } else { 0.95 }
-        && clarity(&recipe) >= CLEAR
-        && (clarity(&recipe) > 2.0 * CLEAR || area < 1.5 * length * recipe.width)
-    {
-        return Ok(recipe);
-    }
-    let count: usize = samples
-        .iter()
-        .map(|values| values.spread(1000).len() * values.grid.count() / 1000.min(values.grid.count()))
-        .sum();
-    let crowding = length * Raster::<D>::sigma_of(recipe.level) / count as f64;
-    let range = [scale.zero, scale.zero + scale.unit];
-    let range = if recipe.polarity() == Polarity::Dark { [range[1], range[0]] } else { range };
-    let gain = (recipe.range[1] - recipe.range[0]) / (range[1] - range[0]);
-    Ok(Recipe {
-        method: Method::Ridges,
-        range,
-        smoothings: 0,
-        contrast: recipe.contrast * gain,
-        slim: (recipe.width.powi(2) - 2.8).max(1.0).sqrt() / (2.0 * stroke_radius(&recipe)),
-        leniency: ((crowding - 0.012) / 0.02).clamp(0.0, 1.0),
-        ..recipe
-    })
+    Ok(recipe)
 }

@@ -2,15 +2,10 @@
 
 use super::background::{heights, levels};
 use super::grey::{Grey, OUTSIDE, TOP};
-use super::paths::{find_paths, Bar, Path};
-use super::raster::Raster;
 use super::recipe::{Method, Recipe};
-use super::ridges::Ridges;
 use super::stats::quantile;
-use crate::geometry::vector::resize;
 use crate::scans::{Grid, Values};
 use crate::{Error, Job, Result};
-use std::array::from_fn;
 
 /// The surface in a binary image is this far below half way, so that cells that meet at a corner connect.
 pub const BINARY_SLACK: f64 = 0.1;
@@ -42,7 +37,9 @@ impl<const D: usize> Foreground<D> {
     pub fn new(values: &Values<D>, recipe: &Recipe, job: &Job) -> Result<Self> {
         let grid = values.grid;
         match recipe.method {
-            Method::Nothing => Self::above_surface(Grey { grid, levels: vec![0; grid.count()] }, false, job),
+            Method::Nothing | Method::Network => {
+                Self::above_surface(Grey { grid, levels: vec![0; grid.count()] }, false, job)
+            }
             Method::Mask | Method::Labels => {
                 let set = |value: f64| u8::from(value != recipe.range[0] && !value.is_nan());
                 Self::of_mask(Grey { grid, levels: values.map(job, set)? }, recipe, job)
@@ -53,7 +50,6 @@ impl<const D: usize> Foreground<D> {
                 Self::above_surface(grey, false, job)
             }
             Method::Contrast => Self::of_heights(heights(values, recipe, job)?, recipe, job),
-            Method::Ridges => Self::of_ridges(values, recipe, job),
         }
     }
 
@@ -87,7 +83,7 @@ impl<const D: usize> Foreground<D> {
 
     /// Cuts each fibre at half its own height, so that a faint one keeps its width, but no lower than the noise
     /// allows and no higher than a typical fibre is cut. A part counts if it stands well clear somewhere.
-    pub(super) fn of_heights(mut heights: Grey<D>, recipe: &Recipe, job: &Job) -> Result<Self> {
+    fn of_heights(mut heights: Grey<D>, recipe: &Recipe, job: &Job) -> Result<Self> {
         let &Recipe { base, noise, contrast, .. } = recipe;
         let lowest = (3.5 * noise).max(0.15 * contrast).min(0.5 * contrast);
         let strong = base + (6.0 * noise).max(0.3 * contrast).min(0.6 * contrast);
@@ -102,34 +98,6 @@ impl<const D: usize> Foreground<D> {
         let strong = strong as u8;
         heights.combine(&grey, |height, level| (level >> 7) * if height > strong { STRONG } else { FAINT });
         Self::connect(grey, heights.levels, false, job)
-    }
-
-    /// Draws the paths at the recipe's scale, and then the wider ones. Those that only nearly pass are doubtful.
-    fn of_ridges(values: &Values<D>, recipe: &Recipe, job: &Job) -> Result<Self> {
-        let (sign, gain) = (recipe.polarity().sign(), 1.0 / (recipe.range[1] - recipe.range[0]).abs());
-        let mut raster = Raster::new(values, job, |value| (value - recipe.range[0]) * gain)?.planar();
-        let (bar, mut paths, mut doubts) = (Bar::new(recipe.leniency), Vec::new(), Vec::new());
-        for level in [0, 2, 4].map(|step| recipe.level + step) {
-            raster = raster.blurred(Raster::<2>::sigma_of(level), job)?;
-            let ridges = Ridges::new(&raster, sign as f32, job)?;
-            if level > recipe.level {
-                paths.extend(find_paths(&ridges, Bar::new(0.0), &paths, job)?);
-                continue;
-            }
-            for _ in 0..2 {
-                paths.extend(find_paths(&ridges, bar, &paths, job)?);
-            }
-            doubts = find_paths(&ridges, bar.times(0.5), &paths, job)?;
-        }
-        let grid = values.grid;
-        let mut grey = Grey { grid, levels: vec![0; grid.count()] };
-        let radius = stroke_radius(recipe);
-        draw(&mut grey, &paths, radius);
-        let mut doubted = grey.clone();
-        draw(&mut doubted, &doubts, radius);
-        let doubtful =
-            (0..grid.count()).filter(|&i| doubted.levels[i] > 127 && grey.levels[i] <= 127).collect();
-        Ok(Self { doubtful, ..Self::above_surface(grey, false, job)? })
     }
 
     /// Finds the connected parts, where cells that share a corner are neighbours.
@@ -160,42 +128,11 @@ impl<const D: usize> Foreground<D> {
         Ok(Self { grid, levels, binary, parts, doubtful })
     }
 
-    /// The share of some cells that lie in the parts.
-    pub(super) fn share_in_parts(&self, cells: &[usize]) -> f64 {
-        let lines = self.lines();
-        cells.iter().filter(|&&i| lines[i]).count() as f64 / cells.len().max(1) as f64
-    }
-
     /// Whether each cell is in a part.
     pub fn lines(&self) -> Vec<bool> {
         let mut lines = vec![false; self.levels.len()];
         self.parts.iter().flatten().for_each(|&i| lines[i] = true);
         lines
-    }
-}
-
-/// Paths are drawn thin, so that neighbours stay apart. In pixels.
-pub fn stroke_radius(recipe: &Recipe) -> f64 {
-    Raster::<2>::sigma_of(recipe.level)
-}
-
-/// Draws paths as smooth strokes with soft edges.
-fn draw<const D: usize>(grey: &mut Grey<D>, paths: &[Path], radius: f64) {
-    let pixels = Grid { size: grey.grid.size, side: [1.0; D] };
-    for path in paths {
-        let count = path.crests.len();
-        let smoothed = |k: usize| {
-            let half = k.min(count - 1 - k).min(2);
-            let near = &path.crests[k - half..=k + half];
-            resize(from_fn::<_, 2, _>(|j| {
-                near.iter().map(|crest| crest.at[j]).sum::<f64>() / near.len() as f64
-            }))
-        };
-        for k in 1..count {
-            pixels.visit_near(smoothed(k - 1), smoothed(k), radius + 1.0, |i, distance| {
-                grey.levels[i] = grey.levels[i].max((SURFACE * (1.0 + radius - distance)) as u8);
-            });
-        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Telling fibres from everything else, by their shape.
 //!
 //! [`choose`] runs ridge filters over samples, and returns a [`Recipe`]. [`Foreground::new`] applies one to a whole
-//! picture or scan, or to any block of it.
+//! picture or scan, or to any block of it. Grey pictures are left to the learned filter of `tracing`.
 
 mod background;
 mod caption;
@@ -10,10 +10,8 @@ mod crest;
 mod flat;
 mod foreground;
 mod grey;
-mod paths;
 mod raster;
 mod recipe;
-mod ridges;
 mod specimen;
 mod stats;
 mod survey;
@@ -28,3 +26,4 @@ pub use foreground::Foreground;
 pub(crate) use foreground::BINARY_SLACK;
 pub use recipe::{Method, Polarity, Recipe, Wishes};
 pub use specimen::{outline, shading_of};
+pub(crate) use stats::quantile;

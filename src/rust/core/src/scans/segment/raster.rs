@@ -1,7 +1,7 @@
 //! A picture or a volume at coarser and coarser scales, for the ridge filters.
 
 use super::stats::quantile;
-use crate::geometry::vector::{resize, Point};
+use crate::geometry::vector::Point;
 use crate::scans::{Grid, Values};
 use crate::{Job, Result};
 use rayon::prelude::*;
@@ -38,12 +38,6 @@ impl<const D: usize> Raster<D> {
     /// The pixels of a picture count as square. Voxels keep their proportions.
     pub fn grid_of(values: &Values<D>) -> Grid<D> {
         Grid { size: values.grid.size, side: if D == 2 { [1.0; D] } else { values.grid.proportions() } }
-    }
-
-    /// A picture's raster, under the type that says so.
-    pub fn planar(self) -> Raster<2> {
-        let grid = Grid { size: from_fn(|k| self.grid.size[k]), side: resize(self.grid.side) };
-        Raster { grid, values: self.values, sigma: self.sigma, variance: resize(self.variance) }
     }
 
     /// A function of each value, without blur.

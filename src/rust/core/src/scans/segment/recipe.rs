@@ -36,8 +36,8 @@ pub enum Method {
     Threshold,
     /// Fibres are cut at half their height above the local background.
     Contrast,
-    /// Lines are followed through a texture.
-    Ridges,
+    /// The learned filter finds the lines of a grey picture.
+    Network,
 }
 
 impl Method {
@@ -48,7 +48,7 @@ impl Method {
         (Self::Labels, "labels"),
         (Self::Threshold, "threshold"),
         (Self::Contrast, "contrast"),
-        (Self::Ridges, "ridges"),
+        (Self::Network, "network"),
     ];
 }
 
@@ -91,8 +91,6 @@ pub struct Recipe {
     pub contrast: f64,
     /// The step of the ladder of scales at which ridges are clearest.
     pub level: usize,
-    /// From 0 to 1: how readily a faint ridge is taken for a line.
-    pub leniency: f64,
 }
 
 /// The distance between the weights of each round of smoothing.
@@ -115,7 +113,6 @@ impl Recipe {
             noise: 0.0,
             contrast: unknown,
             level: 0,
-            leniency: 0.0,
         }
     }
 
@@ -138,7 +135,7 @@ impl Recipe {
         match self.method {
             Method::Contrast => self.ground + 0.5 * self.contrast * self.step(),
             Method::Mask | Method::Threshold => 0.5 * (self.range[0] + self.range[1]),
-            Method::Nothing | Method::Labels | Method::Ridges => f64::NAN,
+            Method::Nothing | Method::Labels | Method::Network => f64::NAN,
         }
     }
 
@@ -168,7 +165,7 @@ impl Recipe {
 
     /// Half the side of a box that fits into no fibre, nor into a bundle of a few.
     pub(super) fn box_reach<const D: usize>(&self, grid: Grid<D>) -> [usize; D] {
-        self.cells(grid, if D == 2 { 3.0 } else { 1.8 } * self.widest.max(2.5))
+        self.cells(grid, 1.8 * self.widest.max(2.5))
     }
 
     /// The steps of each round of smoothing.

@@ -1,13 +1,10 @@
 //! Running the ridge filters over all scales and both polarities, to learn what the fibres of some samples look like.
 
 use super::crest::{merit, Crest, Section};
-use super::paths::{find_paths, Bar};
 use super::raster::Raster;
 use super::recipe::Polarity;
-use super::ridges::Ridges;
 use super::stats::quantile;
 use super::tubes;
-use crate::geometry::vector::resize;
 use crate::{Job, Result};
 use rayon::prelude::*;
 
@@ -43,23 +40,9 @@ impl<const D: usize> Finding<D> {
     }
 
     fn add(&mut self, raster: &Raster<D>, job: &Job) -> Result<()> {
-        let sign = self.polarity.sign();
-        if D == 3 {
-            let crests = tubes::crests(raster, sign, tubes::noise(raster), job)?;
-            self.evidence += merit(&crests);
-            self.crests.push(crests);
-            return Ok(());
-        }
-        let paths =
-            find_paths(&Ridges::new(&raster.clone().planar(), sign as f32, job)?, Bar::new(0.0), &[], job)?;
-        self.evidence += paths.iter().map(|path| path.sum).sum::<f64>();
-        let lift = |c: &Crest<2>| Crest {
-            at: resize(c.at),
-            tangent: resize(c.tangent),
-            height: c.height,
-            length: c.length,
-        };
-        self.crests.push(paths.iter().flat_map(|path| &path.crests).map(lift).collect());
+        let crests = tubes::crests(raster, self.polarity.sign(), tubes::noise(raster), job)?;
+        self.evidence += merit(&crests);
+        self.crests.push(crests);
         Ok(())
     }
 }
@@ -68,7 +51,7 @@ impl<const D: usize> Finding<D> {
 fn ladder<const D: usize>(raster: &Raster<D>, width: Option<f64>) -> std::ops::RangeInclusive<usize> {
     let step = |sigma: f64| (2.0 * sigma.log2()).max(0.0) as usize;
     let extent = quantile((0..D).map(|k| raster.grid.size[k] as f64 * raster.grid.side[k]), 0.4);
-    width.map_or(0..=step(extent / if D == 2 { 24.0 } else { 12.0 }).max(2), |width| {
+    width.map_or(0..=step(extent / 12.0).max(2), |width| {
         step((width / 3.0).min(extent))..=step((width / 2.1).min(extent))
     })
 }
@@ -93,16 +76,14 @@ pub fn survey<const D: usize>(
             findings.extend(Some(finding).filter(|finding| finding.all().count() >= 4));
         }
     }
-    // The gaps between bright fibres are dark ridges too, but lower ones.
-    let worth = |finding: &&Finding<D>| finding.evidence * if D == 2 { finding.height() } else { 1.0 };
-    let Some(side) = findings.iter().max_by(|a, b| worth(a).total_cmp(&worth(b))).map(|best| best.polarity)
+    let Some(side) =
+        findings.iter().max_by(|a, b| a.evidence.total_cmp(&b.evidence)).map(|best| best.polarity)
     else {
         return Ok(None);
     };
     findings.retain(|finding| finding.polarity == side);
     let most = findings.iter().map(|finding| finding.evidence).fold(0.0, f64::max);
-    let enough = if D == 2 { 0.6 } else { 1.0 } * most;
-    let Some(best) = findings.iter().find(|finding| finding.evidence >= enough).cloned() else {
+    let Some(best) = findings.iter().find(|finding| finding.evidence >= most).cloned() else {
         return Ok(None);
     };
     let adds =
