@@ -33,6 +33,7 @@ mod memory;
 mod measures;
 mod models;
 mod network;
+mod pictures;
 mod points;
 mod run;
 mod scans;
@@ -58,6 +59,7 @@ extendr_module! {
     use lengths;
     use measures;
     use models;
+    use pictures;
     use points;
     use run;
     use scans;
