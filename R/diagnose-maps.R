@@ -20,8 +20,8 @@ check_degrees <- function(specimen) {
   stretch <- 1 / cospi(centre[2] / 180) - 1
   text <- paste0(
     "The coordinates look like degrees of longitude and latitude (near ", toString(short(centre)), "), but have no ",
-    "coordinate system. If they are, lengths have no unit, and east-west ones are stretched by ", as_percent(stretch, 2),
-    ". If they are not, name their unit with unitname(X) <- \"mm\" or the like."
+    "coordinate system. If they are, lengths have no unit, and east-west ones are stretched by ",
+    as_percent(stretch, 2), ". If they are not, name their unit with unitname(X) <- \"mm\" or the like."
   )
   finding("degrees", text, paste0("X <- sf::st_transform(X, ", local_system(centre, side), ", from = 4326)"), stretch)
 }

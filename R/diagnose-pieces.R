@@ -76,16 +76,17 @@ check_joins <- function(specimen) {
   chained <- share(ends$paired + if (trees) 0 else ends$straight)
   if (trees && specimen$purpose != "lengths") {
     text <- paste0(
-      as_percent(share(ends$paired + ends$branching), 2), " of the ends meet others, as the branches of trees do. Unless a ",
-      "tree is one object, its branches look like a cluster. (If they are traces cut at junctions, join them instead.)"
+      as_percent(share(ends$paired + ends$branching), 2), " of the ends meet others, as the branches of trees do. ",
+      "Unless a tree is one object, its branches look like a cluster. (If they are traces cut at junctions, join them ",
+      "instead.)"
     )
     remedy <- if (chained >= least) "X <- join_fibres(group_fibres(X), angle = 0)" else "X <- group_fibres(X)"
     return(finding("joins", text, remedy, share(ends$paired + ends$branching)))
   }
   if (chained >= least) {
     text <- paste0(
-      as_percent(chained, 2), " of the ends meet another, end to end, so these seem to be pieces of longer fibres. Their ",
-      "lengths are too short, and the pieces of one fibre look like a cluster."
+      as_percent(chained, 2), " of the ends meet another, end to end, so these seem to be pieces of longer fibres. ",
+      "Their lengths are too short, and the pieces of one fibre look like a cluster."
     )
     finding("joins", text, if (trees || grouped) "X <- join_fibres(X, angle = 0)" else "X <- join_fibres(X)", chained)
   }
@@ -116,8 +117,8 @@ check_dissolved <- function(specimen) {
     largest <- max(tabulate(match(X$group, X$group))) / length(X$id)
     if (largest >= 0.9) {
       text <- paste0(
-        "One group holds ", as_percent(largest, 2), " of the fibres, so next to no pairs are distinct, and K is about zero. ",
-        "To study the branches of a single object, remove the groups, or count all pairs."
+        "One group holds ", as_percent(largest, 2), " of the fibres, so next to no pairs are distinct, and K is about ",
+        "zero. To study the branches of a single object, remove the groups, or count all pairs."
       )
       finding("dissolved", text, 'Kfibre(X, pairs = "all")', largest)
     }

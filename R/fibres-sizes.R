@@ -49,7 +49,10 @@ marked_diameters <- function(X) {
   sizes <- mark_sizes(X)
   usual <- grepl("^(mean|avg|average|median|equivalent|fib(er|re))*(dia|rad|thickness|width)", sizes$key)
   doubtful <- !is.null(X$crs) & !sizes$stated & grepl("thickness|width", sizes$key)
-  found <- which(usual & !doubtful & !is.na(sizes$along + sizes$ratio + size_words$diameters[sizes$is]))
+  # Some programs leave such a column unset, with any numbers in it.
+  negative <- vapply(X$marks, function(mark) is.numeric(mark) && any(mark < 0, na.rm = TRUE), NA)
+  unset <- negative & names(X$marks) != "diameter"
+  found <- which(usual & !doubtful & !unset & !is.na(sizes$along + sizes$ratio + size_words$diameters[sizes$is]))
   k <- found[which.min(sizes$is[found])]
   if (length(k) == 1) X$marks[[k]] * sizes$ratio[k] * size_words$diameters[sizes$is[k]]
 }

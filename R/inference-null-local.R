@@ -62,6 +62,10 @@ is_local <- function(model) inherits(model, "null_model") && identical(model[["k
 
 # A diameter for each fibre, or NULL if they have none. The median stands in for any that are missing.
 solid_diameters <- function(X, diameter) {
+  # Whole trees of thin branches hardly hinder each other, and keeping them apart takes many times as long.
+  if (is.null(diameter) && !is.null(X[["group"]]) && typical_diameter(X) < 0.005 * window_diameter(X$window)) {
+    return(NULL)
+  }
   diameter <- fibre_sizes(X, diameter %||% marked_diameters(X) %||% 0, "diameter", gaps = TRUE)
   diameter[is.na(diameter)] <- stats::median(diameter, na.rm = TRUE)
   if (isTRUE(any(diameter > 0))) diameter

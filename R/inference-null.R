@@ -64,7 +64,8 @@
 #'   beyond the window than end on its boundary; for `"local"`, only if a third of their length is outside too.
 #' @param scale The side of the blocks of the local model, or a side for each axis.
 #' @param diameter For the local model: a number, one for each fibre, or the name of a mark. By default the
-#'   [measure][fibre-measures] `diameter`, if a mark gives it. With 0, fibres may overlap.
+#'   [measure][fibre-measures] `diameter`, if a mark gives it, but 0 for groups whose fibres are thinner than 1/200 of
+#'   the window's diagonal, as in neurons. With 0, fibres may overlap.
 #' @param ... Not used.
 #' @return A model, for [simulate()][simulate.core_model] and [envelope_test()].
 #' @references Svane, Stephensen and Waagepetersen, on a K-function for inhomogeneous random measures with geometric

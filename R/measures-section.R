@@ -66,15 +66,13 @@ fibre_section <- function(x, z = NULL, diameter = NULL, pixel = NULL, window = N
   }
   warn_of_idle("on a picture", z = z, diameter = diameter)
   if (inherits(x, c("fibre_volume", "fibre_scan"))) abort("`x` is a volume. Cut its fibres, from trace_fibres(x).")
-  if (is.character(x) && is.null(dim(x))) {
-    picture <- read_picture(x, channel, NULL, unitname)
-    unitname <- unitname %||% if (is.null(pixel)) picture$unit
-    pixel <- pixel %||% picture$pixel
-    x <- picture$grey
+  Z <- if (is_file_name(x)) {
+    as_picture(in_shares(file_picture(x, channel, NULL, pixel, unitname)), window = window)
   } else {
     warn_of_idle("without a file", channel = channel)
+    as_picture(x, pixel, window, unitname)
   }
-  picture_section(as_picture(x, pixel, window, unitname), foreground, threshold)
+  picture_section(Z, foreground, threshold)
 }
 
 # `ellipses` has their centres, axes and angles, `cosines` those of their tilts, and `more` any further marks.

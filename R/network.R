@@ -114,8 +114,8 @@ touching_finding <- function(X, nodes) {
   touching <- free - sum(without_checks(fibre_network(X, radius))$nodes$type == "I")
   if (touching >= max(10, 0.1 * free) && touching / free > 3 * 2 * intensity(X) * radius) {
     text <- paste0(
-      as_percent(touching / free, 2), " of the free ends lie within the thickness of another fibre, so they probably abut ",
-      "it, and the network looks less connected than it is."
+      as_percent(touching / free, 2), " of the free ends lie within the thickness of another fibre, so they probably ",
+      "abut it, and the network looks less connected than it is."
     )
     finding("touching", text, paste0("fibre_network(X, tolerance = ", radius, ")"), touching / free)
   }

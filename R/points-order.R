@@ -119,7 +119,8 @@ confint.pole_order <- function(object, parm = "order", level = 0.95, ...) {
 #' @export
 as.data.frame.pole_order <- function(x, row.names = NULL, optional = FALSE, level = 0.95, ...) {
   fits <- check_version(x)$profile
-  table <- data.frame(fits[c("rk", "pairs")], order = order_of(fits$exponent, x$dim), order_interval(fits, x$dim, level))
+  order <- order_of(fits$exponent, x$dim)
+  table <- data.frame(fits[c("rk", "pairs")], order, order_interval(fits, x$dim, level))
   finish_table(table, row.names, ...)
 }
 

@@ -94,8 +94,8 @@ report_picture <- function(X, found) {
   if (found$lines$bodies > 0) {
     return(warn(
       "The picture is full of round bodies of one size, like a polished section across fibres. Those are no lines, so ",
-      "lengths and directions traced in it mean nothing. Measure a section with fibre_section(). If it does show lines, ",
-      "draw some for teach_tracer()."
+      "lengths and directions traced in it mean nothing. Measure a section with fibre_section(). If it does show ",
+      "lines, draw some for teach_tracer()."
     ))
   }
   doubt <- picture_doubt(X, found)

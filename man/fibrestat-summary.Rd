@@ -122,6 +122,7 @@ weight and its range, or as the share of each category.
 \item A solid window: its \code{volume}, the \code{sides} of its frame, and the \code{share} of the frame that it fills.
 \item A volume or a scan: its \code{size} in voxels, the \code{voxel} and the \code{volume}; in memory, the \code{values} and how many are
 \code{missing}; on disk, the \code{files} and their \code{bytes}.
+\item \code{\link[=teach_tracer]{teach_tracer()}}: the \code{f1} and the \code{ratio} of lengths; the \code{pictures}, the length \code{drawn}, and the \code{pixel}.
 \item \code{\link[=diagnose_fibres]{diagnose_fibres()}}: the numbers of \code{checks}, of those that \code{found} something and of those left \code{unchecked}; the
 \code{findings}.
 }

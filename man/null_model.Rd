@@ -50,7 +50,8 @@ each fibre goes where its own end-to-end direction is common. \code{lambda} is s
 beyond the window than end on its boundary; for \code{"local"}, only if a third of their length is outside too.}
 
 \item{diameter}{For the local model: a number, one for each fibre, or the name of a mark. By default the
-\link[=fibre-measures]{measure} \code{diameter}, if a mark gives it. With 0, fibres may overlap.}
+\link[=fibre-measures]{measure} \code{diameter}, if a mark gives it, but 0 for groups whose fibres are thinner than 1/200 of
+the window's diagonal, as in neurons. With 0, fibres may overlap.}
 
 \item{moving}{For the local model: whether each fibre may move, as to relocate one type. By default all may.}
 }

@@ -59,15 +59,15 @@ file's lower left corner is the origin.
 image, for \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}}, \code{\link[=image_test]{image_test()}} and \code{\link[=trace_fibres]{trace_fibres()}}.
 }
 \details{
-In an image of two values, the rarer one is taken for the lines. In a grey image they are found by their shape, as
+In an image of two values, the rarer one is taken for the lines. In a grey image a learned filter finds them, as
 \code{\link[=trace_fibres]{trace_fibres()}} describes, and a message says how. Captions, scale bars and air around the specimen are then left
 out of the window. The result keeps the grey values, from which \code{\link[=trace_fibres]{trace_fibres()}} works.
 
 A logical \code{im} and a mask are taken at their word: \code{TRUE} is a line. \code{NA} is outside the window.
 
-Of a colour picture the darkest channel is used if the background is bright, and the brightest if it is
-dark, so lines of any colour show. Transparent pixels are outside the window, unless the lines are all
-that is opaque.
+In a colour picture the lines are looked for in the channel or the mixture that shows them best. A \code{threshold}
+applies to the darkest channel if the background is bright, and to the brightest if it is dark, so lines of any
+colour show. Transparent pixels are outside the window, unless the lines are all that is opaque.
 }
 \examples{
 if (requireNamespace("png", quietly = TRUE)) {

@@ -82,7 +82,8 @@ within each line, also across gaps, and correct for the pairs that gaps and ends
 
 \code{\link[=envelope_test]{envelope_test()}} adds the band of chance, and a p-value. Its simulations slide each fibre to a random place along
 the lines, with all its crossings together, so a long trace that crosses many lines counts as one piece of evidence.
-A trend in the frequency along the lines counts as clustering.
+A trend in the frequency along the lines counts as clustering. Each line keeps its number of crossings, so where
+those differ much, the band lies above 1: read the count against the band.
 }
 
 \examples{

@@ -15,7 +15,8 @@ trace_fibres(
   width = NULL,
   window = NULL,
   block = NULL,
-  tracer = NULL
+  tracer = NULL,
+  channel = NULL
 )
 }
 \arguments{
@@ -28,12 +29,14 @@ trace_fibres(
 
 \item{min_length}{Shorter fibres are dropped, or if they are cut, those of less than half this. By
 default three typical diameters, or 1.75 where sections are drawn out along z, and at least five voxels. Anything
-less than twice as long as thick is dropped too.}
+less than twice as long as thick is dropped too. In a picture the default is for each connected set of lines, and
+in a grey one it is 12 pixels at the scale that was chosen.}
 
 \item{angle}{The sharpest kink at which two stretches are joined. By default \eqn{\pi/6} in 3D, and \eqn{\pi/4} in 2D
-and where sections are drawn out along z.}
+and where sections are drawn out along z, but \eqn{\pi/3} in a grey picture.}
 
-\item{gap}{The longest stretch of background across which they are joined. By default two voxels.}
+\item{gap}{The longest stretch of background across which they are joined. By default two voxels, or in a grey
+picture ten pixels at the scale that was chosen. In a picture, an end reaches half as far for another line.}
 
 \item{ends}{For \code{"flat"} ends, as of cut wire, the centre line runs to the tip: the default in 3D. For
 \code{"round"} ends, as of a pen's stroke, it stops a radius short: the default in 2D.}
@@ -44,39 +47,54 @@ and where sections are drawn out along z.}
 
 \item{block}{For a scan on disk: the side of the blocks in voxels, or their three sides. By default they take about
 1 GB each.}
+
+\item{tracer}{A tracer from \code{\link[=teach_tracer]{teach_tracer()}}, or a traced pattern whose settings are used again, so that all images
+of an experiment are treated alike. For pictures those are the filter, the colours, the polarity, the scale and the
+thresholds, with lengths in pixels. For scans they are \code{foreground}, \code{width} and any \code{threshold}. In both,
+\code{channel}, \code{min_length}, \code{angle}, \code{gap} and \code{ends} are taken over too, unless you give them.}
+
+\item{channel}{Which channel of a file to read, by number or by name, such as \code{"green"}.}
 }
 \value{
 A pattern of fibres with the marks \code{diameter} and \code{censored}, the number of ends that the window cuts. Those
-ends lie exactly on its boundary. The element \code{tracing} records the \code{method}, \code{foreground}, \code{width}, \code{threshold},
-\code{smoothings}, \code{min_length}, \code{angle} and \code{gap} that were used, and these measures of fit:
+ends lie exactly on its boundary. From a picture it also has \code{contrast}: how far the fibre stands out from the
+values beside it, or \code{NA} in a mask. The element \code{tracing} records the \code{method}, \code{foreground}, \code{width},
+\code{threshold}, \code{smoothings}, \code{min_length}, \code{angle} and \code{gap} that were used, and these measures of fit:
 \itemize{
+\item \code{steadiness}, for a grey picture: the length that a strict reading of the filter finds, over that of a lenient
+one. Below 0.5, expect much of the tracing to be wrong. A high value does not show that the lines are those you
+want.
 \item \code{explained}: the share of all that stands out, even faintly, that lies in the fibres. It is low if fibres were
 missed, or if much else stands out. \code{missed} holds places of the rest.
 \item \code{supported}: the share of the centre lines on which the original values show a ridge. It is low if the lines run
-through noise or through solids.
+through noise or through solids. For a grey picture, these two only compare the lines with the filter's answer.
 \item \code{specks}, the number of connected parts without a fibre, and their share of what stands out, \code{speck_share}.
 }
 }
 \description{
 Finds a smooth centre line and a diameter for each fibre, and separates fibres that touch or cross. Read the message,
-and always look at the result: \code{plot(X, over = volume)} draws it over the data, with what was missed.
+and always look at the result: \code{plot(X, over = volume)} draws it over the data, with what was missed. If a picture
+comes out wrong, \code{\link[=teach_tracer]{teach_tracer()}} learns from your drawing: see \code{vignette("pictures", package = "fibrestat")}.
 }
 \section{Finding the fibres}{
 
-Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. Ridge filters over a
-range of widths find whether they are bright or dark, and how wide. The message says which of these then applies.
+Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. The message says
+whether they are bright or dark, how wide, and which of these applies.
 \itemize{
-\item \emph{Grey values.} All that is too broad to be a fibre is taken off, such as uneven light, cupping, air and inclusions.
-Each fibre is cut at half its own height, and counts if it stands well clear of the noise somewhere.
-\item \emph{A rough picture}, such as a photograph of cracks. Lines are followed as ridges, and a clear stretch carries them
-across a faint one.
+\item \emph{A grey or colour picture.} A small neural network marks the centre lines. It has learned from simulated pictures
+alone, of lines among noise, texture, grains, cells and edges. It is tried on both polarities, on halved sizes, and
+on each colour and their best mixture, and the view in which it is sure of most line is used. A line that runs
+along the boundary, within ten pixels of it, is taken for an edge.
+\item \emph{A grey scan.} All that is too broad to be a fibre is taken off, such as cupping, air and inclusions. Each fibre is
+cut at half its own height, and counts if it stands well clear of the noise somewhere. Flat fibres are smoothed
+until they are rounder. Sections that a confocal microscope has drawn out along z are traced as if they were round.
 \item \emph{Two values.} The rarer is the fibres.
 \item \emph{A value for each fibre}, on a background. Each label is traced by itself, and becomes the mark \code{label}.
 \item With a \code{threshold}, that one value splits all cells.
 }
 
-Flat fibres are smoothed until they are rounder. Sections that a confocal microscope has drawn out along z are
-measured, and traced as if they were round. Noise alone gives no fibres.
+Noise alone gives no fibres. A picture gets a warning if its tracing is unsteady or looks like texture, or if it
+shows round bodies, as a polished section does.
 }
 
 \section{The window}{
@@ -85,7 +103,18 @@ measured, and traced as if they were round. Noise alone gives no fibres.
 picture anything that looks like a caption or a scale bar. Ends on the window's boundary count as cut.
 }
 
-\section{Following them}{
+\section{Following them in a picture}{
+
+What was marked is thinned to a network, and small gaps are closed. A fibre goes on through a junction into the arm
+that turns least, and a branch ends exactly on it, so \code{\link[=fibre_network]{fibre_network()}} finds the forks. Bends and zigzags stay
+within one fibre. A corner between two straight stretches starts a new one in a mask, or if you give \code{angle}. Lines
+within about three pixels of each other are taken for one.
+
+The diameter is the median width at half height of the picture's own profile across the fibre, so it includes the
+blur, and any bright rims. It is \code{NA} where the profile shows no edges.
+}
+
+\section{Following them in a scan, or by labels}{
 
 From many seeds, a filter follows the centre of the cross-section, with three degrees of stiffness. Where another
 fibre touches, it heeds only the part of the outline that borders on background, and so goes straight on. The tracks
@@ -108,5 +137,6 @@ plot(X, over = V)
 }
 \references{
 Svane, Stephensen and Waagepetersen (2021), section 7.1, describe the steps from a scan of
-concrete to curves, with touching fibres cut apart by hand.
+concrete to curves, with touching fibres cut apart by hand. The filter for pictures is a U-Net, after Ronneberger,
+Fischer and Brox (2015).
 }

@@ -50,6 +50,17 @@ test_that("thickness is found under its usual names, in the pattern's unit", {
   expect_null(marked_diameters(remake_fibres(marked(two_sets(), width = 3), crs = "a map")))
 })
 
+test_that("a thickness that was left unset is none, and thin trees may pass through each other", {
+  X <- simulate(segment_model(60, 0.2), seed = 1)[[1]]
+  marks(X) <- data.frame(thickness = rep_len(c(0.01, -1e33, NA), nfibres(X)))
+  expect_null(null_model(X)$diameter)
+  marks(X) <- data.frame(radius = rep(0.001, nfibres(X)))
+  expect_equal(unique(null_model(X)$diameter), 0.002)
+  trees <- group_fibres(X, by = seq_len(nfibres(X)) %/% 2)
+  expect_null(suppressWarnings(null_model(trees))$diameter)
+  expect_equal(unique(suppressWarnings(null_model(trees, diameter = 0.002))$diameter), 0.002)
+})
+
 test_that("a change of unit converts each size by its power, and leaves what states its own unit true", {
   X <- marked(
     two_sets(),
