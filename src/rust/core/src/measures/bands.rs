@@ -118,8 +118,8 @@ pub fn tally<const D: usize>(
         // A task takes the fibres whose first piece it has, so that each is counted once.
         let owners = pieces.owners();
         let whole = |part: usize| owners.get(part).map_or(part, |&own| owners.partition_point(|&x| x < own));
-        for part in whole(tasks[k].start)..whole(tasks[k].end) {
-            let (fibre, path) = (owners[part] as usize, pieces.part(part));
+        for (part, owner) in owners.iter().enumerate().take(whole(tasks[k].end)).skip(whole(tasks[k].start)) {
+            let (fibre, path) = ((*owner) as usize, pieces.part(part));
             let row = |band: usize| width * (band + bands * ledger.classes.get(fibre).unwrap_or(&0));
             walk(gauge, (breaks, ledger.angles), path, job, &mut |stretch| {
                 let [a, b] = stretch.ends;

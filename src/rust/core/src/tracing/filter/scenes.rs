@@ -97,12 +97,7 @@ fn add_texture(picture: &mut Plane, height: f64, grains: [f64; 2], dice: &mut Di
 }
 
 /// Calls `paint` with each pixel near a lumpy ellipse, and how far inside its outline that is.
-fn visit_blob(
-    picture: &mut Plane,
-    radius: f64,
-    dice: &mut Dice,
-    paint: &dyn Fn(usize, f64, &mut f32),
-) {
+fn visit_blob(picture: &mut Plane, radius: f64, dice: &mut Dice, paint: &dyn Fn(usize, f64, &mut f32)) {
     let (centre, angle, long) = (dice.place(radius), dice.angle(), dice.size(1.0, 2.6).sqrt());
     let (axis, lumps) = ([angle.cos(), angle.sin()], [dice.between(-0.15, 0.15), dice.between(-0.15, 0.15)]);
     let grid = picture.grid();
