@@ -24,7 +24,13 @@ draw_chart <- function(chart, ..., add = FALSE) {
       axes = chart$axes, xaxs = style, yaxs = style, cex.main = title_size(chart$main), bty = "l"
     )
     if (!is.null(chart[["places"]])) frame$xaxt <- "n"
+    # R rounds labels to seven digits, which is too few for a small part of a map.
+    is_far <- function(limits) diff(range(limits)) < 1e-5 * max(abs(limits))
+    far <- which(c(xaxt = is_far(chart$xlim), yaxt = is_far(chart$ylim)) & isTRUE(chart$extra$axes %||% chart$axes))
+    far <- far[!names(far) %in% c(names(frame), names(chart$extra))]
+    frame[names(far)] <- "n"
     do.call(graphics::plot.default, utils::modifyList(frame, chart$extra))
+    for (side in far) graphics::axis(side, graphics::axTicks(side), format(graphics::axTicks(side), digits = 14))
     if (!is.null(chart[["places"]])) graphics::axis(1, seq_along(chart$places), chart$places)
   }
   for (layer in chart$layers) draw_layer(layer)

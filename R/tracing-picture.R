@@ -91,7 +91,7 @@ report_picture <- function(X, found) {
       paste0(describe_count(X), fit, "."), describe_specks(X, if (filtered) "what was marked" else "the foreground")
     )))
   }
-  if (found$lines$bodies > 0) {
+  if (found$lines$bodies) {
     return(warn(
       "The picture is full of round bodies of one size, like a polished section across fibres. Those are no lines, so ",
       "lengths and directions traced in it mean nothing. Measure a section with fibre_section(). If it does show ",

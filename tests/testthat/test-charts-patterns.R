@@ -128,3 +128,10 @@ test_that("the interactive view holds the visible fibres in their colours", {
   expect_equal(rgl::rgl.attrib(id, "colors")[1, ], c(r = 1, g = 0, b = 0, a = 1))
   expect_error(view_fibres(cross), "for fibres in 3D")
 })
+
+test_that("the axes of a small part of a map keep the digits that tell their ticks apart", {
+  X <- as_fibres(list(cbind(5e5 + 0:1, 6.7e6 + 0:1 / 2)), owin(5e5 + c(0, 2), 6.7e6 + c(0, 2)))
+  labels <- unlist(lapply(drawn_by("C_axis", plot(X)), function(call) if (is.character(call[[3]])) call[[3]]))
+  expect_true(all(c("6700000.5", "6700001.0") %in% labels))
+  expect_equal(anyDuplicated(labels), 0)
+})

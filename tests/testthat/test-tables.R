@@ -138,6 +138,18 @@ test_that("a profile has the lengths, densities and angles of simple figures, an
   expect_s3_class(summary(rings[1:2]), "table")
 })
 
+test_that("fibres that leave a round outline are told from those that circle it", {
+  turn <- 1:40 * pi / 20
+  radial <- lapply(turn, function(t) outer(c(10.5, 13.5), c(cos(t), sin(t))))
+  circling <- lapply(turn, function(t) 16 * cbind(cos(t + c(-0.03, 0.03)), sin(t + c(-0.03, 0.03))))
+  X <- as_fibres(c(radial, circling), c(-20, 20, -20, 20))
+  bands <- fibre_profile(X, disc(10, npoly = 2048), breaks = c(0, 2, 4, 8))
+  expect_equal(bands$crossings, c(40, 0, 0))
+  expect_equal(bands$length, c(60, 60, 40 * 32 * sin(0.03)), tolerance = 0.003)
+  expect_equal(bands$length_density[1], 60 / (44 * pi), tolerance = 0.01)
+  expect_equal(bands$angle[c(1, 3)], c(0, pi / 2), tolerance = 0.02)
+})
+
 test_that("contacts and pores are measured from each fibre's own surface", {
   rods <- data.frame(
     x0 = c(0, 5, 2), y0 = c(5, 0, 0), z0 = c(1, 3, 9), x1 = c(10, 5, 2), y1 = c(5, 10, 9), z1 = c(1, 3, 9)

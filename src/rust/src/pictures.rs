@@ -11,8 +11,8 @@ use fibrestat_core::geometry::{Fibres, Point};
 use fibrestat_core::scans::{Foreground, Polarity};
 use fibrestat_core::tracing::filter::Network;
 use fibrestat_core::tracing::picture::{
-    evidence, line_pixels, recipe_of, round_bodies, survey, teach, trace_mask, Cuts, Lesson, Line, Manner,
-    Picture, Tracer, View,
+    evidence, has_round_bodies, line_pixels, recipe_of, survey, teach, trace_mask, Cuts, Lesson, Line,
+    Manner, Picture, Tracer, View,
 };
 use fibrestat_core::Result;
 
@@ -83,7 +83,7 @@ fn rs_picture_trace(cells: Robj, task: Robj, job: Robj) -> Robj {
                 }
             };
             let pixels = draw.then(|| line_pixels(&picture, view, &found.lines, job)).transpose()?;
-            Ok((found, pixels, round_bodies(&picture, view, job)?))
+            Ok((found, pixels, has_round_bodies(&picture, view, job)?))
         })?;
         let (grid, mut fibres) = (picture.grey.grid, Fibres::default());
         let placed = |points: &[Point<2>]| -> Vec<_> {
@@ -106,7 +106,7 @@ fn rs_picture_trace(cells: Robj, task: Robj, job: Robj) -> Robj {
             specks = found.specks.0 as f64,
             speck_share = found.specks.1,
             missed = points_to(&placed(&found.missed)),
-            bodies = bodies.unwrap_or(0) as f64,
+            bodies = bodies,
             pixels = pixels.map_or(().into(), Robj::from)
         )
         .into())

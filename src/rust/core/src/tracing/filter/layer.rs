@@ -58,6 +58,13 @@ impl Layer {
     }
 }
 
+#[inline(always)]
+fn add_products<S: Lanes>(simd: S, factor: S::f32s, x: [S::f32s; 3], sums: &mut [S::f32s; 3]) {
+    sums[0] = simd.mul_add_e_f32s(factor, x[0], sums[0]);
+    sums[1] = simd.mul_add_e_f32s(factor, x[1], sums[1]);
+    sums[2] = simd.mul_add_e_f32s(factor, x[2], sums[2]);
+}
+
 struct Convolve<'a> {
     layer: Layer,
     weights: &'a [f32],
@@ -91,10 +98,7 @@ impl Kernel for Convolve<'_> {
                                 simd.load(row, dx + 2 * lanes),
                             ];
                             for (k, sums) in sums.iter_mut().enumerate() {
-                                let weight = simd.splat_f32s(taps[dx * BLOCK + k]);
-                                for (sum, &x) in sums.iter_mut().zip(&x) {
-                                    *sum = simd.mul_add_e_f32s(weight, x, *sum);
-                                }
+                                add_products(simd, simd.splat_f32s(taps[dx * BLOCK + k]), x, sums);
                             }
                         }
                     }
@@ -156,12 +160,10 @@ impl Kernel for Correlate<'_> {
                     let second = own[2].chunks_exact(lanes).zip(own[3].chunks_exact(lanes));
                     for (((a, b), c), ((p, q), (r, s))) in xs.zip(first.zip(second)) {
                         let x = [simd.load(a, 0), simd.load(b, 0), simd.load(c, 0)];
-                        for (sums, slope) in sums.iter_mut().zip([p, q, r, s]) {
-                            let slope = simd.load(slope, 0);
-                            for (sum, &x) in sums.iter_mut().zip(&x) {
-                                *sum = simd.mul_add_e_f32s(slope, x, *sum);
-                            }
-                        }
+                        add_products(simd, simd.load(p, 0), x, &mut sums[0]);
+                        add_products(simd, simd.load(q, 0), x, &mut sums[1]);
+                        add_products(simd, simd.load(r, 0), x, &mut sums[2]);
+                        add_products(simd, simd.load(s, 0), x, &mut sums[3]);
                     }
                     for (k, sums) in sums.into_iter().enumerate() {
                         for (dx, sum) in sums.into_iter().enumerate() {

@@ -58,8 +58,10 @@ fn the_gradient_of_each_layer_is_the_slope_of_the_loss() {
             range.clone().for_each(|k| moved.weights[k] += step * gradient[k] / norm);
             example.loss(&moved.answer(example.input.clone(), Level::default())).0
         };
-        let slope = (loss(0.002) - loss(-0.002)) / 0.004;
-        assert!((slope / f64::from(norm) - 1.0).abs() < 0.03, "{range:?}: {slope} and {norm}");
+        // A long step may pass a rectifier's kink, and a short one drowns in rounding.
+        let slopes = [2e-3, 5e-4, 1.5e-4].map(|step| (loss(step) - loss(-step)) / f64::from(2.0 * step));
+        let agrees = |slope: &f64| (slope / f64::from(norm) - 1.0).abs() < 0.02;
+        assert!(slopes.iter().any(agrees), "{range:?}: {slopes:?} and {norm}");
     }
 }
 

@@ -1,5 +1,6 @@
 //! The pixels along the lines of a picture.
 
+use super::curve::spaced;
 use crate::geometry::vector::{advance, Point};
 use crate::scans::{quantile, ring, Grid, RING};
 use crate::tracing::filter::Plane;
@@ -7,6 +8,8 @@ use crate::tracing::strand::weighted_median;
 
 /// Holes of up to so many pixels are noise.
 const PINHOLE: usize = 6;
+/// A line of so many times the noise does not fade from sight by chance.
+const PLAIN: f64 = 15.0;
 
 /// A set of pixels, each with a level, in a picture.
 pub struct Band<'a> {
@@ -77,6 +80,22 @@ impl<'a> Band<'a> {
     pub(super) fn run(&self, p: Point<2>, direction: Point<2>, most: f64) -> f64 {
         let mut steps = (0..).map(|k| 0.25 * f64::from(k) + 0.125);
         steps.find(|&t| t > most || !self.holds(advance(p, direction, t))).map_or(most, |t| t - 0.125)
+    }
+
+    /// Whether the picture leaves no doubt that there is only background somewhere between a tip, which points `ahead`,
+    /// and a place.
+    pub(super) fn is_broken(&self, (tip, ahead, radius): (Point<2>, Point<2>, f64), to: Point<2>) -> bool {
+        let behind = |k: usize| advance(tip, ahead, -radius - k as f64);
+        let beside = |k: usize| {
+            let away = if k % 2 == 0 { 1.0 } else { -1.0 } * (2.0 * radius + 3.0 + (k / 16) as f64);
+            self.picture.at(advance(behind(k % 16 / 2), [-ahead[1], ahead[0]], away))
+        };
+        let ground = quantile((0..48).map(beside), 0.5);
+        let noise = 1.5 * quantile((0..48).map(|k| (beside(k) - ground).abs()), 0.5);
+        let height = quantile((0..8).map(|k| self.picture.at(behind(k))), 0.5) - ground;
+        let way = spaced(&[tip, to], 0.5).into_iter().filter(|&p| !self.is_outside(p));
+        let blank = way.filter(|&p| self.picture.at(p) < ground + 0.15 * height).count();
+        height > PLAIN * noise && blank > 4
     }
 
     /// Half the band's least thickness through a point.

@@ -3,19 +3,15 @@
 use super::band::Band;
 use super::curve::{spaced, tangent};
 use super::graph::Graph;
+use super::rules::Rules;
 use crate::geometry::vector::{angle_between, distance, scale, sub, Point};
 use crate::{Job, Result};
 use std::collections::HashMap;
 
 /// The pixels of the graph, and of straight bridges from its tips: to a tip that faces one across at most `gap` of
 /// background, or else to a line ahead across at most `reach`. Neither turns by more than `angle`.
-pub fn bridged(
-    graph: &Graph,
-    band: &Band,
-    [gap, reach]: [f64; 2],
-    angle: f64,
-    job: &Job,
-) -> Result<Vec<bool>> {
+pub fn bridged(graph: &Graph, band: &Band, rules: &Rules, job: &Job) -> Result<Vec<bool>> {
+    let Rules { gap, reach, angle, .. } = *rules;
     let mut skeleton = vec![false; band.set.len()];
     graph.edges.iter().flat_map(|edge| &edge.path).for_each(|&p| skeleton[band.pixel_at(p)] = true);
     // Each tip, the way that it points, the band's radius, and how far its direction can be trusted.
@@ -42,12 +38,15 @@ pub fn bridged(
             let facing =
                 at_pixel.get(&pixel).copied().filter(|&other| turn(scale(tips[other].1, -1.0)) < slack);
             let cost = apart * (1.0 + turn(ahead)) * if facing.is_some() { 0.5 } else { 1.0 };
-            if cost < best.0 && turn(ahead) < slack {
+            // A line that is only passed at a distance is not met.
+            let aim = if facing.is_some() { slack } else { slack.min(0.5 + 2.0 * radius / apart) };
+            if cost < best.0 && turn(ahead) < aim {
                 let line = spaced(&[from, to], 0.5);
                 let open =
                     apart * line.iter().filter(|&&p| !band.holds(p)).count() as f64 / line.len() as f64;
                 let allowed = facing.map_or(reach.min(known), |other| gap.min(known + tips[other].3));
-                if open <= allowed && !line.iter().any(|&p| band.is_outside(p)) {
+                let is_broken = || rules.heeds_picture && band.is_broken((from, ahead, radius), to);
+                if open <= allowed && !is_broken() && !line.iter().any(|&p| band.is_outside(p)) {
                     best = (cost, to, facing);
                 }
             }

@@ -8,10 +8,12 @@ mod curve;
 mod gaps;
 mod graph;
 mod junctions;
+mod rules;
 mod steps;
 mod widths;
 
 pub use band::Band;
 pub use curve::{spaced, tangent};
-pub use steps::{centre_lines, Rules};
+pub use rules::Rules;
+pub use steps::centre_lines;
 pub use widths::{sections, Section};

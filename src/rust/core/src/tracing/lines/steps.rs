@@ -5,35 +5,11 @@ use super::curve::{length, smoothed, spaced, split_at_corners, tangent, Path};
 use super::gaps::bridged;
 use super::graph::{Edge, Graph, Node};
 use super::junctions::{settle, straightest_pairs};
+use super::rules::Rules;
 use crate::geometry::vector::{advance, scale};
 use crate::scans::thin;
 use crate::{Job, Result};
 use std::collections::HashSet;
-
-/// What makes a line. Lengths are in pixels.
-#[derive(Debug, Clone, Copy)]
-pub struct Rules {
-    /// The least length of a connected set of lines. What the boundary cuts counts twice.
-    pub shortest: f64,
-    /// The length of it that has to be above the level `sure`.
-    pub least: f64,
-    /// The level above which a pixel is surely on a line.
-    pub sure: u8,
-    /// Shorter twigs are dropped.
-    pub twig: f64,
-    /// The widest gap between two tips that is closed.
-    pub gap: f64,
-    /// The widest between a tip and another line, or the boundary.
-    pub reach: f64,
-    /// A line that keeps within this distance of the boundary is taken for an edge, and dropped.
-    pub margin: f64,
-    /// The sharpest turn at a junction or a gap.
-    pub angle: f64,
-    /// Whether a sharper corner between two straight stretches ends a line too.
-    pub corners: bool,
-    /// Whether a line stops a radius short of the band's tip.
-    pub round_ends: bool,
-}
 
 /// The centre lines. Those that fork or cross share a vertex, and those that reach the boundary end just beyond it.
 pub fn centre_lines(band: &Band, rules: &Rules, job: &Job) -> Result<Vec<Path>> {
@@ -55,7 +31,7 @@ pub fn centre_lines(band: &Band, rules: &Rules, job: &Job) -> Result<Vec<Path>> 
         length(&edge.path) * sure as f64 / edge.path.len() as f64
     };
     graph.keep_parts(&|edge| length(&edge.path), 2.0);
-    let skeleton = bridged(&graph, band, [rules.gap, rules.reach], rules.angle, job)?;
+    let skeleton = bridged(&graph, band, rules, job)?;
     graph = graph_of(skeleton, rules.twig)?;
     if rules.margin > 0.0 {
         drop_fringes(&mut graph, band, rules);
@@ -138,7 +114,9 @@ fn finish_tip(band: &Band, path: &mut Path, radius: f64, rules: &Rules) -> bool 
     let (from, ahead) = (path[last], tangent(path, last, 6 + 2 * radius as usize));
     let run = band.run(from, ahead, 6.0 * radius + 4.0);
     let mut steps = (0..(2.0 * (run + rules.reach)) as usize + 2).map(|k| 0.5 * k as f64);
-    if let Some(t) = steps.find(|&t| band.is_outside(advance(from, ahead, t))) {
+    let is_broken =
+        |&t: &f64| rules.heeds_picture && band.is_broken((from, ahead, radius), advance(from, ahead, t));
+    if let Some(t) = steps.find(|&t| band.is_outside(advance(from, ahead, t))).filter(|t| !is_broken(t)) {
         path.push(advance(from, ahead, t + 1.0));
         return true;
     }

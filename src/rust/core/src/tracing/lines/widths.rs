@@ -71,7 +71,7 @@ fn edge(profile: &[f64], noise: f64) -> Option<[f64; 3]> {
     }
     let steepest = Some(best.1).filter(|&k| k > 0)?;
     let crest = (0..=steepest).max_by(|&a, &b| profile[a].total_cmp(&profile[b]))?;
-    let beyond = &profile[steepest..profile.len().min(2 * steepest + 5)];
+    let beyond = &profile[steepest..profile.len().min(3 * steepest + 3)];
     let (top, ground) = (profile[crest], beyond.iter().copied().fold(f64::MAX, f64::min));
     let half = 0.5 * (top + ground);
     let k = (crest + 1..profile.len()).find(|&k| profile[k] < half).filter(|_| top > ground)?;

@@ -8,24 +8,24 @@ use crate::{Job, Result};
 /// The side of the part that is looked at, in the view's pixels.
 const SIDE: usize = 640;
 
-/// The number of bodies in the middle of a picture, if many of one thickness and little length fill much of it.
-pub fn round_bodies(picture: &Picture, view: View, job: &Job) -> Result<Option<usize>> {
+/// Whether many bodies of one thickness and little length fill much of the middle of a picture.
+pub fn has_round_bodies(picture: &Picture, view: View, job: &Job) -> Result<bool> {
     let whole = picture.plane(view, job)?.0;
     let size = whole.size.map(|n| n.min(SIDE));
     let first = [0, 1].map(|k| (whole.size[k] - size[k]) / 2);
     let plane = Plane::from_fn(size, |x, y| whole.pixel(first[0] + x, first[1] + y)).blurred([0.8; 2]);
     let values = || plane.values.iter().step_by(7).map(|&value| f64::from(value));
     let middle = (0.5 * (quantile(values(), 0.03) + quantile(values(), 0.97))) as f32;
-    let count = |sign: f32| {
+    let shows = |sign: f32| {
         let inside =
             plane.values.iter().map(|value| if sign * (value - middle) > 0.0 { f32::MAX } else { 0.0 });
-        bodies(plane.grid(), inside.collect())
+        is_bodies(plane.grid(), inside.collect())
     };
-    Ok(count(1.0).max(count(-1.0)))
+    Ok(shows(1.0) || shows(-1.0))
 }
 
 /// `depths` are 0 outside one phase, and huge in it.
-fn bodies(grid: Grid<2>, mut depths: Vec<f32>) -> Option<usize> {
+fn is_bodies(grid: Grid<2>, mut depths: Vec<f32>) -> bool {
     let share = depths.iter().filter(|&&depth| depth > 0.0).count() as f64 / depths.len() as f64;
     // Two sweeps give the distance from the other phase, to some per cent.
     for _ in 0..2 {
@@ -44,7 +44,7 @@ fn bodies(grid: Grid<2>, mut depths: Vec<f32>) -> Option<usize> {
     let deep =
         quantile(depths.iter().filter(|&&depth| depth > 0.0).map(|&depth| f64::from(depth)), 0.9) as f32;
     if !(0.06..0.8).contains(&share) || deep < 2.0 {
-        return None;
+        return false;
     }
     let (mut radii, mut areas) = (Vec::new(), [0, 0]);
     for first in 0..depths.len() {
@@ -65,5 +65,5 @@ fn bodies(grid: Grid<2>, mut depths: Vec<f32>) -> Option<usize> {
     let filled =
         radii.iter().map(|radius| std::f64::consts::PI * radius * radius).sum::<f64>() / depths.len() as f64;
     let are_alike = small > 1.15 * f64::from(deep) && large < 1.5 * usual;
-    (radii.len() >= 8 && areas[1] > 3 * areas[0] && are_alike && filled > 0.35 * share).then_some(radii.len())
+    radii.len() >= 8 && areas[1] > 3 * areas[0] && are_alike && filled > 0.35 * share
 }

@@ -14,7 +14,7 @@ mod tests;
 mod tracer;
 mod view;
 
-pub use bodies::round_bodies;
+pub use bodies::has_round_bodies;
 pub use found::{Line, Tracing};
 pub use lesson::{Lesson, Score};
 pub use pixels::{line_pixels, recipe_of};

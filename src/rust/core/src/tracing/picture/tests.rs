@@ -72,9 +72,11 @@ fn the_width_is_that_at_half_height_of_a_soft_or_a_rimmed_profile() {
 
 #[test]
 fn discs_are_bodies_and_lines_are_not() {
-    let count = |is_set: &dyn Fn(Point<2>) -> bool| {
-        with_mask(is_set, |picture, _| round_bodies(picture, View::grey(1.0, 1), &Job::default()).unwrap())
+    let has_bodies = |is_set: &dyn Fn(Point<2>) -> bool| {
+        with_mask(is_set, |picture, _| {
+            has_round_bodies(picture, View::grey(1.0, 1), &Job::default()).unwrap()
+        })
     };
-    assert_eq!(count(&|p| distance(p.map(|x| x % 20.0), [10.0; 2]) < 8.0), Some(36));
-    assert_eq!(count(&|p| p[0] % 20.0 < 8.0), None);
+    assert!(has_bodies(&|p| distance(p.map(|x| x % 20.0), [10.0; 2]) < 8.0));
+    assert!(!has_bodies(&|p| p[0] % 20.0 < 8.0));
 }
