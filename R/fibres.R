@@ -40,6 +40,9 @@ remake_fibres <- function(X, ...) {
   do.call(new_fibres, fields, quote = TRUE)
 }
 
+# The length from which on every piece was recorded. A tracer also keeps cut pieces from half of that.
+recorded_from <- function(X) max(0, X[["tracing"]][["min_length"]], na.rm = TRUE)
+
 # What a fit keeps of its pattern, for the simulations to have too; NULL if there is nothing.
 pattern_origin <- function(X) {
   origin <- Filter(length, list(crs = X[["crs"]], tracing = X[["tracing"]][names(X[["tracing"]]) != "missed"]))

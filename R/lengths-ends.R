@@ -2,11 +2,12 @@
 
 # The pattern in the window that the tolerance leaves, as `X`; the settings of the core's View, as `ends`; and
 # what a rule sees of it, as `seen`. The arguments in `...` go to observe_lengths().
-length_specimen <- function(X, rule, censored, tolerance, ...) {
+length_specimen <- function(X, rule, censored, tolerance, ..., least = recorded_from(X)) {
   ends <- cut_rule(X, censored, tolerance)
   if (ends$whole) rule <- "true"
   # These rules take whole lengths, and after erosion nothing would show that the data are clipped.
   outside <- rule %in% c("unbiased", "plus")
+  if (!outside) ends$least <- least
   eroded <- ends$tolerance > boundary_tolerance(NULL, X$window)
   if (outside && eroded) check_outside_known(observe_lengths(X, "true", ends)$view, rule, !is.null(censored))
   shown <- list(tolerance = if (is.null(ends$censored) || eroded) ends$tolerance, eroded = eroded, whole = ends$whole)
@@ -17,7 +18,7 @@ length_specimen <- function(X, rule, censored, tolerance, ...) {
   seen <- observe_lengths(X, rule, ends, ...)
   if (outside && !eroded) check_outside_known(seen$view, rule, !is.null(censored))
   if (is.null(tolerance) && is.null(censored) && within_grain(seen$view$near, X$window)) {
-    return(length_specimen(X, rule, NULL, window_grain(X$window), ...))
+    return(length_specimen(X, rule, NULL, window_grain(X$window), ..., least = least))
   }
   list(X = X, ends = ends, seen = seen, rule = rule, shown = shown)
 }
@@ -116,7 +117,7 @@ describe_pieces <- function(x) {
       shown$cut_twice,
       " at both"
     ),
-    describe_cut_rule(x)
+    describe_cut_rule(x), describe_least(x)
   )
 }
 

@@ -57,7 +57,8 @@
 #' @param family One or more of `"lnorm"`, `"exp"`, `"weibull"`, `"gamma"`, `"pareto"` and `"bounded_pareto"`. By
 #'   default the first four, and the power laws too if there is a cut-off.
 #' @param lower The cut-off, or `"auto"`. By default there is none, unless a power law is asked for: then it is the
-#'   length of the shortest whole fibre. With several maps there may be one for each, and so for `tolerance`.
+#'   length of the shortest whole fibre. For a traced pattern it is at least the `min_length` of the tracing, which
+#'   does not change the default of `family` or `ends`. With several maps there may be one for each, and so for `tolerance`.
 #' @param ends The likelihood: `"all"` or `"true"`. By default `"true"` if there is a cut-off, as there is for every
 #'   power law, and otherwise `"all"`.
 #' @return An object of class `length_fit`: see [length_fit-methods] and [confint.length_fit()]. Its `coef()` has
@@ -120,6 +121,9 @@ new_length_fit <- function(specimen, family, lower) {
   chosen_for <- if (identical(lower, "auto")) c(intersect("pareto", family), family)[1]
   if (!is.null(chosen_for)) lower <- core(rs_length_cut_off(c(data, chosen_for = chosen_for), new_job("Choosing")))
   lower <- lower %||% if (any(is_power_law(family))) seen$rows$length[which.min(seen$rows$cuts)] else 0
+  recorded <- recorded_cut_off(seen, lower, given)
+  if (recorded != lower) chosen_for <- NULL
+  lower <- recorded
   sound <- rounded_cut_off(seen$rows, lower, given)
   if (sound != lower) chosen_for <- NULL
   lower <- sound

@@ -103,7 +103,7 @@ summary.length_cdf <- function(object, ...) {
     method = paste0(length_method_name(object), setting), rule = rule, bound = mean_is_bound(object),
     quartiles = cdf_quantiles(object, c(0.25, 0.5, 0.75)), raw_mean = mean(object$visible),
     over_diameter = 1 - cdf_at(object, object$diameter), last_step = lone_last_step(object),
-    eroded = object$eroded, whole = object$whole
+    eroded = object$eroded, whole = object$whole, least = object$least
   )
   structure(c(derived, attr(object, "fields")[kept]), class = "summary.length_cdf")
 }

@@ -44,6 +44,13 @@
 #' twice the visible length over their number. It is slightly less exact on a tidy map, and does not
 #' assume that length is independent of direction.
 #'
+#' @section Short pieces that were not recorded:
+#' A tracer drops short pieces, and so do people who map fractures. Most of those are stubs of long fibres at the
+#' boundary, so the number of fibres would come out too low: by about an eighth in a typical scan. A traced pattern
+#' knows its `min_length`. For other data, give it. Cut pieces below it are then left out, and every method allows for
+#' that, except the two that need the geometry outside the window. Nothing is known of fibres that were too short to
+#' be recorded, so the results describe the others.
+#'
 #' @section Whole objects:
 #' The branches of an uncut neuron, or whole streamlines, were not seen through a window, and correcting them
 #' would shorten them. `censored = FALSE` declares this. Every fibre then counts once, at its full length,
@@ -73,6 +80,8 @@
 #' @param monotone For `"rs"`: whether to keep the estimate from falling.
 #' @param by The name of a mark, or a label for each fibre, such as its set. Each set then gets a result of its
 #'   own, and they are shown side by side: see [length_sets].
+#' @param min_length The length from which on every piece was recorded. By default it is that of the tracing, if
+#'   [trace_fibres()] made the pattern, and otherwise 0.
 #' @return A function of class `length_cdf`, which gives the share of fibres up to any length. See
 #'   [length_cdf-methods] for its summaries, [confint.length_cdf()] and [plot.length_cdf()].
 #' @references Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length
@@ -92,7 +101,7 @@
 #' @export
 length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling = NULL, direction = NULL,
                        censored = NULL, tolerance = NULL, steps = NULL, seed = NULL, ends = NULL, monotone = NULL,
-                       by = NULL) {
+                       by = NULL, min_length = NULL) {
   call <- estimator_call("length_cdf", match.call())
   one_warning({
     X <- check_fibres(X)
@@ -105,8 +114,9 @@ length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling
     steps <- check_count(steps %||% 200, "steps")
     seed <- if (method == "sre" || !is.null(seed)) length_seed(seed) else 0
     directions <- known_directions(direction, ncol(X$vertices))
+    least <- check_least(min_length, X, rule, censored)
     sets <- set_labels(X, by)
-    specimen <- length_specimen(X, rule, censored, tolerance, directions)
+    specimen <- length_specimen(X, rule, censored, tolerance, directions, least = least)
     result <- for_each_set(specimen, sets, directions, estimate = function(specimen) {
       estimate <- new_length_cdf(specimen, steps, seed)
       if (estimate$counts[["whole"]] == 0 && method != "ht") {
@@ -170,13 +180,14 @@ new_length_cdf <- function(specimen, steps = 0, seed = 0, rule = specimen$rule) 
   X <- specimen$X
   seen <- specimen$seen
   estimator <- list(
-    rule = rule, volume = seen$volume, entry = seen$entry, steps = steps, resolution = seen$view$resolution
+    rule = rule, volume = seen$volume, entry = seen$entry, steps = steps, resolution = seen$view$resolution,
+    least = seen$least, rim = seen$rim
   )
   estimate <- core(rs_length_estimate(seen$rows, estimator, seed, new_job("Estimating")))
   fields <- c(estimate, specimen$shown, list(
     beyond = 1 - c(0, estimate$values)[length(estimate$values) + 1],
     longest = seen$rows$length[length(seen$rows$length)], visible = seen$view$lengths,
-    counts = unlist(seen$view$counts),
+    counts = unlist(seen$view$counts), least = if (seen$least > 0) seen$least,
     diameter = window_diameter(X$window), dim = ncol(X$vertices), unit = unitname(X), rows = seen$rows,
     estimator = estimator, places = seen$places, window = X$window
   ))

@@ -41,23 +41,26 @@ values_at <- function(cells, kept) {
   if (all(lengths(kept) == cells$size)) cells$values else do.call(`[`, c(list(cells$values), kept, drop = FALSE))
 }
 
-# `read(kept)` gives the values at some indices along each axis, of a lattice with a `size` and a `side`.
+# `read(kept)` gives the values at some indices along each axis, of a lattice with a `size`, a `side`, and
+# perhaps a `blank` value that is outside the specimen.
 choose_recipe <- function(lattice, read, wishes, overview = read(overview_indices(lattice$size))) {
   sample_of <- function(region) {
     kept <- lapply(seq_along(lattice$size), function(k) region[2 * k - 1]:region[2 * k])
-    list(values = read(kept), size = lengths(kept), side = lattice$side, offset = vapply(kept, min, 0) - 1)
+    offset <- vapply(kept, min, 0) - 1
+    c(list(values = read(kept), size = lengths(kept), side = lattice$side, offset = offset), blank)
   }
-  samples <- lapply(sample_regions(lattice$size, overview), sample_of)
-  recipe <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
+  blank <- list(blank = lattice[["blank"]])
+  samples <- lapply(sample_regions(lattice$size, overview, blank$blank), sample_of)
+  recipe <- c(core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres"))), blank)
   shading <- if (recipe$method == "contrast") {
-    core(rs_scan_shading(overview_cells(lattice, overview), recipe, as.double(lattice$size)))
+    core(rs_scan_shading(c(overview_cells(lattice, overview), blank), recipe, as.double(lattice$size)))
   }
   if (is.null(shading)) {
     return(recipe)
   }
   samples <- lapply(samples, c, list(shading = shading, whole = lattice$size))
   flattened <- core(rs_scan_recipe(samples, wishes, new_job("Looking for fibres")))
-  if (flattened$method == "contrast") c(flattened, list(shading = shading)) else recipe
+  if (flattened$method == "contrast") c(flattened, list(shading = shading), blank) else recipe
 }
 
 overview_cells <- function(lattice, overview) {
@@ -65,7 +68,7 @@ overview_cells <- function(lattice, overview) {
 }
 
 # Cells as a recipe is to see them.
-shaded <- function(cells, recipe) c(cells, list(shading = recipe[["shading"]]))
+shaded <- function(cells, recipe) c(cells, list(shading = recipe[["shading"]], blank = recipe[["blank"]]))
 
 # Which cells of an `overview` of a lattice are in the specimen, or NULL if all are. `air` says whether some was found.
 inside_specimen <- function(lattice, overview, recipe) {
@@ -74,6 +77,7 @@ inside_specimen <- function(lattice, overview, recipe) {
     core(rs_scan_outline(cells, recipe, min(lattice$side), new_job("Finding the outline")))
   }
   inside <- (found %||% TRUE) & (if (is.raw(overview)) TRUE else !is.na(overview))
+  if (!is.null(recipe[["blank"]])) inside <- inside & c(unpadded_cells(lattice, overview, recipe$blank) %||% TRUE)
   if (!all(inside)) structure(array(inside, dim(overview)), air = !is.null(found))
 }
 
@@ -120,6 +124,7 @@ describe_recipe <- function(recipe, unit) {
       network = paste0("Fibres are ", side, wide)
     ),
     if (recipe$smoothings > 0) paste0(" after ", counted(recipe$smoothings, "round"), " of smoothing"),
+    if (isTRUE(recipe[["lumen"]] > 0)) paste(". They are hollow, with a lumen of", in_units(signif(recipe$lumen, 2), unit)),
     if (recipe$stretch > 1) paste0(". Their sections are drawn out ", short(recipe$stretch, 2), " times along z")
   )
 }

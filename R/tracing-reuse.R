@@ -29,6 +29,7 @@ reused_settings <- function(tracer) {
     return(c(reused, record$again))
   }
   asked <- record[c(if (method != "labels") "min_length", "angle", "gap", "ends")]
+  if (isTRUE(record[["corner"]] > record[["angle"]])) asked$angle <- NULL
   c(reused, list(asked = asked, unit = unitname(tracer)))
 }
 

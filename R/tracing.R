@@ -125,9 +125,12 @@ trace_volume <- function(V, wishes, settings, window) {
   cells <- volume_cells(V)
   read <- function(kept) values_at(cells, kept)
   overview <- read(overview_indices(cells$size))
+  cells$blank <- find_blank(cells, read, overview)
   recipe <- choose_recipe(cells, read, wishes, overview)
   if (recipe$method == "none") check_not_blank(cells$values)
-  if (!is.raw(cells$values) && anyNA(cells$values)) overview <- read(overview_indices(cells$size, mask_cells))
+  if (!is.null(cells$blank) || (!is.raw(cells$values) && anyNA(cells$values))) {
+    overview <- read(overview_indices(cells$size, mask_cells))
+  }
   specimen <- find_specimen(cells, overview, recipe, V$window, window)
   finish_tracing(trace_cells(cells, recipe, settings, specimen), cells$side, recipe, settings, specimen)
 }
@@ -179,11 +182,17 @@ sharpest_kink <- function(settings, recipe) {
   settings$angle %||% if (length(recipe$halo) == 2 || recipe$stretch > 1) pi / 4 else pi / 6
 }
 
+# Wires are hooked and crimped. An `angle` that the caller gives holds for their corners too.
+sharpest_corner <- function(settings, recipe) {
+  wires <- is.null(settings$angle) && length(recipe$halo) == 3 && recipe$stretch == 1 && recipe$method != "labels"
+  if (wires) 0.55 * pi else sharpest_kink(settings, recipe)
+}
+
 # The `fibres` of some cells, the `tally` of the fit, and places that were `missed`. `counted` has the first and the
 # last cell to tally along each axis.
 trace_cells <- function(cells, recipe, settings, specimen, counted = rbind(1, cells$size)) {
   window <- if (inherits(specimen$window, "solid_window")) core_window(specimen$window)
-  settings$angle <- sharpest_kink(settings, recipe)
+  settings[c("angle", "corner")] <- list(sharpest_kink(settings, recipe), sharpest_corner(settings, recipe))
   task <- c(settings, list(first = counted[1, ], last = counted[2, ], specimen = window))
   core(rs_trace_cells(shaded(cells, recipe), recipe, task, new_job("Tracing")))
 }
@@ -204,52 +213,15 @@ finish_tracing <- function(found, side, recipe, settings, specimen, channel = NU
     list(
       binary = recipe$method == "mask", min_length = kept$min_length, specks = tally$specks,
       speck_share = share(tally$speck_cells, tally$foreground), explained = share(tally$explained, tally$foreground),
-      supported = share(tally$supported, tally$vertices), missed = missed, angle = sharpest_kink(settings, recipe)
+      supported = share(tally$supported, tally$vertices), missed = missed, angle = sharpest_kink(settings, recipe),
+      corner = sharpest_corner(settings, recipe), lost = share(tally$lost, tally$foreground),
+      lost_room = min(1, tally$lost_cells * prod(side) / window_volume(specimen$window))
     ),
+    if (tally$fitted > 0) list(blur = tally$blur / tally$fitted, area_error = tally$doubt / tally$fitted),
+    if (recipe$lumen > 0) list(lumen = recipe$lumen),
     settings[c("gap", "ends")], if (!is.null(channel)) list(channel = channel)
   )
   X <- build_fibres(kept$fibres$geometry, seq_len(nrow(marks)), marks, specimen$window, tracing = tracing)
   report_tracing(X, recipe, specimen)
   X
-}
-
-report_tracing <- function(X, recipe, specimen) {
-  report <- X$tracing
-  if (recipe$method != "none") {
-    judged <- nfibres(X) > 0 && !recipe$method %in% c("mask", "labels")
-    lines <- c(
-      paste0(describe_recipe(recipe, unitname(X)), "."), describe_left_out(specimen[["captions"]], specimen[["air"]]),
-      paste0(
-        describe_count(X), ", which explain ", as_percent(report$explained), " of the foreground",
-        if (judged) paste0("; ", as_percent(report$supported), " of their length is on a ridge"), "."
-      ),
-      describe_specks(X, "the foreground")
-    )
-    inform(paste(lines, collapse = "\n"))
-  }
-  doubt <- if (nfibres(X) == 0) {
-    describe_no_fibres(recipe$method)
-  } else if (report$explained < 0.5) {
-    "The fibres explain less than half of the foreground"
-  } else if (report$supported < 0.6) {
-    paste("Only", as_percent(report$supported), "of the traced length is on a ridge")
-  }
-  if (!is.null(doubt)) {
-    warn(doubt, ". Look with plot(X, over = volume), and try `width`, `foreground`, `threshold` or `min_length`.")
-  }
-}
-
-describe_count <- function(X) {
-  paste0("Traced ", counted(nfibres(X), "fibre"), ", ", sum(X$marks$censored > 0), " of them cut by the boundary")
-}
-
-describe_specks <- function(X, whole) {
-  paste0(
-    "Dropped ", counted(X$tracing$specks, "speck"), " (", as_percent(X$tracing$speck_share), " of ", whole, "), with ",
-    "`min_length` = ", in_units(signif(X$tracing$min_length, 3), unitname(X)), "."
-  )
-}
-
-describe_no_fibres <- function(method) {
-  paste0("Found no fibres", if (method == "none") ": nothing in the image is long, thin and clear of the noise")
 }

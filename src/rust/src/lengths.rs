@@ -12,7 +12,7 @@ use fibrestat_core::geometry::{Fibres, Window};
 use fibrestat_core::inference::Bootstrap;
 use fibrestat_core::lengths::{
     near_misses, observe, rooms, window_terms, Blocks, Claim, Curve, Estimate, Estimator, Method, NearMisses,
-    Row, View,
+    Recorded, Row, View,
 };
 use fibrestat_core::random::stream;
 use fibrestat_core::{Error, Job, Result};
@@ -40,7 +40,11 @@ fn method_from(settings: &Robj) -> Result<Method> {
 pub fn estimator_from(settings: &Robj) -> Result<Estimator> {
     Ok(Estimator {
         method: method_from(settings)?,
-        volume: settings.number("volume")?,
+        recorded: Recorded {
+            least: settings.optional_number("least")?.unwrap_or(0.0),
+            volume: settings.number("volume")?,
+            rim: settings.optional_number("rim")?.unwrap_or(1.0),
+        },
         entry: settings.optional_number("entry")?,
         steps: settings.count("steps")?,
         resolution: settings.number("resolution")?,
@@ -174,21 +178,18 @@ fn rs_length_observe(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
             (method_from(settings)?, CutRule::from(settings)?, settings.flag("rooms")?);
         let directions = field(settings, "directions")?;
         let directions = (!directions.is_null()).then(|| direction_law_from::<D>(&directions)).transpose()?;
-        let (near, rows, rooms, places, volume, view) = run(job, |job| {
-            let view = rule.view(&fibres, &window, job)?;
+        let least = settings.optional_number("least")?.unwrap_or(0.0);
+        let (near, rows, rooms, places, recorded, view) = run(job, |job| {
+            let mut view = rule.view(&fibres, &window, job)?;
+            let near = near_misses(&view, job)?;
+            let recorded = view.drop_stubs(least, job)?;
             let rooms = if roomy { rooms(&view, job)? } else { Vec::new() };
-            Ok((
-                near_misses(&view, job)?,
-                observe(&view, method, job)?,
-                rooms,
-                view.places(),
-                view.volume(),
-                view,
-            ))
+            Ok((near, observe(&view, method, job)?, rooms, view.places(), recorded, view))
         })?;
+        let Recorded { least, volume, rim } = recorded;
         let entry: Vec<f64> = directions.iter().map(|law| law.mean_entry(&window)).collect();
         let (view, rows, places) = (view_to(view, near), rows_to(&rows), points_to(&places));
-        Ok(list!(view = view, rows = rows, entry = entry, volume = volume, rooms = rooms, places = places)
+        Ok(list!(view = view, rows = rows, entry = entry, volume = volume, rooms = rooms, places = places, least = least, rim = rim)
             .into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))

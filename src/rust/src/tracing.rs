@@ -34,6 +34,7 @@ fn rs_trace_cells(cells: Robj, recipe: Robj, task: Robj, job: Robj) -> Robj {
         let settings = Settings {
             min_length: task.optional_number("min_length")?,
             angle: task.number("angle")?,
+            corner: task.number("corner")?,
             gap: task.number("gap")?,
             round_ends: task.text("ends")? == "round",
         };
@@ -51,7 +52,12 @@ fn rs_trace_cells(cells: Robj, recipe: Robj, task: Robj, job: Robj) -> Robj {
             specks = tally.specks as f64,
             speck_cells = tally.speck_cells as f64,
             vertices = tally.vertices as f64,
-            supported = tally.supported as f64
+            supported = tally.supported as f64,
+            lost = tally.lost as f64,
+            lost_cells = tally.lost_cells as f64,
+            fitted = tally.fitted[0],
+            blur = tally.fitted[1],
+            doubt = tally.fitted[2]
         );
         Ok(list!(fibres = traced_to(fibres.iter()), tally = counts, missed = points_to(&tally.missed)).into())
     }

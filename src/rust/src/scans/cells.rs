@@ -1,7 +1,8 @@
 //! Lattices and their values.
 //!
 //! A `lattice` is a list of the `size` and the `side` of the cells, with the fastest axis first.
-//! `cells` are a lattice with its `values`, the `corner` of its first cell, and any `shading` to take off.
+//! `cells` are a lattice with its `values`, the `corner` of its first cell, any `shading` to take off,
+//! and any `blank` value that stands for what is outside the specimen.
 //! A block also has its `offset` in the scan, and the size of the `whole`.
 
 use crate::convert::Fields;
@@ -28,6 +29,7 @@ pub fn values_from<'a, const D: usize>(cells: &Robj, values: &'a Robj) -> Result
     values.offset.iter_mut().zip(cells.numbers("offset")?).for_each(|(own, offset)| *own = offset as usize);
     values.whole.iter_mut().zip(cells.numbers("whole")?).for_each(|(own, size)| *own = size as usize);
     values.shading = cells.numbers("shading")?.try_into().ok().map(Shading);
+    values.blank = cells.optional_number("blank")?.unwrap_or(f64::NAN);
     Ok(values)
 }
 

@@ -5,15 +5,14 @@ use crate::convert::{columns_to, field, malformed, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::scans::{
-    captions, choose, outline, shading_of, Foreground, Grid, Method, Polarity, Recipe, Wishes,
+    captions, choose, outline, shading_of, unpadded, Foreground, Grid, Method, Polarity, Recipe, Wishes,
 };
 use fibrestat_core::Result;
 
-/// The last of the numbers is spare.
 pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
     let (name, numbers) = (recipe.text("method")?, recipe.point::<13>("numbers")?);
     let method = Method::ALL.iter().find(|method| method.1 == name).ok_or_else(|| malformed("method"))?.0;
-    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, _] = numbers;
+    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, lumen] = numbers;
     let (range, smoothings, level) = ([lo, hi], smoothings as usize, level as usize);
     Ok(Recipe {
         method,
@@ -28,6 +27,7 @@ pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
         noise,
         contrast,
         level,
+ lumen,
     })
 }
 
@@ -46,13 +46,14 @@ pub fn recipe_to<const D: usize>(recipe: &Recipe, grid: Grid<D>) -> Robj {
         noise,
         contrast,
         level,
+lumen,
     } = *recipe;
     let (smoothings, level) = (smoothings as f64, level as f64);
     list!(
         method = Method::ALL.iter().find(|known| known.0 == method).map(|known| known.1),
         numbers = vec![
             range[0], range[1], ground, smoothings, width, widest, stretch, slim, base, noise, contrast,
-            level, 0.0
+            level, lumen
         ],
         foreground = if recipe.polarity() == Polarity::Dark { "dark" } else { "bright" },
         threshold = recipe.threshold(),
@@ -60,6 +61,7 @@ pub fn recipe_to<const D: usize>(recipe: &Recipe, grid: Grid<D>) -> Robj {
         width = width * grid.least_side(),
         widest = widest * grid.least_side(),
         stretch = stretch,
+ lumen = lumen * grid.least_side(),
         halo = recipe.halo(grid).iter().map(|&cells| cells as f64).collect_robj()
     )
     .into()
@@ -131,6 +133,16 @@ fn rs_scan_outline(cells: Robj, recipe: Robj, least_side: f64, job: Robj) -> Rob
     respond(|| by_dimension!(cells_dimension(&cells)?, body(&cells, &recipe, least_side, &job)))
 }
 
+/// Which `cells` of an overview are in the specimen, or `NULL` if a `value` is no padding.
+#[extendr]
+fn rs_scan_unpadded(cells: Robj, value: f64, job: Robj) -> Robj {
+    respond(|| {
+        let array = field(&cells, "values")?;
+        let values = values_from::<3>(&cells, &array)?;
+        Ok(run(&job, |job| unpadded(&values, value, job))?.map_or(().into(), Robj::from))
+    })
+}
+
 extendr_module! {
     mod segment;
     fn rs_scan_recipe;
@@ -138,4 +150,5 @@ extendr_module! {
     fn rs_scan_captions;
     fn rs_scan_shading;
     fn rs_scan_outline;
+    fn rs_scan_unpadded;
 }

@@ -4,6 +4,7 @@ use super::classical::{given_true_ends, horvitz_thompson, kaplan_meier, reduced_
 use super::method::{Estimate, Method};
 use super::npmle::npmle;
 use super::observe::Row;
+use super::recorded::Recorded;
 use crate::random::Random;
 use crate::{Error, Job, Result};
 
@@ -12,8 +13,8 @@ use crate::{Error, Job, Result};
 pub struct Estimator {
     /// The method.
     pub method: Method,
-    /// The window's area or volume.
-    pub volume: f64,
+    /// The window's area or volume, and what becomes of it if short cut pieces were left out.
+    pub recorded: Recorded,
     /// For the NPMLE, the mean entry measure if the law of the directions is known.
     pub entry: Option<f64>,
     /// The number of steps of stochastic restoration.
@@ -34,14 +35,15 @@ impl Estimator {
                  any length. Use a larger window."
             }));
         }
+        let Recorded { least, volume, .. } = self.recorded;
         if self.method == Method::Npmle {
-            return npmle(rows, self.volume, self.entry, job);
+            return npmle(rows, self.recorded, self.entry, job);
         }
         if self.method == Method::TrueEnds {
             // Every fibre has two ends, however little of it shows.
             let fibres = 0.5 * rows.iter().map(Row::true_ends).sum::<usize>() as f64;
-            let mean = rows.iter().map(|row| row.length).sum::<f64>() / fibres;
-            let (curve, intensity) = (given_true_ends(rows), fibres / self.volume);
+            let mean = least + rows.iter().map(|row| row.length - least).sum::<f64>() / fibres;
+            let (curve, intensity) = (given_true_ends(rows), fibres / volume);
             return Ok(Estimate { curve, mean, intensity, endless: 0.0, iterations: 0 });
         }
         job.begin(2 * self.steps);
@@ -60,7 +62,7 @@ impl Estimator {
         let curve = if self.method == Method::Monotone { curve.running_maximum() } else { curve };
         let intensity = match self.method {
             Method::Minus | Method::Plus => rows.iter().map(|row| 1.0 / row.measure).sum(),
-            _ => 0.5 * rows.len() as f64 / self.volume,
+            _ => 0.5 * rows.len() as f64 / volume,
         };
         let mean = curve.restricted_mean(rows[rows.len() - 1].length);
         Ok(Estimate { curve, mean, intensity, endless: 0.0, iterations: 0 })

@@ -17,6 +17,7 @@ mod method;
 mod near;
 mod npmle;
 mod observe;
+mod recorded;
 mod view;
 
 pub use blocks::Blocks;
@@ -30,4 +31,5 @@ pub use likelihood::{window_terms, Likelihood, Sample};
 pub use method::{Estimate, Method};
 pub use near::{near_misses, NearMisses};
 pub use observe::{observe, rooms, Row};
+pub use recorded::Recorded;
 pub use view::{Claim, View};

@@ -13,6 +13,7 @@
 use super::curve::Curve;
 use super::method::Estimate;
 use super::observe::Row;
+use super::recorded::Recorded;
 use crate::error::Kind;
 use crate::{Error, Job, Result};
 
@@ -73,6 +74,11 @@ impl Node {
         self.counts[0] + self.counts[1] > 0.0
     }
 
+    /// The expected number of pieces for each unit of mass.
+    fn cost(&self, rate: f64, least: f64) -> f64 {
+        1.0 + rate * (self.length - least).abs()
+    }
+
     fn count(&self, barrier: f64) -> f64 {
         self.counts[0].max(barrier)
     }
@@ -84,13 +90,16 @@ struct Problem {
     endless: Unknown,
     /// h/|W|.
     rate: f64,
+    /// The length below which cut pieces were left out.
+    least: f64,
     barrier: f64,
 }
 
 /// `entry` is the mean entry measure h. If it is unknown, it is estimated along with the lengths.
-pub(super) fn npmle(rows: &[Row], volume: f64, entry: Option<f64>, job: &Job) -> Result<Estimate> {
-    let rate_at = |mean: f64| entry.unwrap_or_else(|| mean_entry(rows, volume, mean)) / volume;
-    let mut problem = Problem::new(rows, rate_at(0.0));
+pub(super) fn npmle(rows: &[Row], recorded: Recorded, entry: Option<f64>, job: &Job) -> Result<Estimate> {
+    let Recorded { least, volume, rim } = recorded;
+    let rate_at = |mean: f64| rim * entry.unwrap_or_else(|| mean_entry(rows, volume, rim * (mean - least).max(0.0))) / volume;
+    let mut problem = Problem::new(rows, rate_at(0.0), least);
     job.begin(10);
     for iteration in 1..=MAX_ITERATIONS {
         job.check()?;
@@ -123,19 +132,19 @@ fn mean_entry(rows: &[Row], volume: f64, mean: f64) -> f64 {
 }
 
 impl Problem {
-    fn new(rows: &[Row], rate: f64) -> Self {
+    fn new(rows: &[Row], rate: f64, least: f64) -> Self {
         let barrier = BARRIERS[0];
         let node = |tied: &[Row]| {
             let mut node = Node { length: tied[0].length, ..Node::default() };
             tied.iter().for_each(|row| node.counts[usize::from(row.cuts)] += 1.0);
             if node.has_mass() {
-                node.mass = Unknown::new(node.counts[0] + 0.5 * node.counts[1], 1.0 + rate * node.length);
+                node.mass = Unknown::new(node.counts[0] + 0.5 * node.counts[1], node.cost(rate, least));
             }
             node
         };
         let nodes = rows.chunk_by(|a, b| a.length == b.length).map(node).collect();
         let crossing = rows.iter().filter(|row| row.cuts == 2).count() as f64;
-        Self { nodes, endless: Unknown::new(barrier + 0.5 * crossing, rate), rate, barrier }
+        Self { nodes, endless: Unknown::new(barrier + 0.5 * crossing, rate), rate, least, barrier }
     }
 
     fn mean(&self) -> f64 {
@@ -186,7 +195,7 @@ impl Problem {
             if node.has_mass() {
                 let inverse = 1.0 / node.mass.value;
                 node.mass.gradient =
-                    node.count(self.barrier) * inverse + by_mass - 1.0 - self.rate * node.length;
+                    node.count(self.barrier) * inverse + by_mass - node.cost(self.rate, self.least);
                 let own = node.mass.dual * inverse;
                 let pivot = 1.0 / (own + p_ss);
                 node.mass.step = (node.mass.gradient + q_s) * pivot;
@@ -246,7 +255,7 @@ impl Problem {
     }
 
     fn estimate(&self, volume: f64, iterations: usize) -> Estimate {
-        let mass = |node: &Node| node.mass.settled(1.0 + self.rate * node.length);
+        let mass = |node: &Node| node.mass.settled(node.cost(self.rate, self.least));
         let mut atoms: Vec<_> = self.nodes.iter().map(|node| (node.length, mass(node))).collect();
         let number: f64 = atoms.iter().map(|atom| atom.1).sum();
         let endless = self.endless.settled(self.rate);
@@ -272,6 +281,8 @@ mod tests {
     use super::*;
     use crate::random::stream;
     use rand::Rng;
+
+    const ALL: Recorded = Recorded { least: 0.0, volume: 1.0, rim: 1.0 };
 
     /// Any mixture of pieces has a maximum, so these follow no geometry.
     fn random_rows(seed: u64, n: usize) -> Vec<Row> {
@@ -326,7 +337,7 @@ mod tests {
     fn newton_steps_reach_the_limit_of_plain_em() {
         for seed in 0..12 {
             let rows = random_rows(seed, 20);
-            let found = npmle(&rows, 1.0, Some(3.0), &Job::default()).unwrap();
+            let found = npmle(&rows, ALL, Some(3.0), &Job::default()).unwrap();
             let (masses, mean) = plain_em(&rows, 3.0);
             assert!((found.mean / mean - 1.0).abs() < 1e-3);
             let last = rows.iter().rfind(|row| row.cuts < 2).unwrap().length;
@@ -341,7 +352,7 @@ mod tests {
     fn any_mixture_of_pieces_converges_and_accounts_for_their_number() {
         for seed in 0..3000 {
             let rows = random_rows(seed, [1, 2, 5, 30, 400][seed as usize % 5]);
-            let found = npmle(&rows, 1.0, None, &Job::default()).unwrap();
+            let found = npmle(&rows, ALL, None, &Job::default()).unwrap();
             let pieces = found.intensity * (1.0 + found.mean * mean_entry(&rows, 1.0, found.mean));
             assert!((pieces / rows.len() as f64 - 1.0).abs() < 1e-4, "seed {seed}");
             assert!(found.iterations < 300, "seed {seed}: {}", found.iterations);

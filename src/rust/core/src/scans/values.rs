@@ -28,6 +28,8 @@ pub struct Values<'a, const D: usize> {
     pub whole: [usize; D],
     /// What is taken off every value.
     pub shading: Option<Shading>,
+    /// A value that stands for cells outside the specimen, or NaN.
+    pub blank: f64,
     view: View<'a>,
 }
 
@@ -50,6 +52,7 @@ impl<'a, const D: usize> Values<'a, D> {
             offset: [0; D],
             whole: grid.size,
             shading: None,
+ blank: f64::NAN,
             view: kind(view.ok_or_else(damaged)?),
         })
     }
@@ -63,6 +66,7 @@ impl<'a, const D: usize> Values<'a, D> {
             View::Integers(view) => real(view[index]),
             View::Reals(view) => view[index],
         };
+        let value = if value == self.blank { f64::NAN } else { value };
         self.shading.map_or(value, |shading| value - shading.at(self.share(cell)))
     }
 
@@ -93,6 +97,9 @@ impl<'a, const D: usize> Values<'a, D> {
             View::Bytes(view) => copy(view, row, out, f64::from),
             View::Integers(view) => copy(view, row, out, real),
             View::Reals(view) => copy(view, row, out, |value| value),
+        }
+        if !self.blank.is_nan() {
+            out.iter_mut().filter(|value| **value == self.blank).for_each(|value| *value = f64::NAN);
         }
         if let Some(shading) = self.shading {
             let first = self.grid.cell(row * self.grid.size[0]);

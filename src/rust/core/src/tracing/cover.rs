@@ -22,6 +22,9 @@ const BATCH_AFTER: usize = 6;
 /// In the plane, a centre line within this many pixels of a tube belongs to the same line.
 const RIBBON: f64 = 2.5;
 
+/// In a confocal stack, so does one that is this many radii more above or below it.
+const DRAWN_OUT: f64 = 3.0;
+
 /// The number of tubes over each cell.
 pub struct Cover<const D: usize> {
     grid: Grid<D>,
@@ -82,18 +85,18 @@ impl<const D: usize> Cover<D> {
     /// For each point of a path, whether the tubes hold its centre or half of the cross-section around it.
     /// A point off the foreground has nothing to add either.
     /// In the plane it is enough that a tube lies just beside it in the same foreground: cracks swell and
-    /// narrow, and a wide stretch is not two of them.
+    /// narrow, and a wide stretch is not two of them. So it is in a confocal stack, where that reaches further along z.
     pub fn taken(&self, field: &Field<D>, path: &[Point<D>], radius: f64) -> Vec<bool> {
         let taken = |(k, &p): (usize, &Point<D>)| {
             let tangent = tangent_at(path, k);
             let Some(p) = field.foothold(p, tangent, 0.4 + 0.4 * field.jitter) else { return true };
             let across = spokes(tangent);
             let held = across.clone().map(|u| if self.holds(advance(p, u, 0.6 * radius)) { 1 } else { -1 });
-            let beside = |u| {
-                let room = field.ray(p, u, RIBBON);
+            let beside = |u: Point<D>| {
+                let room = field.ray(p, u, if D == 2 { RIBBON } else { RIBBON + DRAWN_OUT * radius * u[D - 1].abs() });
                 (1..=(2.0 * room) as u32).any(|half| self.holds(advance(p, u, 0.5 * f64::from(half))))
             };
-            self.holds(p) || held.sum::<i32>() >= 0 || (D == 2 && across.clone().any(beside))
+            self.holds(p) || held.sum::<i32>() >= 0 || ((D == 2 || field.drawn_out) && across.clone().any(beside))
         };
         path.iter().enumerate().map(taken).collect()
     }

@@ -12,6 +12,8 @@ pub struct Field<'a, const D: usize> {
     pub surface: f64,
     /// How far, in cells, the lattice alone can make an outline jump: a line of pixels moves in whole steps.
     pub jitter: f64,
+    /// Whether a microscope has drawn the sections out along z, each by a different amount.
+    pub drawn_out: bool,
 }
 
 /// A place on a centre line.
@@ -33,7 +35,7 @@ pub fn gauge(radius: f64) -> f64 {
 impl<'a, const D: usize> Field<'a, D> {
     pub fn new(grid: Grid<D>, foreground: &'a Foreground<D>) -> Self {
         let jitter = if D == 2 { 1.0 } else { 0.4 * f64::from(foreground.binary) };
-        Self { grid, levels: &foreground.levels, surface: foreground.surface(), jitter }
+        Self { grid, levels: &foreground.levels, surface: foreground.surface(), jitter, drawn_out: false }
     }
 
     /// The interpolated level less that of the surface. Beyond a face, the face's own values go on.
@@ -42,12 +44,23 @@ impl<'a, const D: usize> Field<'a, D> {
         self.grid.interpolate(self.levels, p) - self.surface
     }
 
-    /// The distance from `from` to the surface along a unit vector, or `limit` if that is less.
-    pub fn ray(&self, from: Point<D>, along: Point<D>, limit: f64) -> f64 {
-        let (mut passed, mut depth) = (0.0, self.depth(from));
+    /// The distance from `from` to the surface along a unit vector, or `limit` if that is less. It ends a cell beyond
+    /// the faces, since foreground in a corner would otherwise go on without end, as a fibre of any thickness.
+    pub fn ray(&self, from: Point<D>, along: Point<D>, mut limit: f64) -> f64 {
+        let Grid { size, side } = self.grid;
+        let [start, pace] = [from, along].map(|p| from_fn::<_, D, _>(|k| p[k] / side[k]));
+        for k in 0..D {
+            let room = if pace[k] > 0.0 { size[k] as f64 + 1.0 - start[k] } else { start[k] + 1.0 };
+            if room < limit * pace[k].abs() {
+                limit = (room / pace[k].abs()).max(0.0);
+            }
+        }
+        let cells = Grid { size, side: [1.0; D] };
+        let depth_at = |t: f64| cells.interpolate(self.levels, advance(start, pace, t)) - self.surface;
+        let (mut passed, mut depth) = (0.0, depth_at(0.0));
         while depth > 0.0 && passed < limit {
-            let step = 0.6_f64.max(0.1 * passed);
-            let next = self.depth(advance(from, along, passed + step));
+            let step = if passed > 6.0 { 0.1 * passed } else { 0.6 };
+            let next = depth_at(passed + step);
             passed += if next > 0.0 { step } else { step * depth / (depth - next) };
             depth = next;
         }

@@ -1,5 +1,6 @@
 //! Joining strands that continue one another, across crossings and small gaps.
 
+use super::chains::{chains, End};
 use super::field::{gauge, Field};
 use super::strand::Strand;
 use crate::geometry::vector::{advance, distance, dot, norm, scale, sub, unit, Point};
@@ -11,9 +12,6 @@ use rayon::prelude::*;
 const REACH: f64 = 40.0;
 /// How far below the surface a faint stretch of a fibre may lie on average, as a share of the way to the background.
 const FAINT: f64 = 0.45;
-
-/// A position and an outward direction.
-type End<const D: usize> = (Point<D>, Point<D>);
 
 /// The inner points of Hermite's cubic from one end to another, about `step` apart.
 fn bridge<const D: usize>((a, out_a): End<D>, (b, out_b): End<D>, step: f64) -> Vec<Point<D>> {
@@ -66,7 +64,7 @@ pub fn link<const D: usize>(
 ) -> Result<Vec<Strand<D>>> {
     let ends: Vec<End<D>> = strands.iter().flat_map(|strand| [strand.end(0), strand.end(1)]).collect();
     let places: Vec<_> = ends.iter().map(|end| end.0).collect();
-    let mut fits = fold_pairs(
+    let fits = fold_pairs(
         &places,
         REACH * gauge(radius),
         &job.nested(),
@@ -80,37 +78,18 @@ pub fn link<const D: usize>(
         },
         |all, more| all.extend(more),
     )?;
-    fits.sort_unstable();
-
-    // `far` leads from a free end to the other free end of its chain: joining those would close a ring.
-    let mut far: Vec<usize> = (0..ends.len()).map(|end| end ^ 1).collect();
-    let mut partner = vec![None; ends.len()];
-    for (_, i, j) in fits {
-        if partner[i].is_none() && partner[j].is_none() && far[i] != j {
-            (partner[i], partner[j]) = (Some(j), Some(i));
-            let (a, b) = (far[i], far[j]);
-            (far[a], far[b]) = (b, a);
-        }
-    }
-    let chain = |first: usize| {
-        let (mut whole, mut entry) = (strands[first / 2].clone(), first);
-        if first % 2 == 1 {
+    let whole = |chain: Vec<usize>| {
+        let mut whole = strands[chain[0] / 2].clone();
+        if chain[0] % 2 == 1 {
             whole.path.reverse();
         }
-        while let Some(next) = partner[entry ^ 1] {
-            append(&mut whole, &strands[next / 2], next % 2);
-            entry = next;
-        }
-        if entry != first {
+        chain[1..].iter().for_each(|next| append(&mut whole, &strands[next / 2], next % 2));
+        if chain.len() > 1 {
             whole.polish(field);
         }
         job.check().map(|()| whole)
     };
-    (0..ends.len())
-        .into_par_iter()
-        .filter(|&end| partner[end].is_none() && end < far[end])
-        .map(chain)
-        .collect()
+    chains(ends.len(), fits).into_par_iter().map(whole).collect()
 }
 
 /// Continues a strand with another, which it enters at the given end.

@@ -1,14 +1,18 @@
 //! The steps from the values of a block to its fibres.
 
 use super::block::{Block, Placement};
-use super::field::Field;
-use super::fit::Tally;
+use super::fit::{is_matrix, Tally};
 use super::labels::trace_labels;
+use super::rods::Optics;
+use super::scan::scan_strands;
 use super::strand::Strand;
-use super::strands::{find_strands, Settings};
+use super::strands::Settings;
 use super::traced::{Sieve, Traced};
 use crate::scans::{Foreground, Method, Recipe, Values, BINARY_SLACK};
 use crate::{Job, Result};
+
+/// A strand with its label, or NaN if the cells have none.
+type Labelled<const D: usize> = (Strand<D>, f64);
 
 /// Parts of the foreground with fewer cells get no seeds.
 const LEAST_SEEDED: usize = 4;
@@ -23,10 +27,11 @@ pub fn trace<const D: usize>(
 ) -> Result<(Vec<Traced<D>>, Tally<D>)> {
     let block = Block::new(values, recipe, place);
     let foreground = segment(&block, job)?;
-    let strands = centre_lines(&block, &foreground, settings, job)?;
+    let (strands, optics) = centre_lines(&block, &foreground, settings, job)?;
     let whole = measure(&block, &foreground, &strands);
     let sifted = sift(&block, &whole, strands, settings, job)?;
     let mut tally = Tally::default();
+    optics.into_iter().for_each(|optics| tally.count_optics(&block, &optics, &sifted.strands));
     sifted.believed().for_each(|fibre| tally.count_support(&block, fibre));
     tally.count_explained(&block, &foreground, &sifted.strands, job)?;
     Ok((sifted.pieces.into_iter().map(|(piece, _)| piece).collect(), tally))
@@ -45,13 +50,13 @@ fn segment<const D: usize>(block: &Block<D>, job: &Job) -> Result<Foreground<D>>
     Ok(foreground)
 }
 
-/// The strands of a foreground in the tracer's coordinates, each with its label, or NaN if the cells have none.
+/// The strands of a foreground in the tracer's coordinates, and the optics of the scan if they were fitted.
 fn centre_lines<const D: usize>(
     block: &Block<D>,
     foreground: &Foreground<D>,
     settings: &Settings,
     job: &Job,
-) -> Result<Vec<(Strand<D>, f64)>> {
+) -> Result<(Vec<Labelled<D>>, Option<Optics>)> {
     let settings = Settings { gap: block.in_cells(settings.gap), ..*settings };
     if block.recipe.method == Method::Labels {
         return trace_labels(
@@ -61,13 +66,12 @@ fn centre_lines<const D: usize>(
             block.recipe,
             &settings,
             job,
-        );
+        ).map(|strands| (strands, None));
     }
     let seeds =
         foreground.parts.iter().filter(|part| part.len() >= LEAST_SEEDED).flatten().copied().collect();
-    let found =
-        find_strands(&Field::new(block.grid, foreground), seeds, block.values.offset, &settings, job)?;
-    Ok(found.into_iter().rev().map(|strand| (strand, f64::NAN)).collect())
+    let (found, optics) = scan_strands(block, foreground, seeds, &settings, job)?;
+    Ok((found.into_iter().rev().map(|strand| (strand, f64::NAN)).collect(), optics))
 }
 
 /// The path and the diameter of each strand, in the user's coordinates.
@@ -115,6 +119,9 @@ fn sift<const D: usize>(
     for (fibre, (strand, _)) in whole.iter().zip(strands) {
         let mut any_passed = false;
         for (piece, cuts) in fibre.pieces(&frame, 0.6 * side, &job.nested())? {
+            if is_matrix(block, &piece) {
+                continue;
+            }
             let passed = sieve.passes(&piece, cuts > 0);
             any_passed |= passed;
             sifted.pieces.extend((passed || cuts > 0).then_some((piece, passed)));

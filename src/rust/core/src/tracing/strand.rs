@@ -95,7 +95,7 @@ impl<const D: usize> Strand<D> {
         (0..=steps).map(|k| walker.at(from + (to - from) * k as f64 / steps as f64).0).collect()
     }
 
-    fn resampled(&self) -> Vec<Point<D>> {
+    pub fn resampled(&self) -> Vec<Point<D>> {
         self.stretch(0.0, self.length())
     }
 

@@ -3,7 +3,7 @@
 use super::cover::{choose, propose, Cover};
 use super::field::Field;
 use super::strand::{weighted_median, Strand};
-use super::{ends, link};
+use super::{corners, ends, link};
 use crate::random::scramble;
 use crate::{Job, Result};
 use rayon::prelude::*;
@@ -16,6 +16,8 @@ pub struct Settings {
     pub min_length: Option<f64>,
     /// The sharpest kink within a fibre.
     pub angle: f64,
+    /// The sharpest corner at which two stretches that meet tip to tip are one fibre.
+    pub corner: f64,
     /// The longest stretch of background within a fibre.
     pub gap: f64,
     /// Whether a centre line stops a radius short of the tip.
@@ -79,6 +81,9 @@ pub fn find_strands<const D: usize>(
     for share in [0.5, 1.0, 1.0] {
         strands = link::link(field, strands, radius, share * settings.angle, settings.gap, job)?;
         drop_repeats(field, &mut strands, &mut cover, job)?;
+    }
+    if settings.corner > settings.angle {
+        strands = corners::join_corners(field, strands, settings.corner, job)?;
     }
     ends::finish(field, &mut strands, settings.round_ends, job)?;
     drop_repeats(field, &mut strands, &mut cover, job)?;

@@ -7,10 +7,28 @@ use crate::{Job, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
 
-/// The levels of the values, smoothed as the recipe says.
+/// The levels of the values as they are.
+pub fn plain_levels<const D: usize>(values: &Values<D>, recipe: &Recipe, job: &Job) -> Result<Vec<u8>> {
+    values.map(job, recipe.leveller())
+}
+
+/// The levels of the values, smoothed as the recipe says, and with hollow fibres filled.
 pub fn levels<const D: usize>(values: &Values<D>, recipe: &Recipe, job: &Job) -> Result<Grey<D>> {
-    let mut grey = Grey { grid: values.grid, levels: values.map(job, recipe.leveller())? };
-    recipe.smoothing(values.grid).into_iter().try_for_each(|steps| grey.smooth(steps, job)).map(|()| grey)
+    let mut grey = Grey { grid: values.grid, levels: plain_levels(values, recipe, job)? };
+    recipe.smoothing(values.grid).into_iter().try_for_each(|steps| grey.smooth(steps, job))?;
+    fill_lumens(&mut grey, recipe, job).map(|()| grey)
+}
+
+/// The closing by a box that fits into no lumen.
+pub fn fill_lumens<const D: usize>(grey: &mut Grey<D>, recipe: &Recipe, job: &Job) -> Result<()> {
+    if recipe.lumen > 0.0 {
+        let (mut closed, reach) = (grey.clone(), recipe.lumen_reach(grey.grid));
+        closed.combine(grey, |_, own| if own == OUTSIDE { 0 } else { own });
+        closed.dilate(reach, job)?;
+        closed.erode(reach, job)?;
+        grey.combine(&closed, u8::max);
+    }
+    Ok(())
 }
 
 /// The opening by a box: all that the box fits into. It then creeps a little further wherever the levels let it,

@@ -116,7 +116,7 @@ fn measure_shape<const D: usize>(recipe: &mut Recipe, survey: &Survey<D>) {
     recipe.width = over(0.5, &|section| extreme(section, f64::min)).max(1.0);
     recipe.widest =
         over(0.9, &|section| extreme(section, f64::min)).max(2.0 * survey.coarsest / stretch.sqrt());
-    recipe.level = survey.best.level;
+    (recipe.level, recipe.lumen) = (survey.best.level, survey.lumen);
     let flatness = over(0.25, &|section| extreme(section, f64::max) / extreme(section, f64::min));
     if flatness > 1.7 {
         let (thin, broad) = (recipe.width, over(0.5, &|section| extreme(section, f64::max)));

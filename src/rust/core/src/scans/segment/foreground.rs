@@ -1,6 +1,6 @@
 //! Applying a recipe: from values to the cells that may be fibres.
 
-use super::background::{heights, levels};
+use super::background::{fill_lumens, heights, levels};
 use super::grey::{Grey, OUTSIDE, TOP};
 use super::recipe::{Method, Recipe};
 use super::stats::quantile;
@@ -60,6 +60,7 @@ impl<const D: usize> Foreground<D> {
 
     fn of_mask(mut grey: Grey<D>, recipe: &Recipe, job: &Job) -> Result<Self> {
         grey.levels.iter_mut().for_each(|level| *level *= TOP as u8);
+        fill_lumens(&mut grey, recipe, job)?;
         if recipe.smoothings > 0 {
             recipe.smoothing(grey.grid).into_iter().try_for_each(|steps| grey.smooth(steps, job))?;
             return Self::of_heights(grey, recipe, job);

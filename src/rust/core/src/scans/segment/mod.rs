@@ -10,6 +10,8 @@ mod crest;
 mod flat;
 mod foreground;
 mod grey;
+mod hollow;
+mod padding;
 mod raster;
 mod recipe;
 mod specimen;
@@ -20,6 +22,9 @@ mod tests;
 mod threshold;
 mod tubes;
 
+pub(crate) use background::plain_levels;
+pub(crate) use grey::{Grey, OUTSIDE};
+pub use padding::unpadded;
 pub use caption::captions;
 pub use choose::choose;
 pub use foreground::Foreground;

@@ -14,6 +14,11 @@ pub enum Polarity {
 }
 
 impl Polarity {
+    /// The other side.
+    pub fn opposite(self) -> Self {
+        if self == Self::Bright { Self::Dark } else { Self::Bright }
+    }
+
     /// 1 or -1.
     pub fn sign(self) -> f64 {
         match self {
@@ -91,6 +96,8 @@ pub struct Recipe {
     pub contrast: f64,
     /// The step of the ladder of scales at which ridges are clearest.
     pub level: usize,
+    /// The width of the lumen of hollow fibres, or 0.
+    pub lumen: f64,
 }
 
 /// The distance between the weights of each round of smoothing.
@@ -113,6 +120,7 @@ impl Recipe {
             noise: 0.0,
             contrast: unknown,
             level: 0,
+ lumen: 0.0,
         }
     }
 
@@ -168,6 +176,11 @@ impl Recipe {
         self.cells(grid, 1.8 * self.widest.max(2.5))
     }
 
+    /// Half the side of a box that fits into no lumen.
+    pub(super) fn lumen_reach<const D: usize>(&self, grid: Grid<D>) -> [usize; D] {
+        self.cells(grid, 0.5 * self.lumen + 0.5)
+    }
+
     /// The steps of each round of smoothing.
     pub(super) fn smoothing<const D: usize>(&self, grid: Grid<D>) -> Vec<[usize; D]> {
         let steps = |&step: &f64| grid.proportions().map(|side| (step / side + 0.1).round() as usize);
@@ -177,8 +190,9 @@ impl Recipe {
     /// The cells along each axis beyond which the faces of a block change none of its levels.
     pub fn halo<const D: usize>(&self, grid: Grid<D>) -> [usize; D] {
         let (reach, near) = (self.box_reach(grid), self.cells(grid, self.width));
+        let filling = self.lumen_reach(grid).map(|reach| if self.lumen > 0.0 { 2 * reach } else { 0 });
         let background =
             |k: usize| if self.method == Method::Contrast { 3 * reach[k] + near[k] + 2 } else { 0 };
-        from_fn(|k| self.smoothing(grid).iter().map(|steps| steps[k]).sum::<usize>() + background(k))
+        from_fn(|k| self.smoothing(grid).iter().map(|steps| steps[k]).sum::<usize>() + background(k) + filling[k])
     }
 }

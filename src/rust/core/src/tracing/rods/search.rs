@@ -1,0 +1,204 @@
+//! The rounds of the fit: sow new rods, adjust all, join those that meet, and improve the optics.
+
+use super::adjust::{adjust, hidden_beyond, Freedom};
+use super::look::{pooled, Look};
+use super::optics::{add_equations, Equations, Optics};
+use super::rod::{arcs, between, respaced, turn, Rod};
+use super::scene::Scene;
+use super::seeds::sow;
+use crate::geometry::vector::lerp;
+use crate::random::scramble;
+use crate::scans::quantile;
+use crate::tracing::corners::{meeting_chains, Tip};
+use crate::tracing::strand::{weighted_median, Strand};
+use crate::tracing::strands::Settings;
+use crate::{Job, Result};
+use rayon::prelude::*;
+use std::collections::HashSet;
+
+/// The rods that are adjusted side by side. A fixed number keeps the result the same on any number of threads.
+const BATCH: usize = 16;
+/// A rod that moves by less than this share of a width is left as it is.
+const STILL: f64 = 0.02;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// Adjusts each rod that has rested fewer times than `patience`, and returns the share that changed.
+fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8, job: &Job) -> Result<f64> {
+    let (mut waiting, rested): (Vec<Rod>, Vec<Rod>) = rods.drain(..).partition(|rod| rod.rested < patience);
+    *rods = rested;
+    waiting.sort_by_cached_key(|rod| scramble((rod.length() * 16.0) as u64));
+    let mut changed = 0;
+    for batch in waiting.chunks(BATCH) {
+        let fit = |rod: &Rod| {
+            let adjusted = adjust(scene, rod, true, 2.5 * scene.width, freedom);
+            (adjusted.change > STILL).then(|| {
+                let stamps: Vec<_> = [rod].into_iter().chain(&adjusted.rods).map(|rod| scene.stamp(rod)).collect();
+                (adjusted, stamps)
+            })
+        };
+        let fits: Vec<_> = batch.par_iter().map(fit).collect();
+        for (rod, fit) in batch.iter().zip(fits) {
+            let Some((adjusted, stamps)) = fit else {
+                rods.push(Rod { rested: rod.rested + 1, ..rod.clone() });
+                continue;
+            };
+            stamps.iter().enumerate().for_each(|(k, stamp)| scene.press(stamp, if k == 0 { -1 } else { 1 }));
+            changed += usize::from(adjusted.change > 5.0 * STILL);
+            rods.extend(adjusted.rods);
+        }
+        job.check()?;
+    }
+    Ok(changed as f64 / rods.len().max(1) as f64)
+}
+
+/// Joins the rods whose tips meet.
+fn join(scene: &mut Scene, rods: &mut Vec<Rod>, angles: [f64; 2], job: &Job) -> Result<()> {
+    let tip = |rod: &Rod, which: usize| Tip { end: rod.end(which), radius: rod.radius.max(0.4 * scene.width) };
+    let tips: Vec<Tip<3>> = rods.iter().flat_map(|rod| [tip(rod, 0), tip(rod, 1)]).collect();
+    let mut joined = Vec::new();
+    for chain in meeting_chains(&tips, angles, 0.5, scene.grid.count() as f64, job)? {
+        let parts = || chain.iter().map(|entry| &rods[entry / 2]);
+        let mut whole = parts().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(&rods[0]).clone();
+        if chain.len() > 1 {
+            whole.path.clear();
+            for (entry, rod) in chain.iter().zip(parts()) {
+                scene.draw(rod, -1);
+                let mut path = rod.path.clone();
+                if entry % 2 == 1 {
+                    path.reverse();
+                }
+                path[0] = whole.path.pop().map_or(path[0], |last| lerp(last, path[0], 0.5));
+                whole.path.extend(path);
+            }
+            (whole.path, whole.rested) = (respaced(&whole.path, scene.width), 0);
+            scene.draw(&whole, 1);
+        }
+        joined.push(whole);
+    }
+    *rods = joined;
+    Ok(())
+}
+
+/// Improves the optics from up to `most` of the rods' length, and returns about how much they changed.
+fn focus(scene: &mut Scene, rods: &mut [Rod], most: f64, wider: f64, job: &Job) -> Result<f64> {
+    let every = (rods.iter().map(Rod::length).sum::<f64>() / (most * scene.width)).ceil().max(1.0) as usize;
+    let before = scene.optics;
+    let of_rod = |rod: &Rod| {
+        job.check()?;
+        let (look, length) = (Look::at(scene, rod, true, 0.0, wider), rod.length());
+        let body = look.body(length, 2.0 * before.blur + rod.radius).filter(|slice| slice.hidden < 0.15);
+        let misfit = quantile(body.clone().map(|slice| slice.misfit), 0.5);
+        Ok((pooled(body, before.noise.min(1.5 * misfit).max(0.1)), (misfit, length)))
+    };
+    let found: Vec<_> = rods.par_iter().step_by(every).map(of_rod).collect::<Result<_>>()?;
+    let misfits = found.iter().map(|own| own.1).filter(|misfit| !misfit.0.is_nan());
+    let Some(noise) = weighted_median(misfits.collect()) else { return Ok(0.0) };
+    let mut equations = Equations::default();
+    found.iter().for_each(|own| add_equations(&mut equations, &own.0, 1.0));
+    scene.optics.noise = noise.max(0.1);
+    let typical = |value: fn(&Rod) -> f64| weighted_median(rods.iter().map(|rod| (value(rod), rod.length())).collect());
+    let (radius, shade) = (typical(|rod| rod.radius).unwrap_or(before.radius), typical(|rod| rod.shade).unwrap_or(1.0));
+    (scene.optics.radius, scene.optics.contrast) = (radius, before.contrast * shade);
+    let factor = scene.optics.improve(&equations);
+    let Optics { contrast, blur, .. } = scene.optics;
+    let change = [factor, contrast / before.contrast, blur / before.blur].map(|ratio| ratio.ln().abs());
+    let change = change.into_iter().fold(0.0, f64::max);
+    for rod in rods.iter_mut() {
+        (rod.radius, rod.shade) = (rod.radius * factor, rod.shade / shade);
+        rod.rested *= u8::from(change < 0.05);
+    }
+    scene.redraw(rods, job).map(|()| change)
+}
+
+/// The stretches of a rod between its corners that are sharper than `angle`.
+fn cut_at_corners(rod: Rod, angle: f64, width: f64) -> Vec<Rod> {
+    let (arcs, count) = (arcs(&rod.path), rod.path.len());
+    let turns: Vec<f64> = (0..count).map(|k| turn(&rod.path, k)).collect();
+    let is_corner = |&k: &usize| {
+        let near = (k - 1..=k + 1).filter(|&j| (arcs[j] - arcs[k]).abs() < 1.4 * width);
+        near.clone().all(|j| turns[j] <= turns[k]) && near.map(|j| turns[j]).sum::<f64>() > angle
+    };
+    let cuts: Vec<usize> = [0].into_iter().chain((1..count - 1).filter(is_corner)).chain([count - 1]).collect();
+    cuts.windows(2).map(|pair| Rod { path: rod.path[pair[0]..=pair[1]].to_vec(), ..rod.clone() }).collect()
+}
+
+/// The strand of a rod. An end that is hidden in another fibre is put half way along the hidden stretch.
+fn strand_of(scene: &Scene, rod: &Rod, round: bool) -> Strand<3> {
+    let length = rod.length();
+    let [first, last] = hidden_beyond(scene, rod).map(|hidden| match hidden > rod.radius {
+        true => 0.5 * hidden.min(3.0 * rod.radius),
+        false => -f64::from(round) * rod.radius.min(0.45 * length),
+    });
+    let strand = Strand { path: between(&rod.path, -first, length + last), radius: rod.radius };
+    // The knots stay, so that corners do.
+    let edge = |edge: &[[f64; 3]]| Strand { path: edge.to_vec(), ..strand }.resampled().into_iter().skip(1);
+    Strand { path: strand.path[..1].iter().copied().chain(strand.path.windows(2).flat_map(edge)).collect(), ..strand }
+}
+
+/// The strands that explain a scene, and its optics. It starts from the `tracked` ones. Without those, the rods stay
+/// straight and of one size until most are in place, since they would otherwise slip from one fibre into the next.
+pub fn search(
+    mut scene: Scene,
+    tracked: Option<&[Strand<3>]>,
+    foreground: &[u8],
+    settings: &Settings,
+    job: &Job,
+) -> Result<(Vec<Strand<3>>, Optics)> {
+    let (scene, width) = { let width = scene.width; (&mut scene, width) };
+    let rod_of = |strand: &Strand<3>| {
+        Rod { path: respaced(&strand.path, width), radius: strand.radius, shade: 1.0, tracked: true, rested: 0 }
+    };
+    let mut rods: Vec<Rod> = tracked.unwrap_or(&[]).iter().map(rod_of).filter(|rod| rod.length() > 1.0).collect();
+    let mut failed = HashSet::new();
+    let loose = Freedom { stiff: false, sized: true, gap: settings.gap };
+    let rounds = [knob("STIFF", 6.0) as usize, knob("LOOSE", 5.0) as usize];
+    job.begin(rounds[0] + rounds[1] + 1);
+    scene.redraw(&rods, job)?;
+    if tracked.is_some() {
+        focus(scene, &mut rods, 500.0, 0.0, job)?;
+        sweep(scene, &mut rods, loose, 1, job)?;
+        focus(scene, &mut rods, 500.0, 0.0, job)?;
+    }
+    for (stiff, rounds) in [(true, if tracked.is_some() { 0 } else { rounds[0] }), (false, rounds[1])] {
+        let mut blurry = true;
+        for round in 0..rounds {
+            let freedom = Freedom { stiff, sized: !stiff || round as f64 >= knob("SIZED", 9.0), ..loose };
+            if round % 3 == 0 {
+                failed.clear();
+                rods.iter_mut().for_each(|rod| rod.rested = 0);
+            }
+            let new = sow(scene, foreground, &mut failed, Freedom { stiff, sized: false, ..loose }, job)?;
+            let sown = new.len() as f64 / (rods.len() + new.len()).max(1) as f64;
+            rods.extend(new);
+            let changed = sweep(scene, &mut rods, freedom, 1, job)?;
+            let angles = if stiff { [0.4 * settings.angle; 2] } else { [settings.angle, settings.corner] };
+            let count = rods.len();
+            join(scene, &mut rods, angles, job)?;
+            blurry = (blurry || sown > 0.05) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.02;
+            job.advance(1)?;
+            if knob("SAY", 0.0) > 0.0 {
+                eprintln!("{stiff} {round} rods {} len {:.0} sown {sown:.3} changed {changed:.3} joined {} {:.2?}", rods.len(), rods.iter().map(Rod::length).sum::<f64>(), count - rods.len(), scene.optics);
+            }
+            if !blurry && sown < 0.01 && changed < 0.05 && count - rods.len() <= count / 100 {
+                break;
+            }
+        }
+    }
+    for _ in 0..4 {
+        let change = focus(scene, &mut rods, 3000.0, 1.0 + scene.optics.blur, job)?;
+        sweep(scene, &mut rods, loose, 1, job)?;
+        if change < 0.015 {
+            break;
+        }
+    }
+    join(scene, &mut rods, [settings.angle, settings.corner], job)?;
+    if settings.corner <= settings.angle {
+        rods = rods.into_iter().flat_map(|rod| cut_at_corners(rod, settings.angle, width)).collect();
+    }
+    rods.sort_by_cached_key(|rod| rod.length().to_bits());
+    let strands = rods.par_iter().map(|rod| job.check().map(|()| strand_of(scene, rod, settings.round_ends)));
+    Ok((strands.collect::<Result<_>>()?, scene.optics))
+}
