@@ -7,7 +7,7 @@ use super::rods::{search, Optics, Scene};
 use super::strand::Strand;
 use super::strands::{find_strands, typical_radius, Settings};
 use crate::geometry::vector::{advance, resize};
-use crate::scans::{plain_levels, Foreground, Grid, Method, OUTSIDE};
+use crate::scans::{plain_levels, Foreground, Grid, Method, Recipe, OUTSIDE};
 use crate::{Job, Result};
 use std::array::from_fn;
 
@@ -19,9 +19,17 @@ fn recast<const A: usize, const B: usize>(strands: &[Strand<A>]) -> Vec<Strand<B
     strands.iter().map(recast).collect()
 }
 
+/// A recipe whose levels clip no noise. That would flatten the fibres, and so widen them.
+fn with_room_for_noise(recipe: &Recipe) -> Recipe {
+    let more = (recipe.noise / recipe.contrast * if recipe.smoothings > 0 { 8.0 } else { 3.0 }).clamp(0.0, 1.0);
+    let [lo, hi] = recipe.range;
+    let range = [lo - 0.5 * more * (hi - lo), hi + 0.5 * more * (hi - lo)];
+    Recipe { range, contrast: recipe.contrast / (1.0 + more), ..*recipe }
+}
+
 /// The levels of a block, with nothing outside the specimen.
-fn levels_in_specimen<const D: usize>(block: &Block<D>, job: &Job) -> Result<Vec<u8>> {
-    let mut levels = plain_levels(block.values, block.recipe, job)?;
+fn levels_in_specimen<const D: usize>(block: &Block<D>, recipe: &Recipe, job: &Job) -> Result<Vec<u8>> {
+    let mut levels = plain_levels(block.values, recipe, job)?;
     let Some(specimen) = block.place.specimen else { return Ok(levels) };
     let (width, mut inside) = (block.grid.size[0], Vec::new());
     let along = from_fn(|k| if k == 0 { block.values.grid.side[0] } else { 0.0 });
@@ -67,7 +75,8 @@ pub fn scan_strands<const D: usize>(
     if !round || seeds.is_empty() || block.grid.count() > u32::MAX as usize || std::env::var("OLD").is_ok() {
         return Ok((track()?, None));
     }
-    let levels = levels_in_specimen(block, job)?;
+    let recipe = &with_room_for_noise(recipe);
+    let levels = levels_in_specimen(block, recipe, job)?;
     let known = levels.iter().filter(|&&level| level != OUTSIDE).count();
     let tracked = (seeds.len() as f64 <= CROWDED * known as f64).then(track).transpose()?;
     let grid = Grid { size: from_fn(|k| block.grid.size[k % D]), side: resize(block.grid.side) };

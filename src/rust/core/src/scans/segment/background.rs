@@ -45,8 +45,8 @@ fn opening<const D: usize>(grey: &Grey<D>, reach: [usize; D], job: &Job) -> Resu
 }
 
 /// Raises `ground` to a low quantile of the levels nearby, which pores do not pull down as they do an opening.
-/// The tiles are aligned with the whole scan.
-fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize; D], offset: [usize; D]) {
+/// Among many pores it is raised further, up to the usual level of the `matrix`. The tiles are aligned with the whole scan.
+fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize; D], offset: [usize; D], matrix: u8) {
     let (grid, skipped): (_, [usize; D]) = (grey.grid, from_fn(|k| offset[k] % side[k]));
     let tiles = Grid { size: from_fn(|k| (grid.size[k] + skipped[k]).div_ceil(side[k])), side: [1.0; D] };
     let rank = |levels: &mut Vec<u8>, share: f64| {
@@ -68,7 +68,8 @@ fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize
     let among_neighbours = |levels: &mut Vec<u8>, i: usize| {
         levels.clear();
         tiles.visit_around(tiles.cell(i), |j| levels.push(own[j]));
-        rank(levels, 0.3)
+        let low = rank(levels, 0.3);
+        low.max(rank(levels, 0.85).min(matrix))
     };
     let floors: Vec<u8> = (0..tiles.count()).into_par_iter().map_init(Vec::new, among_neighbours).collect();
     let columns: Vec<usize> = (0..grid.size[0]).map(|x| (x + skipped[0]) / side[0]).collect();
@@ -85,7 +86,7 @@ fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize
 pub fn heights<const D: usize>(values: &Values<D>, recipe: &Recipe, job: &Job) -> Result<Grey<D>> {
     let (mut grey, reach) = (levels(values, recipe, job)?, recipe.box_reach(values.grid));
     let mut ground = opening(&grey, reach, job)?;
-    fill_pores(&mut ground, &grey, reach, values.offset);
+    fill_pores(&mut ground, &grey, reach, values.offset, recipe.leveller()(recipe.ground).saturating_sub(2));
     grey.combine(&ground, |own, ground| if own == OUTSIDE { 0 } else { own.saturating_sub(ground) });
     job.check().map(|()| grey)
 }

@@ -9,6 +9,7 @@ use crate::scans::quantile;
 /// A rod stands this many standard errors above nothing.
 const SURE: f64 = 6.0;
 
+static LOW: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::search::knob("LOW", 0.3));
 /// What a rod may do.
 #[derive(Debug, Clone, Copy)]
 pub struct Freedom {
@@ -70,7 +71,7 @@ fn filled_runs(look: &Look, level: f64, gap: f64) -> Vec<(usize, usize, f64)> {
             continue;
         }
         let own: f64 = look.slices[k..k + count].iter().map(worth).sum();
-        let bridged = -since < 0.17 * gap || lowest > 0.3;
+        let bridged = -since < 0.17 * gap || lowest > *LOW;
         match runs.last_mut() {
             Some(run) if bridged && own > -since && run.2 > -since => (run.1, run.2) = (k + count, run.2 + since + own),
             Some(run) if bridged && run.2 > -since => {

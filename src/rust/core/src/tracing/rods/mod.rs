@@ -5,6 +5,7 @@
 
 mod adjust;
 mod bend;
+mod join;
 mod look;
 mod optics;
 mod profile;

@@ -2,6 +2,7 @@
 
 use super::profile::peak;
 use crate::scans::Recipe;
+use std::array::from_fn;
 
 /// The least blur: that of a cell's own extent.
 const SHARPEST: f64 = 0.29;
@@ -31,6 +32,19 @@ pub fn add_equations(sum: &mut Equations, more: &Equations, weight: f64) {
     sum.iter_mut().flatten().zip(more.iter().flatten()).for_each(|(sum, term)| *sum += weight * term);
 }
 
+/// The equations of all rods together, given that each has a radius of its own. How those differ tells nothing then.
+pub fn shared_equations<'a>(each: impl Iterator<Item = &'a Equations>) -> Equations {
+    let through_radius = |own: &Equations| from_fn(|i| from_fn(|j| own[1][i] * own[1][j] / own[1][1].max(1e-9)));
+    let (mut plain, mut sum) = (Equations::default(), Equations::default());
+    for own in each {
+        add_equations(&mut plain, own, 1.0);
+        add_equations(&mut sum, own, 1.0);
+        add_equations(&mut sum, &through_radius(own), -1.0);
+    }
+    add_equations(&mut sum, &through_radius(&plain), 1.0);
+    sum
+}
+
 impl Optics {
     /// A first guess, for fibres that look `width` cells wide.
     pub fn guess(recipe: &Recipe, width: f64) -> Self {
@@ -42,8 +56,9 @@ impl Optics {
     /// Takes a step of Gauss and Newton, and returns the factor on the radii.
     ///
     /// A thin fibre shows its integral and its spread well, but hardly how those are shared between contrast, radius
-    /// and blur. So the step is taken in those two, which are nearly linear, and a limited one in the radius.
-    pub fn improve(&mut self, equations: &Equations) -> f64 {
+    /// and blur. So the step is taken in those two, which are nearly linear, and a limited one in the radius, which
+    /// `caution` shortens as that much information would.
+    pub fn improve(&mut self, equations: &Equations, caution: f64) -> f64 {
         let [[cc, cr, cb, c], [_, rr, rb, r], [_, _, bb, b]] = *equations;
         let determinant = cc * bb - cb * cb;
         if determinant <= 1e-9 * cc * bb || determinant.is_nan() {
@@ -55,7 +70,7 @@ impl Optics {
         let pull = (r - cr * alone[0] - rb * alone[1]) / self.noise;
         // Where the scan says next to nothing, the blur stays near a cell.
         let (prior, rise) = (1.0 / 0.4_f64.powi(2), -answer[1]);
-        let step = (pull - prior * rise * (self.blur.ln() + alone[1])) / (information + prior * rise * rise + 4.0);
+        let step = (pull - prior * rise * (self.blur.ln() + alone[1])) / (information + prior * rise * rise + 4.0 + caution);
         let step = step.clamp(-0.15, 0.15).max((0.7 * self.blur / self.radius).ln().min(0.15));
         self.doubt = 2.0 / (information + prior * rise * rise + 4.0).sqrt();
         let [brighter, wider] = [0, 1].map(|k| alone[k] - answer[k] * step);

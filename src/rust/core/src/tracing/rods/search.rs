@@ -1,15 +1,14 @@
 //! The rounds of the fit: sow new rods, adjust all, join those that meet, and improve the optics.
 
 use super::adjust::{adjust, hidden_beyond, Freedom};
+use super::join::{join, Refused};
 use super::look::{pooled, Look};
-use super::optics::{add_equations, Equations, Optics};
+use super::optics::{shared_equations, Optics};
 use super::rod::{arcs, between, respaced, turn, Rod};
 use super::scene::Scene;
 use super::seeds::sow;
-use crate::geometry::vector::lerp;
 use crate::random::scramble;
 use crate::scans::quantile;
-use crate::tracing::corners::{meeting_chains, Tip};
 use crate::tracing::strand::{weighted_median, Strand};
 use crate::tracing::strands::Settings;
 use crate::{Job, Result};
@@ -19,7 +18,7 @@ use std::collections::HashSet;
 /// The rods that are adjusted side by side. A fixed number keeps the result the same on any number of threads.
 const BATCH: usize = 16;
 /// A rod that moves by less than this share of a width is left as it is.
-const STILL: f64 = 0.02;
+const STILL: f64 = 0.03;
 
 pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
@@ -46,7 +45,7 @@ fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8,
                 continue;
             };
             stamps.iter().enumerate().for_each(|(k, stamp)| scene.press(stamp, if k == 0 { -1 } else { 1 }));
-            changed += usize::from(adjusted.change > 5.0 * STILL);
+            changed += usize::from(adjusted.change > 4.0 * STILL);
             rods.extend(adjusted.rods);
         }
         job.check()?;
@@ -54,32 +53,15 @@ fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8,
     Ok(changed as f64 / rods.len().max(1) as f64)
 }
 
-/// Joins the rods whose tips meet.
-fn join(scene: &mut Scene, rods: &mut Vec<Rod>, angles: [f64; 2], job: &Job) -> Result<()> {
-    let tip = |rod: &Rod, which: usize| Tip { end: rod.end(which), radius: rod.radius.max(0.4 * scene.width) };
-    let tips: Vec<Tip<3>> = rods.iter().flat_map(|rod| [tip(rod, 0), tip(rod, 1)]).collect();
-    let mut joined = Vec::new();
-    for chain in meeting_chains(&tips, angles, 0.5, scene.grid.count() as f64, job)? {
-        let parts = || chain.iter().map(|entry| &rods[entry / 2]);
-        let mut whole = parts().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(&rods[0]).clone();
-        if chain.len() > 1 {
-            whole.path.clear();
-            for (entry, rod) in chain.iter().zip(parts()) {
-                scene.draw(rod, -1);
-                let mut path = rod.path.clone();
-                if entry % 2 == 1 {
-                    path.reverse();
-                }
-                path[0] = whole.path.pop().map_or(path[0], |last| lerp(last, path[0], 0.5));
-                whole.path.extend(path);
-            }
-            (whole.path, whole.rested) = (respaced(&whole.path, scene.width), 0);
-            scene.draw(&whole, 1);
-        }
-        joined.push(whole);
+/// Takes out the short rods and the tips of the others, so that long rods get the first claim on their places.
+fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<()> {
+    let typical = weighted_median(rods.iter().map(|rod| (rod.length(), rod.length())).collect()).unwrap_or(0.0);
+    let tip = knob("TIP", 0.7) * scene.width;
+    rods.retain(|rod| rod.length() > (knob("WEED", 0.5) * typical).max(3.0 * tip));
+    for rod in rods.iter_mut() {
+        (rod.path, rod.rested) = (respaced(&between(&rod.path, tip, rod.length() - tip), scene.width), 0);
     }
-    *rods = joined;
-    Ok(())
+    scene.redraw(rods, job)
 }
 
 /// Improves the optics from up to `most` of the rods' length, and returns about how much they changed.
@@ -96,19 +78,22 @@ fn focus(scene: &mut Scene, rods: &mut [Rod], most: f64, wider: f64, job: &Job) 
     let found: Vec<_> = rods.par_iter().step_by(every).map(of_rod).collect::<Result<_>>()?;
     let misfits = found.iter().map(|own| own.1).filter(|misfit| !misfit.0.is_nan());
     let Some(noise) = weighted_median(misfits.collect()) else { return Ok(0.0) };
-    let mut equations = Equations::default();
-    found.iter().for_each(|own| add_equations(&mut equations, &own.0, 1.0));
+    let equations = shared_equations(found.iter().map(|own| &own.0));
     scene.optics.noise = noise.max(0.1);
     let typical = |value: fn(&Rod) -> f64| weighted_median(rods.iter().map(|rod| (value(rod), rod.length())).collect());
     let (radius, shade) = (typical(|rod| rod.radius).unwrap_or(before.radius), typical(|rod| rod.shade).unwrap_or(1.0));
     (scene.optics.radius, scene.optics.contrast) = (radius, before.contrast * shade);
-    let factor = scene.optics.improve(&equations);
+    let factor = scene.optics.improve(&equations, if wider > 0.0 { 0.0 } else { 400.0 });
     let Optics { contrast, blur, .. } = scene.optics;
     let change = [factor, contrast / before.contrast, blur / before.blur].map(|ratio| ratio.ln().abs());
     let change = change.into_iter().fold(0.0, f64::max);
+    if change < if wider > 0.0 { 0.01 } else { 0.03 } {
+        scene.optics = Optics { contrast: before.contrast, blur: before.blur, radius, ..scene.optics };
+        return Ok(0.0);
+    }
     for rod in rods.iter_mut() {
         (rod.radius, rod.shade) = (rod.radius * factor, rod.shade / shade);
-        rod.rested *= u8::from(change < 0.05);
+        rod.rested *= u8::from(change < 0.1);
     }
     scene.redraw(rods, job).map(|()| change)
 }
@@ -152,8 +137,9 @@ pub fn search(
         Rod { path: respaced(&strand.path, width), radius: strand.radius, shade: 1.0, tracked: true, rested: 0 }
     };
     let mut rods: Vec<Rod> = tracked.unwrap_or(&[]).iter().map(rod_of).filter(|rod| rod.length() > 1.0).collect();
-    let mut failed = HashSet::new();
+    let (mut failed, mut refused) = (HashSet::new(), Refused::new());
     let loose = Freedom { stiff: false, sized: true, gap: settings.gap };
+    let angles = [settings.angle, settings.corner];
     let rounds = [knob("STIFF", 6.0) as usize, knob("LOOSE", 5.0) as usize];
     job.begin(rounds[0] + rounds[1] + 1);
     scene.redraw(&rods, job)?;
@@ -163,38 +149,44 @@ pub fn search(
         focus(scene, &mut rods, 500.0, 0.0, job)?;
     }
     for (stiff, rounds) in [(true, if tracked.is_some() { 0 } else { rounds[0] }), (false, rounds[1])] {
-        let mut blurry = true;
+        let (mut blurry, mut unsettled) = (true, false);
         for round in 0..rounds {
-            let freedom = Freedom { stiff, sized: !stiff || round as f64 >= knob("SIZED", 9.0), ..loose };
+            let freedom = Freedom { stiff, sized: !stiff, gap: settings.gap * knob("GAP", 1.0) };
             if round % 3 == 0 {
                 failed.clear();
-                rods.iter_mut().for_each(|rod| rod.rested = 0);
+                refused.clear();
+                rods.iter_mut().for_each(|rod| rod.rested *= u8::from(round > 0));
             }
-            let new = sow(scene, foreground, &mut failed, Freedom { stiff, sized: false, ..loose }, job)?;
+            if stiff && round > 0 && round + 2 < rounds && unsettled {
+                weed(scene, &mut rods, job)?;
+                failed.clear();
+                sweep(scene, &mut rods, freedom, 1, job)?;
+            }
+            let new = sow(scene, foreground, &mut failed, Freedom { sized: false, ..freedom }, job)?;
             let sown = new.len() as f64 / (rods.len() + new.len()).max(1) as f64;
             rods.extend(new);
             let changed = sweep(scene, &mut rods, freedom, 1, job)?;
-            let angles = if stiff { [0.4 * settings.angle; 2] } else { [settings.angle, settings.corner] };
             let count = rods.len();
-            join(scene, &mut rods, angles, job)?;
-            blurry = (blurry || sown > 0.05) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.02;
+            join(scene, &mut rods, angles, &mut refused, freedom, job)?;
+            blurry = (blurry || sown > 0.05) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.05;
             job.advance(1)?;
+            unsettled = changed > 0.3 && round > 0;
             if knob("SAY", 0.0) > 0.0 {
                 eprintln!("{stiff} {round} rods {} len {:.0} sown {sown:.3} changed {changed:.3} joined {} {:.2?}", rods.len(), rods.iter().map(Rod::length).sum::<f64>(), count - rods.len(), scene.optics);
             }
-            if !blurry && sown < 0.01 && changed < 0.05 && count - rods.len() <= count / 100 {
+            if !blurry && sown < 0.01 && changed < 0.1 && count - rods.len() <= count / 100 {
                 break;
             }
         }
     }
     for _ in 0..4 {
-        let change = focus(scene, &mut rods, 3000.0, 1.0 + scene.optics.blur, job)?;
+        let change = focus(scene, &mut rods, 2000.0, 1.0 + scene.optics.blur, job)?;
         sweep(scene, &mut rods, loose, 1, job)?;
-        if change < 0.015 {
+        if change < 0.04 {
             break;
         }
     }
-    join(scene, &mut rods, [settings.angle, settings.corner], job)?;
+    while join(scene, &mut rods, angles, &mut refused, loose, job)? > 0 {}
     if settings.corner <= settings.angle {
         rods = rods.into_iter().flat_map(|rod| cut_at_corners(rod, settings.angle, width)).collect();
     }
