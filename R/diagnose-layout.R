@@ -16,6 +16,7 @@ check_window <- function(specimen) {
   effect <- " That looks like clustering, and ends that were cut pass for true ones."
   if (survey$voids >= 0.04 || has_empty_caps(survey)) {
     empty <- survey$voids + if (has_empty_caps(survey)) survey$outside else 0
+    if (!is.null(untraced <- untraced_finding(specimen$X, empty))) return(untraced)
     hull <- survey$convex && survey$voids < 0.04
     text <- paste0(
       "The fibres do not fill the window: about ", as_percent(empty, 2), " of it is empty, ",
@@ -42,7 +43,7 @@ check_short_ends <- function(specimen) {
 eroding_call <- function(depth) paste0("X <- as_fibres(X, erosion(domain(X), ", deparse(depth), "))")
 
 check_cut_ends <- function(specimen) {
-  cuts <- specimen$survey$cuts
+  cuts <- recorded_cuts(specimen$survey$cuts, specimen$X, specimen$share)
   lacking <- cuts$expected - cuts$found
   if (cuts$chance > 0.003 || lacking < 0.15 * cuts$expected || lacking < 0.015 * cuts$ends) {
     return(NULL)

@@ -139,6 +139,7 @@ rs_scan_foreground <- function(cells, recipe, job) .Call(wrap__rs_scan_foregroun
 rs_scan_captions <- function(cells, job) .Call(wrap__rs_scan_captions, cells, job)
 rs_scan_shading <- function(cells, recipe, size) .Call(wrap__rs_scan_shading, cells, recipe, size)
 rs_scan_outline <- function(cells, recipe, least_side, job) .Call(wrap__rs_scan_outline, cells, recipe, least_side, job)
+rs_scan_unpadded <- function(cells, value, job) .Call(wrap__rs_scan_unpadded, cells, value, job)
 rs_scanlines <- function(x, window, lines, job) .Call(wrap__rs_scanlines, x, window, lines, job)
 rs_line_pairs <- function(points, stretches, task, job) .Call(wrap__rs_line_pairs, points, stretches, task, job)
 rs_cell_areas <- function(outline, breaks, job) .Call(wrap__rs_cell_areas, outline, breaks, job)

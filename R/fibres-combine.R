@@ -90,6 +90,7 @@ c.fibres <- function(...) superimpose.fibres(...)
 combined_tracing <- function(records) {
   records <- unique(Filter(Negate(is.null), records))
   tracing <- if (length(records) > 0) records[[1]]
+  if (length(records) > 1) tracing$min_length <- max(0, unlist(lapply(records, `[[`, "min_length")))
   tracing$missed <- do.call(rbind, unique(lapply(records, `[[`, "missed")))
   tracing
 }

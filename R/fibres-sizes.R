@@ -60,7 +60,7 @@ marked_diameters <- function(X) {
 # The pattern with the sizes in its marks and its record of tracing multiplied: by `factor`, or for each fibre by
 # `along` and `across`. With a `unit`, the fibres stay the same and only the pattern's unit changes to that one.
 convert_lengths <- function(X, factor, along = factor, across = factor, unit = NULL) {
-  lengths <- intersect(c("width", "min_length", "gap"), names(X[["tracing"]]))
+  lengths <- intersect(c("width", "min_length", "gap", "blur", "lumen"), names(X[["tracing"]]))
   if (length(lengths) > 0) X$tracing[lengths] <- lapply(X$tracing[lengths], `*`, factor)
   sizes <- mark_sizes(X)
   chosen <- which(!is.na(sizes$along))

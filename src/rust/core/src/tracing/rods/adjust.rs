@@ -10,6 +10,7 @@ use crate::scans::quantile;
 const SURE: f64 = 6.0;
 
 static LOW: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::search::knob("LOW", 0.3));
+static CROSS: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::search::knob("CROSS", 0.0));
 /// What a rod may do.
 #[derive(Debug, Clone, Copy)]
 pub struct Freedom {
@@ -27,6 +28,8 @@ pub struct Adjusted {
     pub rods: Vec<Rod>,
     /// About how far it has moved, in widths.
     pub change: f64,
+    /// How far a knot has moved across it, in widths.
+    pub swerve: f64,
     /// How far an end has advanced.
     pub growth: f64,
 }
@@ -52,10 +55,11 @@ fn resized(scene: &Scene, rod: &Rod, look: &Look) -> (f64, f64) {
 }
 
 /// The runs of slices in which a fibre of some `level` is more likely than none.
-fn filled_runs(look: &Look, level: f64, gap: f64) -> Vec<(usize, usize, f64)> {
+fn filled_runs(look: &Look, level: f64, freedom: Freedom) -> Vec<(usize, usize, f64)> {
+    let may_cross = !freedom.stiff || *CROSS > 0.0;
     let worth = |slice: &Slice| {
         let own = (slice.filled / level).min(1.2) - 0.5;
-        look.step * slice.seen * if slice.hidden > 0.3 { own.max(-0.05) } else { own }
+        look.step * slice.seen * if slice.hidden > 0.3 && may_cross { own.max(-0.05) } else { own }
     };
     let mut runs: Vec<(usize, usize, f64)> = Vec::new();
     // The worth of the slices since the last run, and the least that shows in them.
@@ -66,12 +70,12 @@ fn filled_runs(look: &Look, level: f64, gap: f64) -> Vec<(usize, usize, f64)> {
         if count == 0 {
             let slice = &look.slices[k];
             since += worth(slice);
-            lowest = lowest.min(if slice.seen > 0.3 { slice.filled / level + slice.hidden.max(0.0) } else { 1.0 });
+            lowest = lowest.min(if slice.seen > 0.3 { slice.filled / level + f64::from(may_cross) * slice.hidden.max(0.0) } else { 1.0 });
             k += 1;
             continue;
         }
         let own: f64 = look.slices[k..k + count].iter().map(worth).sum();
-        let bridged = -since < 0.17 * gap || lowest > *LOW;
+        let bridged = -since < 0.17 * freedom.gap || lowest > *LOW;
         match runs.last_mut() {
             Some(run) if bridged && own > -since && run.2 > -since => (run.1, run.2) = (k + count, run.2 + since + own),
             Some(run) if bridged && run.2 > -since => {
@@ -108,7 +112,7 @@ pub fn adjust(scene: &Scene, rod: &Rod, drawn: bool, beyond: f64, freedom: Freed
     let level = if own.is_nan() { 1.0 } else { own.clamp(if rod.tracked { 0.2 } else { 0.85 }, 1.3) };
     let misfit = quantile(look.slices.iter().filter(|slice| slice.seen > 0.0).map(|slice| slice.misfit), 0.5);
     let least = (0.25 * width).max(0.5 * SURE * SURE * misfit.min(optics.noise) * look.step / look.energy);
-    let mut spans: Vec<[f64; 2]> = filled_runs(&look, level, freedom.gap)
+    let mut spans: Vec<[f64; 2]> = filled_runs(&look, level, freedom)
         .into_iter()
         .filter(|run| run.2 > least && (rod.tracked || strength > 0.4))
         .map(|(from, to, _)| {
@@ -128,7 +132,7 @@ pub fn adjust(scene: &Scene, rod: &Rod, drawn: bool, beyond: f64, freedom: Freed
         let [from, to] = [from, to].map(|arc| arc + stretch * (arc / length).clamp(0.0, 1.0));
         Rod { path: respaced(&between(&path, from, to), width), radius, shade, tracked: rod.tracked, rested: 0 }
     };
-    Adjusted { rods: spans.iter().map(piece).collect(), change: change.max(moved).max(grown) / width, growth }
+    Adjusted { rods: spans.iter().map(piece).collect(), change: change.max(moved).max(grown) / width, swerve: moved / width, growth }
 }
 
 /// How far an end runs on, hidden in another rod that it meets.

@@ -2,7 +2,7 @@
 
 use super::adjust::{adjust, hidden_beyond, Freedom};
 use super::join::{join, Refused};
-use super::look::{pooled, Look};
+use super::look::{pooled, Look, Slice};
 use super::optics::{shared_equations, Optics};
 use super::rod::{arcs, between, respaced, turn, Rod};
 use super::scene::Scene;
@@ -53,16 +53,42 @@ fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8,
     Ok(changed as f64 / rods.len().max(1) as f64)
 }
 
-/// Takes out the short rods and the tips of the others, so that long rods get the first claim on their places.
-fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<()> {
-    let typical = weighted_median(rods.iter().map(|rod| (rod.length(), rod.length())).collect()).unwrap_or(0.0);
-    let tip = knob("TIP", 0.7) * scene.width;
-    rods.retain(|rod| rod.length() > (knob("WEED", 0.5) * typical).max(3.0 * tip));
-    for rod in rods.iter_mut() {
-        (rod.path, rod.rested) = (respaced(&between(&rod.path, tip, rod.length() - tip), scene.width), 0);
+/// Takes out the rods that fit far worse than most, or that are much shorter, and returns their share. One that cuts
+/// across two fibres is held there by those that make up for it, but with their neighbours in place all grow back right.
+fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<f64> {
+    let fault = |rod: &Rod| {
+        let (look, length) = (Look::at(scene, rod, true, 0.0, 0.0), rod.length());
+        let seen: Vec<_> = look.slices.iter().filter(|slice| slice.seen > 0.3).collect();
+        // Over a stretch two widths long, noise cancels and faults do not.
+        let stretch = |slices: &[&Slice]| {
+            let mean = |term: &dyn Fn(&Slice) -> f64| slices.iter().map(|slice| term(slice)).sum::<f64>() / slices.len() as f64;
+            let pull: f64 = (0..3).map(|k| (mean(&|slice| slice.pull[k]) / scene.width).powi(2)).sum();
+            let misfit = mean(&|slice| slice.misfit) / scene.optics.noise - 1.0;
+            (mean(&|slice| slice.filled) - 1.0).powi(2) + mean(&|slice| slice.hidden).max(0.0).powi(2) + 8.0 * pull + WM.clone() * misfit.max(0.0).powi(2)
+        };
+        let margin = (2.0 * scene.optics.blur / look.step) as usize + 1;
+        let inner = seen.get(margin..seen.len().saturating_sub(margin)).unwrap_or(&[]);
+        let span = ((2.0 * scene.width / look.step) as usize).min(inner.len()).max(1);
+        job.check().map(|()| (inner.windows(span).step_by(2).map(stretch).fold(0.0, f64::max), length))
+    };
+    let faults: Vec<(f64, f64)> = rods.par_iter().map(fault).collect::<Result<_>>()?;
+    let typical = weighted_median(faults.iter().map(|fault| (fault.1, fault.1)).collect()).unwrap_or(0.0);
+    let most = (knob("BAD", 2.5) * quantile(faults.iter().map(|fault| fault.0), 0.4)).max(knob("FLOOR", 0.04));
+    let shortest = (knob("WEED", 0.35) * typical).min(4.0 * scene.width);
+    let mut weeded = 0;
+    for (mut rod, (fault, length)) in std::mem::take(rods).into_iter().zip(faults) {
+        let inside = (0..2).all(|end| scene.grid.beyond(rod.end(end).0) < 0.0);
+        if fault > most || (length < shortest && inside) {
+            scene.draw(&rod, -1);
+            weeded += 1;
+        } else {
+            rod.rested = 0;
+            rods.push(rod);
+        }
     }
-    scene.redraw(rods, job)
+    Ok(f64::from(weeded) / (f64::from(weeded) + rods.len() as f64).max(1.0))
 }
+static WM: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("WM", 0.1));
 
 /// Improves the optics from up to `most` of the rods' length, and returns about how much they changed.
 fn focus(scene: &mut Scene, rods: &mut [Rod], most: f64, wider: f64, job: &Job) -> Result<f64> {
@@ -140,7 +166,7 @@ pub fn search(
     let (mut failed, mut refused) = (HashSet::new(), Refused::new());
     let loose = Freedom { stiff: false, sized: true, gap: settings.gap };
     let angles = [settings.angle, settings.corner];
-    let rounds = [knob("STIFF", 6.0) as usize, knob("LOOSE", 5.0) as usize];
+    let rounds = [knob("STIFF", 8.0) as usize, knob("LOOSE", 5.0) as usize];
     job.begin(rounds[0] + rounds[1] + 1);
     scene.redraw(&rods, job)?;
     if tracked.is_some() {
@@ -149,7 +175,7 @@ pub fn search(
         focus(scene, &mut rods, 500.0, 0.0, job)?;
     }
     for (stiff, rounds) in [(true, if tracked.is_some() { 0 } else { rounds[0] }), (false, rounds[1])] {
-        let (mut blurry, mut unsettled) = (true, false);
+        let (mut blurry, mut unsettled) = (true, stiff);
         for round in 0..rounds {
             let freedom = Freedom { stiff, sized: !stiff, gap: settings.gap * knob("GAP", 1.0) };
             if round % 3 == 0 {
@@ -158,7 +184,7 @@ pub fn search(
                 rods.iter_mut().for_each(|rod| rod.rested *= u8::from(round > 0));
             }
             if stiff && round > 0 && round + 2 < rounds && unsettled {
-                weed(scene, &mut rods, job)?;
+                unsettled = weed(scene, &mut rods, job)? > knob("UNS", 0.04);
                 failed.clear();
                 sweep(scene, &mut rods, freedom, 1, job)?;
             }
@@ -166,15 +192,17 @@ pub fn search(
             let sown = new.len() as f64 / (rods.len() + new.len()).max(1) as f64;
             rods.extend(new);
             let changed = sweep(scene, &mut rods, freedom, 1, job)?;
+            if stiff && changed > knob("TWICE", 0.2) {
+                sweep(scene, &mut rods, freedom, 1, job)?;
+            }
             let count = rods.len();
             join(scene, &mut rods, angles, &mut refused, freedom, job)?;
-            blurry = (blurry || sown > 0.05) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.05;
+            blurry = (blurry || (sown > 0.05 && round < 3)) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.05;
             job.advance(1)?;
-            unsettled = changed > 0.3 && round > 0;
             if knob("SAY", 0.0) > 0.0 {
                 eprintln!("{stiff} {round} rods {} len {:.0} sown {sown:.3} changed {changed:.3} joined {} {:.2?}", rods.len(), rods.iter().map(Rod::length).sum::<f64>(), count - rods.len(), scene.optics);
             }
-            if !blurry && sown < 0.01 && changed < 0.1 && count - rods.len() <= count / 100 {
+            if !blurry && !unsettled && sown < 0.01 && changed < 0.1 && count - rods.len() <= count / 100 {
                 break;
             }
         }

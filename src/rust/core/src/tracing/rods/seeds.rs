@@ -64,14 +64,16 @@ fn sprout(scene: &Scene, map: &Grey<3>, height: f64, cell: usize, directions: &[
 
 /// Fits a rod that is not yet drawn, until it stops growing.
 pub fn grown(scene: &Scene, mut rod: Rod, freedom: Freedom) -> Option<Rod> {
-    let mut beyond = 0.5 * scene.width;
-    for _ in 0..10 {
+    let (mut beyond, calm) = (0.3 * scene.width, super::search::knob("CALM", 0.12));
+    for _ in 0..14 {
         let adjusted = adjust(scene, &rod, false, beyond, freedom);
         rod = adjusted.rods.into_iter().next()?;
         if adjusted.growth < 0.3 * scene.width && adjusted.change < 0.15 && beyond > scene.width {
             break;
         }
-        beyond = (2.0 * adjusted.growth).min(rod.length()).max(2.0 * scene.width);
+        // A rod that grows before it has found its direction runs into the next fibre.
+        let further = (2.0 * adjusted.growth).min(super::search::knob("FAST", 0.7) * rod.length()).max(1.5 * scene.width);
+        beyond = if adjusted.swerve > calm && beyond < scene.width { beyond } else { further };
     }
     Some(rod)
 }
