@@ -3,22 +3,27 @@
 # In the order in which their findings should be mended. Each takes a specimen, and gives a finding or NULL.
 all_checks <- function() {
   list(
-    degrees = check_degrees, projection = check_projection, dissolved = check_dissolved,
+    degrees = check_degrees, projection = check_projection, draped = check_draped, dissolved = check_dissolved,
     duplicates = check_duplicates, joins = check_joins, rounding = check_rounding, window = check_window,
     short_ends = check_short_ends, cut_ends = check_cut_ends, trend = check_missed_trend
   )
 }
 
+common_checks <- c("degrees", "projection", "draped", "dissolved", "duplicates", "joins")
+
 checks_for <- list(
-  coordinates = c("degrees", "projection"),
-  reading = c("degrees", "projection", "dissolved", "duplicates", "joins"),
-  lengths = c("degrees", "projection", "dissolved", "duplicates", "joins", "rounding", "window", "cut_ends"),
-  pairs = c("degrees", "projection", "dissolved", "duplicates", "joins", "rounding", "window", "trend"),
-  shapes = c("degrees", "projection", "dissolved", "duplicates", "joins", "window")
+  network = "draped",
+  reading = common_checks,
+  lengths = c(common_checks, "rounding", "window", "cut_ends"),
+  pairs = c(common_checks, "rounding", "window", "trend"),
+  shapes = c(common_checks, "window")
 )
 
 # A check says nothing new while one of these has a finding.
-hidden_by <- list(short_ends = "window", cut_ends = c("window", "short_ends"), trend = "window")
+hidden_by <- list(
+  window = "draped", short_ends = c("draped", "window"), cut_ends = c("draped", "window", "short_ends"),
+  trend = c("draped", "window")
+)
 
 # Runs the checks that bear on a `purpose`, and warns of what they find and of the findings in `...`. The trend is
 # checked only against a given `density`. `call` is the estimate of lengths that a remedy amends.
@@ -32,6 +37,7 @@ check_specimen <- function(X, purpose, ..., skip = NULL, density = NULL, call = 
 run_checks <- function(specimen, checks) {
   found <- list()
   for (check in if (length(specimen$X$id) > 0) checks) {
+    if (check %in% c("short_ends", "cut_ends") && specimen$whole) next
     if (!any(hidden_by[[check]] %in% names(found))) found[[check]] <- all_checks()[[check]](specimen)
   }
   do.call(rbind, unname(found))
@@ -46,7 +52,10 @@ new_specimen <- function(X, purpose, density = NULL, call = NULL) {
   specimen$share_of_ends <- if (thorough) 1 else checked_share(X, 3000, per_part = 30)
   delayedAssign("meetings", count_meetings(X, specimen$share_of_ends), assign.env = specimen)
   delayedAssign("rounding", core(rs_rounding(X, specimen$share, new_job("Checking"))), assign.env = specimen)
-  delayedAssign("survey", survey_of(X, specimen$share, purpose %in% c("lengths", "diagnosis")), assign.env = specimen)
+  cuts <- X$bounding_box || purpose %in% c("lengths", "diagnosis")
+  delayedAssign("survey", survey_of(X, specimen$share, cuts), assign.env = specimen)
+  delayedAssign("whole", is_whole(X), assign.env = specimen)
+  delayedAssign("objects", are_few_objects(X, specimen$whole, specimen$share), assign.env = specimen)
   specimen
 }
 

@@ -6,33 +6,6 @@ survey_of <- function(X, share, cuts = FALSE) {
   core(rs_survey(X, core_window(X$window), settings, new_job("Checking")))
 }
 
-# A single bundle or tree is so clumped that no cap is surprising, but it leaves most of its box empty.
-has_empty_caps <- function(survey) {
-  (survey$surprise >= 10 && survey$caps >= 0.04) || (survey$outside >= 0.4 && survey$outside * survey$pieces >= 60)
-}
-
-check_window <- function(specimen) {
-  survey <- specimen$survey
-  effect <- " That looks like clustering, and ends that were cut pass for true ones."
-  if (survey$voids >= 0.04 || has_empty_caps(survey)) {
-    empty <- survey$voids + if (has_empty_caps(survey)) survey$outside else 0
-    hull <- survey$convex && survey$voids < 0.04
-    text <- paste0(
-      "The fibres do not fill the window: about ", as_percent(empty, 2), " of it is empty, ",
-      if (hull) "at its corners or sides, as round a cylinder in its box." else "in voids or at its sides.", effect,
-      " Give the specimen's own shape as the window if you know it, or estimate it."
-    )
-    return(finding("window", text, paste0("X <- as_fibres(X, ", if (hull) "hull" else "trim", "_window(X))"), empty))
-  }
-  if (specimen$X$bounding_box && survey$lacking$share >= 0.05 && survey$lacking$deviations >= 3) {
-    text <- paste0(
-      "The fibres do not fill their bounding box, which is the window: they thin out towards its sides, so the ",
-      "density comes out about ", as_percent(survey$lacking$share, 2), " too low. That looks like clustering."
-    )
-    finding("window", text, eroding_call(signif(survey$fringe, 2)), survey$lacking$share)
-  }
-}
-
 check_short_ends <- function(specimen) {
   X <- specimen$X
   ends <- list(tolerance = boundary_tolerance(NULL, X$window), whole = FALSE)
@@ -49,26 +22,13 @@ check_cut_ends <- function(specimen) {
   }
   X <- specimen$X
   # A box that was drawn round whole fibres touches one on each side.
-  whole <- cuts$found <= 0.03 * cuts$expected + X$bounding_box * 2 * ncol(X$vertices)
-  text <- paste0(
+  none <- cuts$found <= 0.03 * cuts$expected + X$bounding_box * 2 * ncol(X$vertices)
+  counts <- paste0(
     "The boundary cuts ", if (specimen$share < 1) "about ", counted(round(cuts$found / specimen$share), "end"),
     ", where fibres as dense as these would cross it about ", counted(round(cuts$expected / specimen$share), "time"),
-    if (whole) {
-      paste0(
-        if (X$bounding_box) ". The window is only their bounding box: give the region that was observed, if any",
-        ". If the fibres are whole objects, or could not cross the walls, their lengths need no correction."
-      )
-    } else {
-      ". If the outline was drawn round the fibres, the default estimate of lengths is too low."
-    }
+    ".", if (X$bounding_box) " The window is only their bounding box: give the region that was observed, if any."
   )
-  call <- specimen$call %||% quote(length_cdf(X))
-  remedy <- if (whole) {
-    amended_call(call, censored = FALSE, tolerance = NULL, ends = NULL, direction = NULL)
-  } else {
-    amended_call(call, ends = "true", direction = NULL)
-  }
-  finding("cut_ends", text, remedy, lacking / cuts$expected)
+  cut_ends_finding(specimen, counts, none, lacking / cuts$expected)
 }
 
 check_missed_trend <- function(specimen) {
@@ -82,7 +42,8 @@ check_missed_trend <- function(specimen) {
   kernel <- identical(density$form$trend, "kernel")
   uneven <- !kernel && test$density$p < 0.005 && test$density$size >= 0.12
   turning <- !identical(density$form$direction, "local") && test$direction$p < 0.005 && test$direction$size >= 0.02
-  if (!uneven && !turning) {
+  # That a few trees or bundles are uneven is no news.
+  if ((!uneven && !turning) || (specimen$whole && specimen$objects)) {
     return(NULL)
   }
   text <- c(
@@ -99,8 +60,10 @@ check_missed_trend <- function(specimen) {
       )
     }
   )
+  text <- c(text, "Clusters or bundles as wide as that look the same, and to study those K is right as it is.")
   remedy <- paste0('Kfibre(X, density = fit_density(X, trend = "kernel"', if (turning) ', direction = "local"', "))")
-  finding("trend", paste(text, collapse = " "), remedy, if (uneven) test$density$size else test$direction$size)
+  size <- if (uneven) test$density$size else test$direction$size
+  finding("trend", paste(text, collapse = " "), remedy, size, alternative = "X")
 }
 
 # Whether a smooth trend across the window is left by a fitted density, as opposed to clusters of up to about a tenth

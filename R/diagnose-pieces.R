@@ -5,7 +5,8 @@ count_meetings <- function(X, share) core(rs_meetings(X, share, window_diameter(
 check_duplicates <- function(specimen) {
   ends <- specimen$meetings
   if (ends$copies == 0) {
-    return(if (specimen$purpose == "diagnosis") doubles_finding(specimen$X))
+    # In a bundle, fibres follow each other as closely as a double does.
+    return(if (specimen$purpose == "diagnosis" && !specimen$whole && !specimen$objects) doubles_finding(specimen$X))
   }
   share <- ends$copies / ends$ends
   how_many <- if (specimen$share_of_ends < 1) {
@@ -26,7 +27,8 @@ near_doubles <- function(X) {
   within <- function(gaps) vapply(limits, function(limit) sum(gaps <= limit), 0)
   gaps <- double_gaps(X, limits[1])
   found <- within(gaps)
-  if (found[1] < 3) {
+  # Each double has an original, so they are half of the fibres at most.
+  if (found[1] < 3 || found[1] > 0.6 * length(gaps)) {
     return(NULL)
   }
   chance <- rowMeans(vapply(c(-3, -2, 2, 3) * reach, function(aside) within(double_gaps(X, limits[1], aside)), found))
@@ -43,11 +45,13 @@ doubles_finding <- function(X) {
       first_few(X$id[doubles$fibres], "id"),
       "): each stays within ", in_units(doubles$tolerance, unitname(X)), " of another, as about ",
       round(doubles$chance),
-      " would by chance. Such duplicates add length and crossings, and look like clusters."
+      " would by chance. Such duplicates add length and crossings, and look like clusters. But real fibres can run ",
+      "in close pairs too, so look at them first."
     )
     finding(
       "duplicates", text, paste0("X <- unique(X, tolerance = ", doubles$tolerance, ")"),
-      length(doubles$fibres) / length(X$id)
+      length(doubles$fibres) / length(X$id),
+      alternative = "X"
     )
   }
 }
@@ -56,7 +60,7 @@ check_joins <- function(specimen) {
   X <- specimen$X
   grouped <- !is.null(X$group)
   # Within a group, pieces change only the lengths, and its branches are meant to be branches.
-  if (grouped && !specimen$purpose %in% c("lengths", "diagnosis")) {
+  if (isTRUE(X[["whole"]]) || (grouped && !specimen$purpose %in% c("lengths", "diagnosis"))) {
     return(NULL)
   }
   ends <- specimen$meetings
@@ -64,6 +68,9 @@ check_joins <- function(specimen) {
   share <- function(count) count / max(ends$ends - ends$copies, 1)
   if (share(ends$paired + ends$branching) < 0.03) {
     return(NULL)
+  }
+  if (!is.null(X[["tracing"]]) && ncol(X$vertices) == 2) {
+    return(traced_joins_finding(ends$paired + ends$straight, share))
   }
   # On a grid, ends also meet by chance.
   least <- 0.03 + min(0.6, 4 * length(X$owners) * prod(specimen$rounding$steps) / window_volume(X$window))
@@ -92,6 +99,17 @@ check_joins <- function(specimen) {
   }
 }
 
+# In a picture, fibres meet wherever they overlap, and the tracer has joined all that go straight on.
+traced_joins_finding <- function(count, share) {
+  if (count >= 6 && share(count) >= 0.03) {
+    text <- paste(
+      as_percent(share(count), 2), "of the ends meet another at a kink, where the tracer left them apart. If they are",
+      "pieces of one fibre, lengths are too short. If they are two fibres that happen to meet, they are right."
+    )
+    finding("joins", text, "X <- join_fibres(X)", share(count), alternative = "X")
+  }
+}
+
 check_dissolved <- function(specimen) {
   X <- specimen$X
   parts <- length(X$owners)
@@ -114,14 +132,21 @@ check_dissolved <- function(specimen) {
     }
   }
   if (!is.null(X$group) && length(X$id) > 1 && specimen$purpose %in% c("pairs", "diagnosis")) {
-    largest <- max(tabulate(match(X$group, X$group))) / length(X$id)
-    if (largest >= 0.9) {
-      text <- paste0(
-        "One group holds ", as_percent(largest, 2), " of the fibres, so next to no pairs are distinct, and K is about ",
-        "zero. To study the branches of a single object, remove the groups, or count all pairs."
-      )
-      finding("dissolved", text, 'Kfibre(X, pairs = "all")', largest)
-    }
+    one_group_finding(X)
+  }
+}
+
+# K counts pairs of places on distinct groups, so it is the groups' lengths that matter.
+one_group_finding <- function(X) {
+  lengths <- rowsum(fibre_lengths(X), X$group)
+  largest <- max(lengths) / sum(lengths)
+  if (isTRUE(largest >= 0.98)) {
+    text <- paste0(
+      "One group holds ", as_percent(largest, 3), " of the length, so ",
+      if (largest == 1) "no pairs are distinct, and K is zero." else "K rests on next to no distinct pairs.",
+      " To study the branches of a single object, remove the groups, or count all pairs."
+    )
+    finding("dissolved", text, 'Kfibre(X, pairs = "all")', largest)
   }
 }
 

@@ -33,11 +33,6 @@ part_middles <- function(X, parts) {
   )
 }
 
-part_ends <- function(geometry) {
-  rows <- c(utils::head(geometry$starts, -1) + 1, geometry$starts[-1])
-  list(at = geometry$vertices[rows, , drop = FALSE], fibre = rep(geometry$owners, 2))
-}
-
 some_places <- function(places, chosen) list(at = places$at[chosen, , drop = FALSE], fibre = places$fibre[chosen])
 
 # One of the ends at each place where those of different fibres meet.

@@ -24,7 +24,8 @@
 #'
 #' GIS files need the sf package, and Excel's workbooks readxl. All but workbooks and Shapefiles may be gzipped. Numbers
 #' that vary along a fibre are averaged for its marks. Each tree of a neuron is a group, as
-#' from [group_fibres()]. A file from [write_fibres()] also brings its window.
+#' from [group_fibres()]. Streamlines, and neurons that no window cuts, are whole objects: their lengths get no
+#' correction. A file from [write_fibres()] also brings its window.
 #'
 #' @section Tables:
 #' A row holds a vertex, the two ends of a segment, or a whole curve: as `x1`, `y1`, `x2`, `y2`, `x3` and so on, or

@@ -100,6 +100,7 @@ merge_contents <- function(each, window, how) {
   }
   neurons <- lapply(each, function(contents) contents[["neuron"]] %||% contents$geometry[["neuron"]])
   geometry$neuron <- combined_neurons(neurons, counts, ncol(geometry$vertices))
+  geometry$whole <- shared_wholeness(lapply(each, function(contents) contents[["whole"]] %||% contents$geometry$whole))
   source <- factor(rep(names(each), counts), names(each))
   stems <- tools::file_path_sans_ext(names(each), compression = TRUE)
   labels <- paste(

@@ -27,7 +27,8 @@ describe_pattern <- function(X, columns) {
     ),
     stats::setNames(columns$types, rep("column", length(columns$types))),
     if (!is.null(X$group)) list(group = utils::tail(names(columns$values), 1)),
-    if (!is.null(X$crs)) list(crs = X$crs), list(bounding_box = X$bounding_box), window_entries(X$window)
+    if (!is.null(X$crs)) list(crs = X$crs), list(bounding_box = X$bounding_box),
+    if (!is.null(X[["whole"]])) list(whole = X$whole), window_entries(X$window)
   )
   values <- vapply(entries, function(entry) {
     paste(if (is.double(entry)) rs_format_numbers(entry) else escape_tokens(as.character(entry)), collapse = "+")
@@ -93,6 +94,7 @@ read_entries <- function(entries) {
   list(
     vertices = numbers("vertices")[[1]][1], marks = check_text(texts("marks")[[1]]), crs = unlist(texts("crs")),
     oriented = flag("oriented"), bounding_box = flag("bounding_box"), group = unlist(texts("group")),
+    whole = if ("whole" %in% names(entries)) flag("whole"),
     unit = spatstat.geom::as.unitname(list(unit[1], unit[2], finite_numbers(unit[3]))),
     columns = stats::setNames(columns, vapply(columns, `[`, "", 1)), window = stored_window(numbers, texts)
   )
@@ -124,6 +126,7 @@ check_unchanged <- function(stored, contents) {
 # Gives the marks their own names and shape, and takes the groups out of them.
 restore_pattern <- function(X, stored, own_window) {
   if (own_window && !is.null(stored$window)) X$bounding_box <- stored$bounding_box
+  X$whole <- stored$whole
   if (!is.null(stored$group)) X <- restore_groups(X, stored$group)
   X <- restore_neuron(X)
   if (!is.null(X$marks)) {

@@ -34,7 +34,7 @@ read_contents <- function(file, how) {
     excel = workbook_contents(file, bytes, how),
     table = ,
     fracpaq = text_contents(file_text(bytes, how$encoding), how),
-    curve_contents(if (is.null(bytes)) read_trx_folder(file) else read_curves(bytes, format), format)
+    curve_contents(if (is.null(bytes)) read_trx_folder(file) else read_curves(bytes, format), format, bytes)
   )
 }
 
@@ -74,7 +74,7 @@ describe_downward <- function(height) {
   )
 }
 
-curve_contents <- function(curves, format) {
+curve_contents <- function(curves, format, bytes = NULL) {
   planar <- format %in% c("svg", "roi") || (format == "rsml" && all(curves$vertices[, 3] == 0))
   for (text in c(curves$notes, if (planar) describe_downward(curves$page_height))) inform(text)
   for (text in curves$warnings) warn(text)
@@ -97,11 +97,26 @@ curve_contents <- function(curves, format) {
   geometry <- new_geometry(if (planar) curves$vertices[, 1:2, drop = FALSE] else curves$vertices, curves$sizes, owners)
   if (curves$branched) geometry$group <- marks$tree
   geometry$neuron <- new_neuron(curves$neuron, 3)
+  if (is.null(stored) && holds_streamlines(format, curves$names, bytes)) geometry$whole <- TRUE
   list(
     geometry = geometry, id = id, marks = marks, stored = stored,
     unit = if (length(curves$unit) > 0) length_unit(curves$unit), crs = stored$crs,
     tidy_bounds = if (is.null(stored)) curves$tidy_bounds, space = if (format %in% c("trk", "tck", "trx")) "RAS"
   )
+}
+
+# VTK holds any curves. Tractography leaves its tensors or its measures along them, or its name in the title.
+holds_streamlines <- function(format, marks, bytes) {
+  if (format != "vtk") {
+    return(format %in% c("trk", "tck", "trx"))
+  }
+  measures <- "^(FA[12]?|FractionalAnisotropy|FreeWater|NormalizedSignalEstimationError|EstimatedUncertainty)$"
+  title <- 'MRtrix|UKF_VERSION|[Tt]ractogra|[Ss]treamline|3D Slicer output|<PointData[^>]*Tensors="[Tt]ensor'
+  along <- c(grepRaw("POINT_DATA", bytes, fixed = TRUE), length(bytes))[1]
+  found <- any(grepl(measures, marks)) || length(grepRaw(title, utils::head(bytes, 3000))) > 0 ||
+    length(grepRaw("TENSORS tensor", bytes, offset = along, fixed = TRUE)) > 0
+  if (found) inform("Taken as streamlines, which are whole. If a window has cut them, use as_fibres(X, whole = FALSE).")
+  found
 }
 
 assemble_fibres <- function(contents, window, oriented, how) {

@@ -100,3 +100,18 @@ recorded <- function(expr) {
   }
   list(value = value, said = said, replay = replay)
 }
+
+# An environment in which each of some functions stands in for its namesake once. A repair may call that again.
+replayed_once <- function(replays) {
+  shelf <- new.env(parent = globalenv())
+  for (name in names(replays)) {
+    shelf[[name]] <- local({
+      own <- name
+      function(...) {
+        rm(list = own, envir = shelf)
+        replays[[own]]()
+      }
+    })
+  }
+  shelf
+}

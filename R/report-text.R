@@ -11,14 +11,12 @@ report_calls <- function(X, mend) {
   attempt <- function(code) {
     tryCatch(recorded(eval(str2lang(code), c(list(X = X), stand_ins))), error = function(failure) NULL)
   }
-  # Trees that came without a window are whole cells, whose outline is no window.
-  whole <- X$bounding_box && !is.null(X$group)
-  if (whole) calls$lengths <- "length_cdf(X, censored = FALSE)"
-  tried <- if (whole) "window"
+  # A remedy with an alternative may be for the wrong cause, so it is left to the user.
+  tried <- NULL
   repeat {
     found <- attempt("diagnose_fibres(X)")$value
-    safe <- c("projection", "dissolved", "duplicates", "joins", "rounding", if (X$bounding_box) "window")
-    chosen <- which(found$check %in% setdiff(safe, tried) & grepl("^X <- (?!unique.X, )", found$remedy, perl = TRUE))[1]
+    sure <- is.na(found$alternative) & grepl("^X <- ", found$remedy)
+    chosen <- which(sure & !found$check %in% c(tried, "short_ends"))[1]
     if (is.na(chosen)) break
     tried <- c(tried, found$check[chosen])
     mended <- attempt(found$remedy[chosen])$value
@@ -30,7 +28,8 @@ report_calls <- function(X, mend) {
   # Following one remedy can bring up another.
   advised <- function(code) {
     for (round in 1:3) {
-      remedies <- unlist(lapply(attempt(code)$said, function(condition) condition$findings$remedy))
+      findings <- do.call(rbind, lapply(attempt(code)$said, `[[`, "findings"))
+      remedies <- findings$remedy[is.na(findings$alternative)]
       better <- setdiff(grep(paste0("^", sub("[(].*", "[(]", code)), remedies, value = TRUE), code)
       if (length(better) == 0) break
       code <- better[1]

@@ -10,11 +10,11 @@
 #' `rmarkdown::draft("report.Rmd", "report", package = "fibrestat")`, or the template *Fibre report* in RStudio.
 #'
 #' @section Mending:
-#' The report shows what [diagnose_fibres()] finds, and then makes the repairs that it suggests, listing each. Three are
-#' left to you, since only you can know: whether coordinates are degrees, whether close pairs of traces are one drawn
-#' twice, and whether a window that you gave is too large.
-#' The network, the lengths and the K-function follow the advice of their own warnings. Neurons that come
-#' without a window are taken as whole. Your data are never changed.
+#' The report shows what [diagnose_fibres()] finds, and then makes the repairs that it suggests, listing each. The
+#' network, the lengths and the K-function follow the advice of their own warnings. Where a finding has two possible
+#' causes, the report names both and acts on neither, since only you can know: whether coordinates are degrees, whether
+#' close pairs of traces are one drawn twice, whether a window that you gave is too large, why few ends are cut, or
+#' whether broad patches are a trend. Your data are never changed.
 #'
 #' @param X A pattern, or anything that [as_fibres()] takes; a picture or a scan, as for [trace_fibres()]; or the name
 #'   of a file or folder that holds any of these.
@@ -117,7 +117,7 @@ write_report <- function(lines, reading, files) {
       is.list(readRDS(made$data))
     })))
   }
-  variables <- new.env(parent = list2env(reading$replays, parent = globalenv()))
+  variables <- new.env(parent = replayed_once(reading$replays))
   rmarkdown::render(made$source, envir = variables, quiet = TRUE)
   contents <- lapply(Filter(file.exists, made), function(path) first_bytes(path, file.size(path)))
   about_file(files$page, "write", {

@@ -35,12 +35,13 @@ same_crs <- function(a, b) {
 
 crs_name <- function(crs) sf::st_crs(crs)$Name
 
-# As code: the UTM zone of a place, or for a wide or polar region an equidistant projection about it.
-local_system <- function(centre, degrees) {
-  if (degrees <= 6 && abs(centre[2]) <= 80) {
+# As code: the UTM zone of a place, or for a wide or polar region an equidistant projection about it. So too on
+# another `body` than the Earth.
+local_system <- function(centre, degrees, body = NULL) {
+  if (is.null(body) && degrees <= 6 && abs(centre[2]) <= 80) {
     return((if (centre[2] >= 0) 32601 else 32701) + floor((centre[1] + 180) %% 360 / 6))
   }
-  sprintf('"+proj=aeqd +lon_0=%.2f +lat_0=%.2f +datum=WGS84"', centre[1], centre[2])
+  sprintf('"+proj=aeqd +lon_0=%.2f +lat_0=%.2f %s"', centre[1], centre[2], body %||% "+datum=WGS84")
 }
 
 project_points <- function(points, from, to) {

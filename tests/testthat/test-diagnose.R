@@ -43,7 +43,7 @@ test_that("a round specimen in its box is found, and its hull mends it", {
     expect_equal(advice$size, 1 - pi / 4, tolerance = 0.15)
     expect_equal(volume(domain(advice$result)), volume(shapes[[dim - 1]]), tolerance = 0.04)
     expect_false("window" %in% found_in(advice$result))
-    expect_identical(diagnose_fibres(X)$found[8:10], rep(NA, 3))
+    expect_identical(diagnose_fibres(X)$found[9:11], rep(NA, 3))
     expect_warning(length_cdf(X), "do not fill", class = "fibrestat_warning_check")
   }
 })
@@ -55,7 +55,8 @@ test_that("the hole of a tube is found and trimmed away, and a full window is le
     dim <- window_dim(tube)
     X <- drawn(c(20, 6)[dim - 1], 0.7, tube)
     advice <- follow(rehoused(X, rep(c(0, 8), dim)), "window")
-    expect_equal(volume(domain(advice$result)), volume(tube), tolerance = 0.07)
+    expect_equal(volume(trim_window(rehoused(X, rep(c(0, 8), dim)))), volume(tube), tolerance = 0.07)
+    expect_equal(intensity(advice$result), intensity(X), tolerance = 0.04)
     expect_false("window" %in% found_in(advice$result))
     expect_identical(trim_window(X), domain(X))
   }
@@ -123,7 +124,7 @@ test_that("missing cut ends are counted against the perimeter's formula", {
   expected <- 2 / pi * 120 * intensity(thinned)
   advice <- follow(thinned, "cut_ends")
   expect_equal(advice$size, 1 - sum(fibre_pieces(thinned)$censored) / expected, tolerance = 0.02)
-  expect_match(advice$remedy, "ends = \"true\"")
+  expect_equal(mean(advice$result), 2)
   expect_equal(mean(follow(X[!cut], "cut_ends")$result), 2)
 })
 
@@ -180,7 +181,7 @@ test_that("a call gives one warning with all its findings, which can be turned o
   withr::local_options(fibrestat.checks = FALSE)
   expect_silent(Kfibre(X, r = 1))
   expect_identical(found_in(X), c("duplicates", "joins"))
-  expect_output(print(diagnose_fibres(X)), "10 checks, 2 findings.*! joins +50% of the ends.*X <- join_fibres\\(X\\)")
+  expect_output(print(diagnose_fibres(X)), "11 checks, 2 findings.*! joins +50% of the ends.*X <- join_fibres\\(X\\)")
   withr::local_options(fibrestat.checks = "no")
   expect_error(Kfibre(X, r = 1), "fibrestat.checks", class = "fibrestat_error")
 })
