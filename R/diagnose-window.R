@@ -17,14 +17,19 @@ check_window <- function(specimen) {
   X <- specimen$X
   survey <- specimen$survey
   gaps <- has_voids(survey) || has_empty_caps(survey)
-  if ((!gaps && !has_fringe(X, survey)) || (specimen$whole && specimen$purpose == "lengths")) {
+  if (specimen$whole && specimen$purpose == "lengths") {
     return(NULL)
   }
+  if (!gaps && !has_fringe(X, survey)) {
+    # Objects are so clumped that no gap between them is surprising.
+    lone <- (specimen$whole || survey$pieces >= 50) && survey$outside >= 0.2 && only_touches_box(X) && specimen$objects
+    return(if (lone) objects_finding(specimen, survey$outside))
+  }
   empty <- if (gaps) survey$voids + has_empty_caps(survey) * survey$outside else survey$lacking$share
-  if (specimen$objects) {
+  mend <- if (!specimen$objects) tried_window(X, survey, specimen$share)
+  if (is.null(mend) || mend$code == "domain(X)") {
     return(objects_finding(specimen, empty))
   }
-  mend <- tried_window(X, survey, specimen$share)
   remedy <- paste0("X <- as_fibres(X, ", mend$code, ")")
   text <- window_text(X, survey, mend, if (gaps) empty)
   if (!X$bounding_box) {
@@ -43,10 +48,11 @@ check_window <- function(specimen) {
 
 # Long fibres that a surface has cut raggedly look like one straight bundle, which no window has cut.
 may_be_bundle <- function(X, mend) {
-  size <- stats::median(fibre_lengths(X))
-  long <- size > 0.4 * max(diff(window_ranges(X$window)))
-  (long && mend$depth > 0) || (ncol(X$vertices) == 3 && mend$depth > 0.15 * size && mend$lengthening > 1.3)
+  deep <- mend$depth > 0.15 * stats::median(fibre_lengths(X))
+  (span_window(X) && (mend$depth > 0 || mend$crossed < 0.75)) || (ncol(X$vertices) == 3 && deep && mend$lengthening > 1.3)
 }
+
+span_window <- function(X) stats::median(fibre_lengths(X)) > 0.4 * max(diff(window_ranges(X$window)))
 
 declaring_whole <- "X <- as_fibres(X, whole = TRUE)"
 
@@ -74,7 +80,7 @@ window_text <- function(X, survey, mend, empty) {
 # No window makes a specimen of a few trees or bundles. Their lengths need none, but K has no meaning without.
 objects_finding <- function(specimen, empty) {
   X <- specimen$X
-  opening <- "The fibres do not fill the window, but form a few objects, such as trees or bundles, with empty space around."
+  opening <- "The fibres do not fill the window, but form a few objects in empty space, such as trees or bundles."
   effect <- "Their density and K describe those shapes in this window, and look like clustering."
   if (X$bounding_box && !specimen$whole) {
     text <- paste(
@@ -88,7 +94,7 @@ objects_finding <- function(specimen, empty) {
 
 # Whether the fibres are a few objects, as opposed to a pattern that fills some region.
 are_few_objects <- function(X, whole, share) {
-  if (whole && length(unique(X[["group"]] %||% X$id)) < 20) {
+  if (whole && (length(unique(X[["group"]] %||% X$id)) < 20 || span_window(X))) {
     return(TRUE)
   }
   hull <- tryCatch(hull_window(X), fibrestat_error_input = function(failure) NULL)

@@ -46,94 +46,94 @@ bundle_curves <- function(count, bend) {
 with_truth <- function(X, mean = NA, density = NA, K = NA) list(X = X, truth = c(mean = mean, density = density, K = K))
 as_whole <- function(X, ...) with_truth(X, mean(fibre_lengths(X, clip = FALSE)), ...)
 
-plate <- c(10, 10)
-cube <- c(6, 6, 6)
-plate_of <- function(intensity = 5, ...) clipped_sticks(even_sticks(intensity, plate, ...), plate)
+planar <- c(10, 10)
+cubic <- c(6, 6, 6)
+plate_of <- function(intensity = 5, ...) clipped_sticks(even_sticks(intensity, planar, ...), planar)
 edge_cases <- list(
   "centred in a box, known beyond it" = function() {
-    as_whole(stick_pattern(loose_sticks(600, 0, 6 * cube, 12.5, 0), 6 * cube))
+    as_whole(stick_pattern(loose_sticks(600, 0, 6 * cubic, 12.5, 0), 6 * cubic))
   },
   "starting in a square, known beyond it" = function() {
-    as_whole(stick_pattern(loose_sticks(500, 0, plate, 2, centred = FALSE), plate))
+    as_whole(stick_pattern(loose_sticks(500, 0, planar, 2, centred = FALSE), planar))
   },
   "centred in a square and clipped" = function() {
-    with_truth(stick_pattern(clipped_sticks(loose_sticks(600, 0, plate, 1.5), plate), plate), 1.5)
+    with_truth(stick_pattern(clipped_sticks(loose_sticks(600, 0, planar, 1.5), planar), planar), 1.5)
   },
   "stubs at the faces lost" = function() {
-    s <- clipped_sticks(even_sticks(3, cube, 2, spread = 0.2), cube)
-    with_truth(stick_pattern(stick_rows(s, stick_lengths(s) > 0.8), cube), 2)
+    s <- clipped_sticks(even_sticks(3, cubic, 2, spread = 0.2), cubic)
+    with_truth(stick_pattern(stick_rows(s, stick_lengths(s) > 0.8), cubic), 2)
   },
   "half of the cut fibres left out" = function() {
-    s <- even_sticks(8, plate, 1.5)
-    with_truth(stick_pattern(clipped_sticks(stick_rows(s, sticks_within(s, plate) | runif(nrow(s$a)) < 0.5), plate), plate), 1.5)
+    s <- even_sticks(8, planar, 1.5)
+    with_truth(stick_pattern(clipped_sticks(stick_rows(s, sticks_within(s, planar) | runif(nrow(s$a)) < 0.5), planar), planar), 1.5)
   },
   "an outline that takes in half of the fibres that it meets" = function() {
-    s <- even_sticks(8, plate, 1.5)
-    moved <- within_box((s$a + s$b) / 2, plate) & runif(nrow(s$a)) < 0.5
+    s <- even_sticks(8, planar, 1.5)
+    moved <- within_box((s$a + s$b) / 2, planar) & runif(nrow(s$a)) < 0.5
     inwards <- pmax(0.3 - pmin(s$a, s$b), 0) + pmin(9.7 - pmax(s$a, s$b), 0)
-    s <- lapply(s, `+`, (moved & !sticks_within(s, plate)) * inwards * runif(nrow(s$a), 1, 1.5))
-    kept <- within_box((s$a + s$b) / 2, plate) | runif(nrow(s$a)) < 0.5
-    with_truth(stick_pattern(clipped_sticks(stick_rows(s, kept), plate), plate), 1.5)
+    s <- lapply(s, `+`, (moved & !sticks_within(s, planar)) * inwards * runif(nrow(s$a), 1, 1.5))
+    kept <- within_box((s$a + s$b) / 2, planar) | runif(nrow(s$a)) < 0.5
+    with_truth(stick_pattern(clipped_sticks(stick_rows(s, kept), planar), planar), 1.5)
   },
   "all cut fibres left out" = function() {
-    s <- even_sticks(5, cube, 1.5, spread = 0.4)
-    with_truth(stick_pattern(stick_rows(s, sticks_within(s, cube)), cube), 1.5)
+    s <- even_sticks(5, cubic, 1.5, spread = 0.4)
+    with_truth(stick_pattern(stick_rows(s, sticks_within(s, cubic)), cubic), 1.5)
   },
   "cast in a mould" = function() {
-    s <- loose_sticks(600, 0, 0 * cube, 1.5, 0.3)
+    s <- loose_sticks(600, 0, 0 * cubic, 1.5, 0.3)
     room <- pmax(6 - abs(s$b - s$a), 0)
-    as_whole(stick_pattern(lapply(s, `+`, abs(s$b) + room * runif(length(room))), cube))
+    as_whole(stick_pattern(lapply(s, `+`, abs(s$b) + room * runif(length(room))), cubic))
   },
   "ends drawn short of the boundary" = function() {
     s <- plate_of(8, 1.5)
     s <- stick_rows(s, stick_lengths(s) > 0.12)
-    back <- function(at) (s$b - s$a) / stick_lengths(s) * runif(nrow(at), 0, 0.05) * !within_box(at - 1e-9, plate - 2e-9)
-    with_truth(stick_pattern(list(a = s$a + back(s$a), b = s$b - back(s$b)), plate), 1.5, 12, 1)
+    back <- function(at) (s$b - s$a) / stick_lengths(s) * runif(nrow(at), 0, 0.05) * !within_box(at - 1e-9, planar - 2e-9)
+    with_truth(stick_pattern(list(a = s$a + back(s$a), b = s$b - back(s$b)), planar), 1.5, 12, 1)
   }
 )
 
 window_cases <- list(
   "a disc without a window" = function() {
-    with_truth(stick_pattern(clipped_sticks(even_sticks(8, plate, 1.5), disc(5, plate / 2))), 1.5, 12, 1)
+    with_truth(stick_pattern(clipped_sticks(even_sticks(8, planar, 1.5), disc(5, planar / 2))), 1.5, 12, 1)
   },
   "a drill core without a window, rounded" = function() {
     core <- cylinder_window(c(3, 3, 0), c(3, 3, 6), 3)
-    s <- lapply(clipped_sticks(even_sticks(3, cube, 1.5), core), round, 2)
+    s <- lapply(clipped_sticks(even_sticks(3, cubic, 1.5), core), round, 2)
     with_truth(stick_pattern(stick_rows(s, stick_lengths(s) > 0)), 1.5, 4.5, 1)
   },
   "a ring without a window" = function() {
-    ring <- setminus.owin(disc(5, plate / 2), disc(2.5, plate / 2))
-    with_truth(stick_pattern(clipped_sticks(even_sticks(20, plate, 0.7), ring)), 0.7, 14, 1)
+    ring <- setminus.owin(disc(5, planar / 2), disc(2.5, planar / 2))
+    with_truth(stick_pattern(clipped_sticks(even_sticks(20, planar, 0.7), ring)), 0.7, 14, 1)
   },
   "a square without a window" = function() with_truth(stick_pattern(plate_of(5, 1.5)), 1.5, 7.5, 1),
   "the same, densest in the middle" = function() {
-    s <- even_sticks(12, plate, 1)
+    s <- even_sticks(12, planar, 1)
     peak <- (1 + 3 * exp(-rowSums(((s$a + s$b) / 2 - 5)^2) / 12)) / 4
-    with_truth(stick_pattern(clipped_sticks(stick_rows(s, runif(length(peak)) < peak), plate)), 1, K = 1)
+    with_truth(stick_pattern(clipped_sticks(stick_rows(s, runif(length(peak)) < peak), planar)), 1, K = 1)
   },
   "whole fibres without a window, 2D" = function() {
-    with_truth(stick_pattern(loose_sticks(600, 0, plate, 2)), 2, 12, 1)
+    with_truth(stick_pattern(loose_sticks(600, 0, planar, 2)), 2, 12, 1)
   },
-  "whole fibres without a window, 3D" = function() with_truth(stick_pattern(loose_sticks(648, 0, cube, 2)), 2, 6, 1),
+  "whole fibres without a window, 3D" = function() with_truth(stick_pattern(loose_sticks(648, 0, cubic, 2)), 2, 6, 1),
   "cut fibres left out, and no window" = function() {
-    s <- even_sticks(8, plate, 1.5, spread = 0.4)
-    with_truth(stick_pattern(stick_rows(s, sticks_within(s, plate))), 1.5, 12, 1)
+    s <- even_sticks(8, planar, 1.5, spread = 0.4)
+    with_truth(stick_pattern(stick_rows(s, sticks_within(s, planar))), 1.5, 12, 1)
   },
   "a fanning bundle in a table" = function() as_whole(curve_pattern(bundle_curves(100, 0.01))),
   "a straight bundle in a table" = function() as_whole(curve_pattern(bundle_curves(100, 0))),
   "a covered patch in the given window" = function() {
-    seen <- setminus.owin(square(10), disc(2.5, plate / 2))
-    with_truth(stick_pattern(clipped_sticks(even_sticks(10, plate, 0.7), seen), plate), 0.7, 7, 1)
+    seen <- setminus.owin(square(10), disc(2.5, planar / 2))
+    with_truth(stick_pattern(clipped_sticks(even_sticks(10, planar, 0.7), seen), planar), 0.7, 7, 1)
   },
   "a real gap in the given window" = function() {
-    s <- even_sticks(10, plate, 0.7)
-    X <- stick_pattern(stick_rows(s, rowSums(((s$a + s$b) / 2 - 5)^2) > 2.5^2), plate)
+    s <- even_sticks(10, planar, 0.7)
+    X <- stick_pattern(stick_rows(s, rowSums(((s$a + s$b) / 2 - 5)^2) > 2.5^2), planar)
     with_truth(X, 0.7, intensity(X))
   },
   "wide clusters" = function() {
-    s <- loose_sticks(600, 0, 0 * plate, 0.7)
+    s <- loose_sticks(600, 0, 0 * planar, 0.7)
     centres <- matrix(runif(50, -1, 11), 25)[sample(25, 600, TRUE), ] + rnorm(1200, 0, 0.8)
-    X <- stick_pattern(lapply(s, `+`, centres), plate)
+    X <- stick_pattern(lapply(s, `+`, centres), planar)
     with_truth(X, 0.7, intensity(X), relative_k(suppressWarnings(Kfibre(X, r = 0.6, angle = pi / 2))))
   }
 )
@@ -149,20 +149,20 @@ raised <- function(s, height) lapply(s, function(at) cbind(at, height(at[, 1], a
 
 piece_cases <- list(
   "fibres stored edge by edge" = function() {
-    with_truth(split_fibres(stick_pattern(plate_of(), plate), 0.3), 1, 5, 1)
+    with_truth(split_fibres(stick_pattern(plate_of(), planar), 0.3), 1, 5, 1)
   },
   "a dissolved layer" = function() {
     s <- plate_of()
     with_truth(curve_pattern(list(Map(rbind, asplit(s$a, 1), asplit(s$b, 1))), square(10)), 1, 5, 1)
   },
   "fibres traced from a picture" = function() {
-    X <- stick_pattern(plate_of(1, 2, spread = 0.2), plate)
+    X <- stick_pattern(plate_of(1, 2, spread = 0.2), planar)
     traced <- suppressMessages(suppressWarnings(trace_fibres(digitise_fibres(X, pixel = 0.025, width = 0.06))))
     with_truth(traced, mean(suppressWarnings(length_cdf(X))), intensity(X))
   },
-  "a fifth recorded twice" = function() with_truth(stick_pattern(Map(rbind, s <- plate_of(), stick_rows(s, 1:120)), plate), 1, 5, 1),
-  "a fifth drawn twice" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, plate), 0.2), plate), 1, 5, 1),
-  "a fifth in real pairs" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, plate), 0.2), plate), 1, 6),
+  "a fifth recorded twice" = function() with_truth(stick_pattern(Map(rbind, s <- plate_of(), stick_rows(s, 1:120)), planar), 1, 5, 1),
+  "a fifth drawn twice" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 5, 1),
+  "a fifth in real pairs" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 6),
   "staircases of pixels" = function() {
     s <- even_sticks(0.002, c(300, 300), 30, spread = 0)
     stairs <- function(a, b) round(cbind(seq(a[1], b[1], length.out = 31), seq(a[2], b[2], length.out = 31)))
@@ -183,13 +183,13 @@ piece_cases <- list(
   "a thin sheet of fibres" = function() {
     s <- plate_of()
     levels <- runif(nrow(s$a), 0, 0.05)
-    with_truth(stick_pattern(lapply(s, cbind, levels), c(plate, 0.05)), 1, 100)
+    with_truth(stick_pattern(lapply(s, cbind, levels), c(planar, 0.05)), 1, 100)
   }
 )
 
 # The plate as a map of 10 km near a place, in another system.
 on_a_map <- function(crs, place = c(12, 58)) {
-  X <- stick_pattern(lapply(plate_of(), `*`, 1000), 1000 * plate)
+  X <- stick_pattern(lapply(plate_of(), `*`, 1000), 1000 * planar)
   sf::st_transform(X, crs, from = sprintf("+proj=aeqd +lon_0=%g +lat_0=%g +datum=WGS84", place[1], place[2]))
 }
 

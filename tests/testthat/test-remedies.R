@@ -25,7 +25,7 @@ test_that("where two causes look alike, both are named, one of them is right, an
   expect_identical(report_calls(cast$X, TRUE)[c("lengths", "K")], list(lengths = "length_cdf(X)", K = "Kfibre(X)"))
   expect_output(print(diagnose_fibres(cast$X)), 'censored = FALSE\\)\n +or length_cdf\\(X, method = "ht"\\)')
 
-  X <- stick_pattern(clipped_sticks(loose_sticks(600, 0, plate, 1.5, 0), plate), plate)
+  X <- stick_pattern(clipped_sticks(loose_sticks(600, 0, planar, 1.5, 0), planar), planar)
   advice <- finding_of(X, "cut_ends")
   expect_equal(mean(eval(str2lang(advice$remedy))), 1.5)
   expect_gt(mean(eval(str2lang(advice$alternative))), 1.53)
@@ -116,7 +116,7 @@ test_that("traces on hills or a cliff become a map with their crossings, and a t
     X <- stick_pattern(ends)
     expect_warning(fibre_network(X), "lie on one surface")
     eval(str2lang(finding_of(X, "draped")$remedy))
-    expect_equal(crossings(X), crossings(stick_pattern(s, plate)), tolerance = 0.02)
+    expect_equal(crossings(X), crossings(stick_pattern(s, planar)), tolerance = 0.02)
     expect_equal(sum(fibre_lengths(X)), sum(stick_lengths(s)), tolerance = 0.005)
     expect_true(X$bounding_box)
   }
@@ -144,7 +144,7 @@ test_that("a projection is judged by its scale at the data, on any body and for 
 
   skip_if_not_installed("png")
   file <- file.path(withr::local_tempdir(), "map.png")
-  png::writePNG(1 - digitise_fibres(stick_pattern(plate_of(0.2, 3), plate), pixel = 0.1)$v, file)
+  png::writePNG(1 - digitise_fibres(stick_pattern(plate_of(0.2, 3), planar), pixel = 0.1)$v, file)
   writeLines(c("1", "0", "0", "-1", "1300000", "8400000"), sub("png$", "pgw", file))
   writeLines(sf::st_as_text(sf::st_crs(3395)), sub("png$", "prj", file))
   expect_warning(suppressMessages(read_image(file)), "distorts lengths here: on the map they are 2")
@@ -152,7 +152,7 @@ test_that("a projection is judged by its scale at the data, on any body and for 
 
 test_that("a report on a table in memory makes the repair of the window that it announces", {
   withr::local_seed(7)
-  s <- clipped_sticks(even_sticks(3, plate, 1.5), disc(5, plate / 2))
+  s <- clipped_sticks(even_sticks(3, planar, 1.5), disc(5, planar / 2))
   ends <- stats::setNames(data.frame(s$a, s$b), c("x0", "y0", "x1", "y1"))
   report <- report_of(ends)
   density <- as.numeric(sub("(?s).*<li>The density is ([0-9.]+).*", "\\1", report$page, perl = TRUE))
