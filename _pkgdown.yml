@@ -20,7 +20,7 @@ reference:
   - title: Windows
     contents: [ball_window, mask_window, mesh_window, hull_window, trim_window, solid-windows, erosion.solid_window]
   - title: Checking and mending
-    contents: [diagnose_fibres, join_fibres, group_fibres, unique.fibres, simplify_fibres, st_transform.fibres]
+    contents: [diagnose_fibres, join_fibres, group_fibres, unique.fibres, simplify_fibres, flatten_fibres, st_transform.fibres]
   - title: Describing
     contents: [fibre_directions, orientation_tensor, density.fibres, distmap.fibres, scanline, fibre_network,
       plot.fibre_network, fibre_blocks, fibre_grid]
@@ -50,7 +50,7 @@ reference:
 articles:
   - title: By task
     navbar: By task
-    contents: [fibrestat, fractures, concrete, neurons, specimens]
+    contents: [fibrestat, fractures, concrete, neurons, specimens, messy]
   - title: By method
     navbar: By method
     contents: [lengths, comparing, shapes, poles, images, pictures, large-jobs, validation]

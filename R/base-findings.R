@@ -6,9 +6,12 @@
 # text    whole sentences that say what is wrong, and how much
 # remedy  the call that mends it, as code in which the pattern is `X`
 # size    the number that the text quotes, as a share wherever it is one
-finding <- function(check, text, remedy = NA_character_, size = NA_real_) {
-  list2DF(list(check = check, size = as.double(size), finding = text, remedy = remedy))
+# alternative  where the data cannot tell two causes apart, the call for the second, or "X" if that needs no mending
+finding <- function(check, text, remedy = NA_character_, size = NA_real_, alternative = NA_character_) {
+  list2DF(list(check = check, size = as.double(size), finding = text, remedy = remedy, alternative = alternative))
 }
+
+is_other_call <- function(alternative) length(alternative) > 0 && !alternative %in% c(NA, "X")
 
 # Which of the named checks the user wants. Work that only serves a check should ask this first.
 checks_on <- function(checks) {
@@ -50,7 +53,8 @@ signal_findings <- function(findings, others = NULL) {
 }
 
 finding_lines <- function(findings) {
-  paste0(findings$finding, ifelse(is.na(findings$remedy), "", paste0(" Mend it with: ", findings$remedy)))
+  other <- ifelse(findings$alternative %in% c(NA, "X"), "", paste(" or, in the second case:", findings$alternative))
+  paste0(findings$finding, ifelse(is.na(findings$remedy), "", paste0(" Mend it with: ", findings$remedy, other)))
 }
 
 # Evaluates `expr`, and gives all the package's warnings from it as one. These calls may be nested.

@@ -81,7 +81,9 @@ check_draped <- function(specimen) {
     if (shortening[[onto]] < 0.001) "as long" else paste(as_percent(shortening[[onto]], 2), "shorter"), "."
   )
   remedy <- paste0("X <- flatten_fibres(X", if (onto == "plane") ', "plane"', ")")
-  finding("draped", text, remedy, max(shortening[[onto]], 0))
+  few <- length(X$id) < 20
+  if (few) text <- paste(text, "But so few may lie on a surface by chance.")
+  finding("draped", text, remedy, max(shortening[[onto]], 0), alternative = if (few) "X" else NA_character_)
 }
 
 # Whether the third coordinate of some ends is a function of the other two. In a sheet of fibres, however thin,

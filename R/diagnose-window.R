@@ -49,7 +49,8 @@ check_window <- function(specimen) {
 # Long fibres that a surface has cut raggedly look like one straight bundle, which no window has cut.
 may_be_bundle <- function(X, mend) {
   deep <- mend$depth > 0.15 * stats::median(fibre_lengths(X))
-  (span_window(X) && (mend$depth > 0 || mend$crossed < 0.75)) || (ncol(X$vertices) == 3 && deep && mend$lengthening > 1.3)
+  ragged <- mend$depth > 0 || mend$crossed < 0.75
+  (ragged && span_window(X)) || (deep && ncol(X$vertices) == 3 && mend$lengthening > 1.3)
 }
 
 span_window <- function(X) stats::median(fibre_lengths(X)) > 0.4 * max(diff(window_ranges(X$window)))
@@ -73,7 +74,7 @@ window_text <- function(X, survey, mend, empty) {
   paste0(
     symptom, " That looks like clustering, and ends that were cut pass for true ones. Give the specimen's own shape ",
     "as the window if you know it, or estimate it.",
-    if (mend$depth > 0) paste(" The estimate is a part that they fill, with", as_percent(mend$kept, 2), "of the length.")
+    if (mend$depth > 0) paste(" The estimate is a part that they fill, with", as_percent(mend$kept, 2), "of them.")
   )
 }
 

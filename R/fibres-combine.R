@@ -56,6 +56,7 @@ superimpose.fibres <- function(..., W = NULL) {
   )
   id <- unlist(lapply(each("id"), function(id) if (is.factor(id)) as.character(id) else id))
   if (anyDuplicated(id)) id <- make.unique(as.character(id))
+  geometry$whole <- shared_wholeness(each("whole"))
   leaders <- function(X) if (is.null(X[["group"]])) seq_along(X$id) else match(X$group, X$group)
   X <- new_fibres(
     geometry, if (is.null(W)) window else patterns[[1]]$window, id, combined_marks(patterns, labels),

@@ -27,6 +27,8 @@
 #'   its bounding box.
 #' @param oriented Whether the order of the vertices gives each fibre a sense. Angles between
 #'   oriented fibres run up to \eqn{\pi}, and otherwise to \eqn{\pi/2}.
+#' @param whole For a pattern: whether its fibres are whole objects, whose lengths need no correction for the window.
+#'   Streamlines and neurons that are read from their files are so by default.
 #' @param ... Not used.
 #' @inheritParams read_fibres
 #' @return An object of class `fibres`: a plain list that [saveRDS()] can store.
@@ -41,7 +43,8 @@
 #' as_fibres(spots, c(xmin = 0, ymin = 0, xmax = 6, ymax = 9), columns = c(x = "u", y = "v"))
 #' @export
 as_fibres <- function(x, window = NULL, oriented = FALSE, ...) {
-  check_dots(..., ignore = if ((is.data.frame(x) && !inherits(x, "sf")) || is.matrix(x)) "columns")
+  tabular <- (is.data.frame(x) && !inherits(x, "sf")) || is.matrix(x)
+  check_dots(..., ignore = if (tabular) "columns" else if (inherits(x, "fibres")) "whole")
   UseMethod("as_fibres")
 }
 
@@ -54,8 +57,9 @@ as_fibres.default <- function(x, window = NULL, oriented = FALSE, ...) {
 }
 
 #' @export
-as_fibres.fibres <- function(x, window = NULL, oriented = x$oriented, ...) {
+as_fibres.fibres <- function(x, window = NULL, oriented = x$oriented, ..., whole = NULL) {
   check_version(x)
+  if (!is.null(whole)) x$whole <- check_flag(whole)
   if (!missing(oriented)) x$oriented <- check_flag(oriented)
   if (is.null(window)) {
     return(x)

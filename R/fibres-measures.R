@@ -82,10 +82,10 @@ shared_measures <- function(X) {
   shared
 }
 
-# A box that was drawn round whole trees cuts none of the tips that touch it.
+# A box that was drawn round whole objects cuts none of the ends that touch it.
 cut_counts <- function(X, shared) {
   pieces <- shared$pieces
-  cuts <- if (!X$bounding_box || is.null(shared$branches)) rep(pieces$geometry$owners, pieces$censored)
+  cuts <- if (!is_whole(X)) rep(pieces$geometry$owners, pieces$censored)
   replace(pmin(tabulate(as.integer(cuts), length(X$id)), 2L), pieces$visible == 0, 2L)
 }
 

@@ -135,6 +135,7 @@ describe_fibres <- function(X) {
       "D, with ", counted(nrow(X$vertices), "vertex", "vertices")
     ),
     paste0("Window: ", describe_window(X$window), if (X$bounding_box) " (the bounding box)"),
+    if (isTRUE(X[["whole"]])) "Whole objects, whose lengths need no correction",
     if (!is.null(X[["group"]])) paste("Groups:", length(unique(X$group))),
     if (!is.null(X$marks)) paste("Marks:", toString(names(mark_table(X)), width = 100))
   )

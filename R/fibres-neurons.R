@@ -47,9 +47,6 @@ fibre_branches <- function(X) {
   }
 }
 
-# Whether the pattern is whole trees, around which a box was drawn.
-is_uncut_tree <- function(X) X$bounding_box && !is.null(fibre_branches(X))
-
 # In a file the field is some columns, whose names start so.
 neuron_prefix <- "neuron_"
 

@@ -24,13 +24,19 @@ only_touches_box <- function(X) {
   if (!X$bounding_box || length(X$id) == 0) {
     return(FALSE)
   }
-  ends <- part_ends(X)
   ranges <- window_ranges(X$window)
+  spare <- min(length(X$id) / 100, 4)
+  # The box may have been turned since.
+  if (!window_shape(X$window) %in% c("rectangle", "box")) {
+    seen <- boundary_contact(X)
+    return(sum(seen$shows & !seen$uncut) <= length(ranges) + spare)
+  }
+  ends <- part_ends(X)
   tolerance <- boundary_tolerance(NULL, X$window)
   touching <- vapply(seq_along(ranges), function(side) {
     length(unique(ends$fibre[abs(ends$at[, col(ranges)[side]] - ranges[side]) <= tolerance]))
   }, 0L)
-  sum(pmax(touching - 1, 0)) <= min(length(X$id) / 100, 4)
+  sum(pmax(touching - 1, 0)) <= spare
 }
 
 # The default of `censored`, which is FALSE for whole objects. With `guess`, also for fibres in a bounding box that cuts

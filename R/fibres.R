@@ -10,11 +10,13 @@
 # group     absent, or an integer for each fibre: equal for the fibres of one object, in no particular order
 # neuron    absent, or a matrix with a row for each fibre: see fibres-neurons.R
 # tracing   absent, or the record of how the fibres were found in an image: see finish_tracing()
+# whole     absent, or whether the fibres are whole objects: see fibres-whole.R
 #
 # Only this function makes a pattern. A verb calls it through remake_fibres(), so that it drops no field.
 
 new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FALSE, bounding_box = FALSE, crs = NULL,
-                       group = geometry[["group"]], tracing = NULL, neuron = geometry[["neuron"]]) {
+                       group = geometry[["group"]], tracing = NULL, neuron = geometry[["neuron"]],
+                       whole = geometry[["whole"]]) {
   owners <- geometry$owners
   vertices <- geometry$vertices
   dimnames(vertices) <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
@@ -29,6 +31,7 @@ new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FAL
   if (!is.null(group)) X$group <- as.integer(group)
   X$neuron <- new_neuron(neuron, ncol(vertices))
   X$tracing <- tracing
+  X$whole <- whole
   X
 }
 
@@ -82,6 +85,7 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
   kept <- tidy$kept
   group <- geometry[["group"]][kept]
   tidy$geometry$neuron <- neuron_rows(geometry[["neuron"]], kept)
+  tidy$geometry$whole <- geometry[["whole"]]
   X <- new_fibres(tidy$geometry, window, id[kept], subset_marks(marks, kept), oriented, guessed, crs, group, tracing)
   if (!guessed && !seems_visible(X)) warn(all_outside(X))
   X
@@ -151,6 +155,7 @@ visible_fibres <- function(X) {
   visible <- clip_fibres(X)$geometry
   parents <- unique(visible$owners)
   visible$owners <- match(visible$owners, parents)
+  if (isTRUE(X[["whole"]]) && any(boundary_contact(X)$beyond)) X$whole <- NULL
   with_geometry(X, visible, parents)
 }
 

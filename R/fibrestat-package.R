@@ -12,7 +12,7 @@
 #' | I have a CT volume or a picture | [trace_fibres()], [read_volume()], [open_volume()], [read_image()] |
 #' | My picture is traced wrongly | [teach_tracer()] |
 #' | My specimen is a core, a ball or a mask | [cylinder_window()], [ball_window()], [mask_window()], [hull_window()] |
-#' | Can I believe my data? | [diagnose_fibres()], [join_fibres()], [group_fibres()] |
+#' | Can I believe my data? | [diagnose_fibres()], [join_fibres()], [group_fibres()], [flatten_fibres()] |
 #' | What does the pattern look like? | [plot.fibres()], [view_fibres()], [density.fibres()], [fibre_lengths()] |
 #' | Which way do the fibres point? | [fibre_directions()], [direction_sets()], [orientation_tensor()] |
 #' | How are they connected and spaced? | [fibre_network()], [scanline()], [distmap.fibres()] |

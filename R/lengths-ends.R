@@ -69,19 +69,13 @@ censoring_codes <- function(X, censored) {
 check_length_specimen <- function(specimen, all_ends, call) {
   X <- specimen$X
   if (specimen$ends$whole) {
-    return(check_specimen(X, "lengths", skip = c("window", "cut_ends")))
+    return(check_whole_lengths(X, call))
   }
   claimed <- !is.null(specimen$ends$censored)
   margin <- if (specimen$shown$eroded) specimen$shown$tolerance else 0
   remedy <- function(tolerance) amended_call(call, tolerance = tolerance)
   near <- if (!claimed) short_ends_finding(X, specimen$seen$view, margin, remedy)
-  box <- if (X$bounding_box) {
-    finding("bounding_box", paste(
-      "The window is only the bounding box of the fibres, so cut ends may pass for true ones and the correction may",
-      "be wrong. Give the region that was observed as `window` in as_fibres(). If the fibres are whole objects, such",
-      "as an uncut neuron or whole streamlines, they need no correction: say so with `censored = FALSE`."
-    ))
-  }
+  box <- if (!claimed) bounding_box_finding(X, call)
   counted_on <- all_ends && !claimed && is.null(near) && is.null(box)
   check_specimen(X, "lengths", box, near, skip = if (!counted_on) "cut_ends", call = call)
 }

@@ -84,6 +84,7 @@ fit_lengths <- function(X, family = NULL, lower = NULL, censored = NULL, toleran
   }
   one_warning({
     X <- check_fibres(X)
+    censored <- censored %||% default_censored(X, tolerance, ends)
     lower <- check_lower(lower)
     family <- check_families(family %||% names(fitted_families)[if (is.null(lower) || lower == 0) 1:4 else 1:6])
     cut_off <- if (is.null(lower)) any(is_power_law(family)) else lower != 0

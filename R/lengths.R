@@ -42,13 +42,15 @@
 #' likelihood given the true ends instead: a piece counts once for each end of its own, and the number of
 #' crossings does not matter. The curve is then one Kaplan-Meier estimate from all true ends, and the mean is
 #' twice the visible length over their number. It is slightly less exact on a tidy map, and does not
-#' assume that length is independent of direction.
+#' assume that length is independent of direction. Too few crossings have other causes too, for which it comes out
+#' too high: see [diagnose_fibres()].
 #'
 #' @section Whole objects:
 #' The branches of an uncut neuron, or whole streamlines, were not seen through a window, and correcting them
-#' would shorten them. `censored = FALSE` declares this. Every fibre then counts once, at its full length,
-#' and all methods give the plain distribution of the lengths. A `censored` mark that is 0 throughout does the
-#' same if the window is only a bounding box.
+#' would distort them. Every fibre then counts once, at its full length, and all methods give the plain distribution
+#' of the lengths. That is the default for patterns that are known to be `whole` (see [as_fibres()]), and for the NPMLE
+#' in a bounding box that cuts no fibre. `censored = FALSE` declares it for any pattern, and `ends` or `tolerance` asks
+#' for the correction after all.
 #'
 #' @section What the window cannot show:
 #' If the longest pieces are cut, the estimate stops short of 1. The rest, `$beyond`, is the share of fibres
@@ -88,7 +90,7 @@
 #' plot(lineaments, compare = length_cdf(X, tolerance = 1.1, ends = "true"))
 #'
 #' neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
-#' length_cdf(neuron, censored = FALSE)
+#' length_cdf(neuron)
 #' @export
 length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling = NULL, direction = NULL,
                        censored = NULL, tolerance = NULL, steps = NULL, seed = NULL, ends = NULL, monotone = NULL,
@@ -98,6 +100,7 @@ length_cdf <- function(X, method = c("npmle", "km", "rs", "sre", "ht"), sampling
     X <- check_fibres(X)
     method <- check_choice(method, c("npmle", "km", "rs", "sre", "ht"))
     only_for_method(method, ht = sampling, npmle = direction, sre = steps, rs = monotone)
+    censored <- censored %||% default_censored(X, tolerance, ends, direction, guess = method == "npmle")
     rule <- length_rule(method, sampling, check_ends(ends, censored), monotone)
     if (!is.null(direction) && (rule == "true" || isFALSE(censored))) {
       abort("`direction` serves only the likelihood of all ends. Leave it out, or leave out `ends` and `censored`.")

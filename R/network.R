@@ -72,7 +72,7 @@ fibre_network <- function(X, tolerance = NULL) {
   # The type of a branch from those of its ends, which are C, I or E.
   ends <- c(1L, 1L, 2L, 3L)[nodes$kind]
   pairs <- c(1L, 2L, 4L, 2L, 3L, 5L, 4L, 5L, 6L)[ends[branches$from] + 3L * (ends[branches$to] - 1L)]
-  warn_of_findings(tips_finding(nodes), if (is.null(tolerance)) touching_finding(X, nodes))
+  check_specimen(X, "network", tips_finding(nodes), if (is.null(tolerance)) touching_finding(X, nodes))
   network <- structure(
     list(
       nodes = list2DF(c(places, list(

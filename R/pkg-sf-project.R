@@ -24,6 +24,8 @@ st_transform.fibres <- function(x, crs, ..., from = NULL) {
     if (NROW(points) > 0) points[, 1:2] <- project_points(points[, 1:2, drop = FALSE], from, crs)
     points
   }
+  # A box that has cut the fibres is their real window, and goes with them.
+  x$bounding_box <- x$bounding_box && (length(x$id) == 0 || only_touches_box(x))
   x$vertices <- project(x$vertices)
   x <- move_somata(x, function(places, fibres) project(places))
   x$tracing$missed <- project(x[["tracing"]][["missed"]])

@@ -154,6 +154,7 @@ placed_picture <- function(Z, picture) {
     fields <- list(c("xrange", "xcol"), c("yrange", "yrow"))
     for (k in 1:2) for (name in fields[[k]]) Z[[name]] <- Z[[name]] + picture$corner[k]
     attr(Z, "crs") <- picture$crs
+    warn_of_picture_scale(Z)
   }
   Z
 }

@@ -21,7 +21,7 @@
 #' in the window, the number of `tips`, and the highest `order` and `strahler` order.
 #'
 #' @section The corrections:
-#' The number and the lengths are those of [length_cdf()], and its warnings apply. Trees without a `window` are taken as
+#' The number and the lengths are those of [length_cdf()], and its warnings apply. Neurons and streamlines are taken as
 #' whole. Means over fibres count each once for each of its true ends in the window. If the data stop at the boundary,
 #' `tortuosity` comes from the whole fibres, each weighted by the inverse of its chance to fit in the window's frame.
 #' `fraction` counts twice where fibres overlap, as they do in a projection.
@@ -69,8 +69,7 @@ specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored =
     if (!is.null(progress)) progress((k - 1) / length(patterns))
     X <- patterns[[k]]
     about_specimen(if (length(patterns) > 1) labels[k], {
-      own <- if (length(how) == 0 && is_uncut_tree(X)) list(censored = FALSE) else how
-      if (layered) layer_rows(X, by, breaks %||% 5, own, level) else class_rows(X, classes[[k]], own, level)
+      if (layered) layer_rows(X, by, breaks %||% 5, how, level) else class_rows(X, classes[[k]], how, level)
     })
   }))
   with_design(tables, specimen_design(specimens), if (!is.null(by)) if (is_string(by)) by else "set")
@@ -148,6 +147,7 @@ class_rows <- function(X, classes, how, level) {
     return(row(TRUE, X, how))
   }
   if (length(X$id) > 0) table_lengths(X, how)
+  if (length(how) == 0) how <- if (is.null(default_censored(X))) list(ends = "all") else list(censored = FALSE)
   rows <- lapply(levels(classes), function(name) {
     if (length(how$censored) > 1) how$censored <- how$censored[classes == name]
     about_specimen(name, without_checks(row(classes == name, select_fibres(X, which(classes == name)), how)))

@@ -13,7 +13,8 @@ projection_finding <- function(crs, places, advice = NULL) {
   )
   # Over a continent no projection is true, and another one may be no better.
   if ((scales$degrees * pi / 360)^2 / 6 >= 0.7 * worst) {
-    return(finding("projection", paste(text, "The region is too wide for any map: study its parts one by one."), size = worst))
+    text <- paste(text, "The region is too wide for any map: study its parts one by one.")
+    return(finding("projection", text, size = worst))
   }
   remedy <- paste0("X <- sf::st_transform(X, ", local_system(scales$centre, scales$degrees, scales$body), ")")
   finding("projection", paste(c(text, advice), collapse = " "), remedy, worst)

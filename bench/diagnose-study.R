@@ -82,7 +82,7 @@ outcomes <- function(draw) {
   }))
 }
 
-rates <- t(vapply(clean, outcomes, numeric(12)))
+rates <- t(vapply(clean, outcomes, numeric(13)))
 rates <- rbind(rates, all = colMeans(rates))
 record(
   "study-diagnose-clean", "Findings on clean patterns",
@@ -92,7 +92,7 @@ record(
   ),
   data.frame(
     pattern = rownames(rates), fibres = round(rates[, "fibres"]),
-    round(rates[, c("any", "window", "short_ends", "cut_ends", "trend")], 1)
+    round(rates[, c("any", "draped", "window", "short_ends", "cut_ends", "trend")], 1)
   )
 )
 

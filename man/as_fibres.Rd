@@ -33,6 +33,9 @@ well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} 
 \code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}. Trees have a \code{node} and its \code{parent}.
 Beside a centre, give the \code{length}, and the \code{angle} from x towards y or the \code{azimuth} clockwise from north; in 3D
 also the \code{polar} angle from z or the \code{plunge}.}
+
+\item{whole}{For a pattern: whether its fibres are whole objects, whose lengths need no correction for the window.
+Streamlines and neurons that are read from their files are so by default.}
 }
 \value{
 An object of class \code{fibres}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.

@@ -21,24 +21,28 @@ st_as_sf.fibre_diagnosis(x, ...)
 }
 \value{
 A data frame with a row for each check, and the columns \code{check}; \code{found}, which is \code{NA} where another
-finding must be mended first; \code{size}; \code{finding}, in words; and \code{remedy}, as code in which the pattern is \code{X}.
+finding must be mended first; \code{size}; \code{finding}, in words; \code{remedy}, as code in which the pattern is \code{X}; and
+\code{alternative}, which is \code{NA} if the cause is certain. Otherwise it is the code for the other cause, or \code{"X"} if
+that needs no mending.
 }
 \description{
 Looks for the faults that make real data give wrong answers, and says for each how large it is and which call
-mends it. Mend the first finding, and look again: one fault often causes or hides another.
+mends it. Mend the first finding, and look again: one fault often causes or hides another. Where the data cannot tell
+two causes apart, the finding names both, and you have to choose. \code{vignette("messy")} shows how.
 }
 \section{The checks}{
 \tabular{llll}{
    \code{check} \tab It finds \tab \code{size} \tab The usual remedy \cr
    \code{degrees} \tab longitude and latitude with no system or unit \tab the east-west stretch \tab \code{\link[=st_transform.fibres]{st_transform.fibres()}} \cr
    \code{projection} \tab a map that distorts lengths by over 1\% \tab the largest distortion \tab \code{\link[=st_transform.fibres]{st_transform.fibres()}} \cr
+   \code{draped} \tab traces in 3D that lie on a terrain or a cliff \tab the length lost in 2D \tab \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
    \code{dissolved} \tab many separate traces held as one fibre, or one group \tab the share of pairs lost \tab \code{\link[=split_fibres]{split_fibres()}} \cr
    \code{duplicates} \tab fibres recorded twice, or drawn twice slightly apart \tab their share \tab \code{\link[=unique.fibres]{unique.fibres()}} \cr
    \code{joins} \tab 3\% or more of the ends meeting others \tab their share \tab \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}} \cr
    \code{rounding} \tab staircases, or coarse directions \tab the excess length, or the error in radians \tab \code{\link[=simplify_fibres]{simplify_fibres()}} \cr
-   \code{window} \tab empty corners, sides or voids \tab the empty share \tab \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}} \cr
+   \code{window} \tab empty corners, sides or voids \tab the empty share \tab \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}}, eroded \cr
    \code{short_ends} \tab ends that stop just short of the boundary \tab their share of the pieces \tab an eroded window \cr
-   \code{cut_ends} \tab far fewer cut ends than so much length makes \tab the missing share \tab \code{ends} in \code{\link[=length_cdf]{length_cdf()}} \cr
+   \code{cut_ends} \tab far fewer cut ends than so much length makes \tab the missing share \tab another rule in \code{\link[=length_cdf]{length_cdf()}} \cr
    \code{trend} \tab a trend that \code{\link[=fit_density]{fit_density()}} misses \tab see below \tab a kernel fit in \code{\link[=Kfibre]{Kfibre()}} \cr
 }
 
@@ -51,6 +55,27 @@ If you know that they are clusters, ignore the finding.
 Traces count as drawn twice if far more of them follow another, within a small gap, than would if they lay a few such
 gaps to the side. Only \code{diagnose_fibres()} looks for those. Real fractures can run in close pairs too, so look at
 them before you drop any.
+}
+
+\section{Windows}{
+
+A window is advised only after it has been tried. Fibres thin out towards an outline that was drawn round them, so
+it is eroded until its boundary is crossed as often as their density implies. A few trees or bundles fill no window
+at all, and none is advised for them. Streamlines, uncut neurons and patterns declared \code{whole} in \code{\link[=as_fibres]{as_fibres()}} have
+no cut ends to check.
+}
+
+\section{Too few cut ends}{
+\tabular{ll}{
+   Cause \tab Remedy in \code{\link[=length_cdf]{length_cdf()}} \cr
+   Whole objects, fibres cast in a mould, or whole fibres that were chosen by their centres \tab \code{censored = FALSE} \cr
+   Fibres at the edge were left out, or those centred inside were kept and then clipped \tab \code{method = "ht"} \cr
+   The outline was drawn round the fibres \tab \code{ends = "true"} \cr
+   Tracing lost them at the edge of an image \tab \code{tolerance} \cr
+}
+
+
+Each is wrong for the other causes. Of two that are possible, the first named changes the mean less.
 }
 
 \section{Places}{

@@ -48,11 +48,11 @@ edit it and knit it again to change anything. It names the file that was read, o
 }
 \section{Mending}{
 
-The report shows what \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds, and then makes the repairs that it suggests, listing each. Three are
-left to you, since only you can know: whether coordinates are degrees, whether close pairs of traces are one drawn
-twice, and whether a window that you gave is too large.
-The network, the lengths and the K-function follow the advice of their own warnings. Neurons that come
-without a window are taken as whole. Your data are never changed.
+The report shows what \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds, and then makes the repairs that it suggests, listing each. The
+network, the lengths and the K-function follow the advice of their own warnings. Where a finding has two possible
+causes, the report names both and acts on neither, since only you can know: whether coordinates are degrees, whether
+close pairs of traces are one drawn twice, whether a window that you gave is too large, why few ends are cut, or
+whether broad patches are a trend. Your data are never changed.
 }
 
 \examples{

@@ -18,7 +18,7 @@ the window's units.
    I have a CT volume or a picture \tab \code{\link[=trace_fibres]{trace_fibres()}}, \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}} \cr
    My picture is traced wrongly \tab \code{\link[=teach_tracer]{teach_tracer()}} \cr
    My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=ball_window]{ball_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=hull_window]{hull_window()}} \cr
-   Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}}, \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}} \cr
+   Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}}, \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}}, \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
    What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=view_fibres]{view_fibres()}}, \code{\link[=density.fibres]{density.fibres()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
    Which way do the fibres point? \tab \code{\link[=fibre_directions]{fibre_directions()}}, \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
    How are they connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr

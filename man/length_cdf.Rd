@@ -102,15 +102,17 @@ placed blindly. The NPMLE takes that as a sign of short fibres. With \code{ends 
 likelihood given the true ends instead: a piece counts once for each end of its own, and the number of
 crossings does not matter. The curve is then one Kaplan-Meier estimate from all true ends, and the mean is
 twice the visible length over their number. It is slightly less exact on a tidy map, and does not
-assume that length is independent of direction.
+assume that length is independent of direction. Too few crossings have other causes too, for which it comes out
+too high: see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
 }
 
 \section{Whole objects}{
 
 The branches of an uncut neuron, or whole streamlines, were not seen through a window, and correcting them
-would shorten them. \code{censored = FALSE} declares this. Every fibre then counts once, at its full length,
-and all methods give the plain distribution of the lengths. A \code{censored} mark that is 0 throughout does the
-same if the window is only a bounding box.
+would distort them. Every fibre then counts once, at its full length, and all methods give the plain distribution
+of the lengths. That is the default for patterns that are known to be \code{whole} (see \code{\link[=as_fibres]{as_fibres()}}), and for the NPMLE
+in a bounding box that cuts no fibre. \code{censored = FALSE} declares it for any pattern, and \code{ends} or \code{tolerance} asks
+for the correction after all.
 }
 
 \section{What the window cannot show}{
@@ -130,7 +132,7 @@ lineaments(c(10, 20))
 plot(lineaments, compare = length_cdf(X, tolerance = 1.1, ends = "true"))
 
 neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))
-length_cdf(neuron, censored = FALSE)
+length_cdf(neuron)
 }
 \references{
 Pawlas, Z. and Zikmundova, M. (2019) A comparison of nonparametric estimators for length

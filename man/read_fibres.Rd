@@ -95,7 +95,8 @@ lists what was skipped, and any duplicates, pieces or distorted coordinates: see
 
 GIS files need the sf package, and Excel's workbooks readxl. All but workbooks and Shapefiles may be gzipped. Numbers
 that vary along a fibre are averaged for its marks. Each tree of a neuron is a group, as
-from \code{\link[=group_fibres]{group_fibres()}}. A file from \code{\link[=write_fibres]{write_fibres()}} also brings its window.
+from \code{\link[=group_fibres]{group_fibres()}}. Streamlines, and neurons that no window cuts, are whole objects: their lengths get no
+correction. A file from \code{\link[=write_fibres]{write_fibres()}} also brings its window.
 }
 
 \section{Tables}{

@@ -59,7 +59,7 @@ in the window, the number of \code{tips}, and the highest \code{order} and \code
 }
 \section{The corrections}{
 
-The number and the lengths are those of \code{\link[=length_cdf]{length_cdf()}}, and its warnings apply. Trees without a \code{window} are taken as
+The number and the lengths are those of \code{\link[=length_cdf]{length_cdf()}}, and its warnings apply. Neurons and streamlines are taken as
 whole. Means over fibres count each once for each of its true ends in the window. If the data stop at the boundary,
 \code{tortuosity} comes from the whole fibres, each weighted by the inverse of its chance to fit in the window's frame.
 \code{fraction} counts twice where fibres overlap, as they do in a projection.

@@ -47,6 +47,23 @@ test_that("one advised window gives the density and K of whole fibres, and raise
   expect_false(finding_of(window_cases[["the same, densest in the middle"]]()$X, "window")$found)
 })
 
+test_that("a bounding box that cuts the fibres stays their window when it is turned or projected", {
+  withr::local_seed(8)
+  s <- plate_of(3, 1.5)
+  X <- stick_pattern(s)
+  estimate <- mean(expect_silent(length_cdf(X)))
+  expect_equal(estimate, mean(length_cdf(stick_pattern(s, planar))))
+  expect_equal(mean(length_cdf(rotate(X, 0.4))), estimate, tolerance = 1e-6)
+  # Each class has too few fibres to show that the box cuts them.
+  classes <- rep_len(1:40, nfibres(X))
+  expect_equal(specimen_table(X, by = classes)$mean_length, unname(mean(length_cdf(X, by = classes))))
+  loose <- stick_pattern(loose_sticks(100, 0, planar))
+  expect_equal(suppressWarnings(mean(length_cdf(rotate(loose, 0.4)))), mean(fibre_lengths(loose)))
+  skip_if_not_installed("sf")
+  moved <- sf::st_transform(stick_pattern(lapply(s, `+`, 6e5)), 32632, from = 32633)
+  expect_equal(mean(without_checks(length_cdf(moved))), estimate, tolerance = 0.01)
+})
+
 test_that("a bundle keeps its lengths, whether its format says that it is whole or not", {
   withr::local_seed(4)
   for (name in c("a straight bundle in a table", "a fanning bundle in a table")) {
