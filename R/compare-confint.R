@@ -4,9 +4,9 @@
 #' [pool()][pool.fvgrid] from the scatter between the specimens. It surrounds the estimate, and makes no assumption of
 #' independence. To ask whether the pattern could be chance, use [envelope_test()], whose band surrounds the null model.
 #'
-#' The window is covered by overlapping blocks, which taper towards their neighbours. Each has its share of the error:
-#' its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives the blocks random
-#' weights, and allows for their number as Student's *t* does. The band is symmetric on a logarithmic scale.
+#' The window is covered by the blocks of [fibrestat-intervals], which here taper towards their neighbours. Each has its
+#' share of the error: its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives the
+#' blocks random weights, and allows for their number as Student's *t* does. The band is symmetric on a logarithmic scale.
 #'
 #' Blocks are taken to be independent, so they must be wider than the clusters. The band is rough where a distance
 #' holds only a few pairs of fibres, and missing where it holds none. `vignette("validation")` gives its coverage.
@@ -16,7 +16,7 @@
 #' @param level The confidence level.
 #' @param simultaneous Whether the band holds in all cells of the grid at once, or in each by itself. For one pattern.
 #' @param block The distance between the centres of blocks. By default the largest `r` plus the mean length of the
-#'   fibres, but such that there are from about 25 to 250 blocks.
+#'   fibres, but such that there are from about 20 to 140 blocks.
 #' @param nsim The number of resamples.
 #' @param seed A seed for this call alone.
 #' @param ... Not used.

@@ -8,6 +8,9 @@
 #' density and by the window's size. With a constant density, the mean of the values, weighted by the visible lengths,
 #' is K. The default `spacing` leaves an error of about 0.5% in a typical value.
 #'
+#' A fitted law of directions weighs no neighbour here. Instead, each fibre's value allows for the share of the other
+#' fibres that run within `angle` of its own direction. So independent fibres have a ratio of 1 however they are aligned.
+#'
 #' @section Flags:
 #' Among thousands of fibres some are crowded by chance. So each is compared with itself in `nsim` simulations of the
 #' model, and the flags keep the *false discovery rate*: at `fdr = 0.05`, about 5% of the flagged fibres are expected

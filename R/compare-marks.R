@@ -8,6 +8,10 @@
 #' thick fibres at the bottom: that shows as a correlation which does not fade with distance. Fibres whose mark is
 #' missing are left out, and so are pairs within a group from [group_fibres()].
 #'
+#' The window cuts neighbours alike, so `"length"` and `"volume"` are here those of the whole fibres. If the data stop at
+#' the boundary, the cut fibres are left out, as they are for `"tortuosity"`. Near the boundary only short fibres are then
+#' left, so each counts relative to the mean length of those that would fit in its place.
+#'
 #' `envelope_test(X, mark_correlation, mark = )` deals the marks out at random among the fibres. For a property of the
 #' shape, such as `"length"`, it relocates the fibres instead.
 #'
@@ -31,14 +35,17 @@ mark_correlation <- function(X, mark = NULL, r = NULL, spacing = NULL, ...) {
     mark <- mark %||% first_numeric_mark(X)
     values <- fibre_values(X, mark, "mark")
     if (!is.numeric(values)) abort("`mark` must be numeric, not ", describe(values), ". For types, use Kfibre_cross().")
+    uncut <- uncut_measure(X, mark, values)
+    values <- uncut$values
     known <- which(is.finite(values))
     if (length(unique(values[known])) < 2) abort("`mark` has fewer than two values, so it has no correlation.")
     if (length(known) < length(values)) {
-      inform("Left out ", counted(length(values) - length(known), "fibre"), " whose mark is missing.")
+      inform("Left out ", counted(length(values) - length(known), "fibre"), uncut$reason, ".")
       X <- check_fibres(select_fibres(X, known))
     }
     r <- r %||% default_distances(neighbour_distance(X$window, length(X$id), 50))
     task <- c(kfunction_settings(X, r, NULL, spacing), list(window = core_window(X$window), marks = values[known] + 0))
+    task <- c(task, uncut$law)
     est <- core(rs_mark_correlation(X, task, new_job("Correlating")))$est
     check_specimen(X, "pairs", skip = c("window", "rounding"))
     name <- if (is.character(mark)) paste0('"', mark, '"') else "the mark"
@@ -50,6 +57,27 @@ mark_correlation <- function(X, mark = NULL, r = NULL, spacing = NULL, ...) {
   })
 }
 attr(mark_correlation, "summary") <- "mark_correlation"
+
+# The `values` of a measure that cutting changes, for the whole fibres; the `reason` why some are missing; and if only the
+# uncut ones have a size, the `law` of all lengths.
+uncut_measure <- function(X, mark, values) {
+  found <- list(values = values, reason = " whose mark is missing")
+  if (!is_string(mark) || !mark %in% setdiff(c("length", "volume", "tortuosity"), names(mark_table(X)))) {
+    return(found)
+  }
+  seen <- boundary_contact(X)
+  if (mark != "tortuosity") {
+    found$values <- ifelse(seen$shows, values * fibre_lengths(X, clip = FALSE) / seen$visible, stats::median(values))
+  }
+  # A box that was drawn round whole fibres touches one on each side.
+  if (seems_whole(seen) || sum(seen$cut) <= if (X$bounding_box) 2 * ncol(X$vertices) else 0) {
+    return(found)
+  }
+  if (sum(seen$uncut) < 3) abort("The window cuts nearly all fibres, so their ", mark, " is unknown. Use a larger one.")
+  lengths <- if (mark != "tortuosity") without_checks(length_cdf(X))
+  law <- if (!is.null(lengths)) list(lengths = lengths$knots, shares = diff(c(0, lengths$values)))
+  list(values = replace(found$values, !seen$uncut, NA), reason = " that the window cuts", law = law)
+}
 
 first_numeric_mark <- function(X) {
   numeric <- names(Filter(is.numeric, as.list(mark_table(X))))

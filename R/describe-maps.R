@@ -15,7 +15,7 @@
 #'
 #' @param x A pattern of fibres.
 #' @param sigma The standard deviation of the kernel: one number, or one for each axis. By default a tenth of the
-#'   window's diameter, which shows only broad trends.
+#'   window's diameter, which shows only broad trends; for outcrops far apart, of that of the largest.
 #' @param ... The grid. In 2D `eps`, `dimyx` or `xy`, as in [spatstat.geom::as.mask()]. In 3D `eps`, the sides of a
 #'   voxel; by default there are about \eqn{64^3}.
 #' @param weights A weight for each fibre, or the name of a mark: apertures, say, to map porosity.
@@ -37,24 +37,33 @@ density.fibres <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, at
   check_version(x)
   dim <- ncol(x$vertices)
   if (is.null(sigma)) {
-    sigma <- 0.1 * if (dim == 2) spatstat.geom::diameter(x$window) else window_diameter(x$window)
-    inform("Smoothing with sigma = ", in_units(sigma, unitname(x)), ", a tenth of the window's diameter.")
+    parts <- outcrops(x$window)
+    sigma <- 0.1 * max(vapply(parts, if (dim == 2) spatstat.geom::diameter else window_diameter, 0))
+    inform(
+      "Smoothing with sigma = ", in_units(sigma, unitname(x)), ", a tenth of the ",
+      if (length(parts) > 1) "largest outcrop's" else "window's", " diameter."
+    )
   }
   if (!is.null(weights)) weights <- fibre_numbers(x, weights, "weights")
   settings <- list(sigma = check_sides(sigma, dim, "sigma"), edge = check_flag(edge), weights = weights)
   smooth <- function(at) {
-    core(rs_smoothed_length(x, core_window(x$window), c(settings, list(at = at)), new_job("Smoothing")))
+    smooth_by_outcrop(x$window, at, settings$sigma, function(window, at) {
+      core(rs_smoothed_length(x, core_window(window), c(settings, list(at = at)), new_job("Smoothing")))
+    })
   }
   if (!is.null(at) && !inherits(at, c("owin", "box3"))) {
     check_dots(..., ignore = NULL)
     at <- check_places(at, "at", dim)
     return(replace(smooth(at), !in_window(at, x$window), NA))
   }
-  grid <- map_grid(at %||% x$window, ...)
+  grid <- outcrop_grid(at %||% x$window, ...)
   if (length(grid$step) != dim) abort("`at` must be in ", dim, "D, like the fibres.")
   if (!is.null(at)) grid$inside <- grid$inside & in_window(grid$centres, x$window)
   values <- smooth(grid$centres)
-  if (any(settings$sigma < grid$step / 2)) {
+  coarse <- any(settings$sigma < grid$step / 2)
+  if (coarse && is_scattered(x$window) && ...length() == 0) {
+    inform("The outcrops are too far apart for one map to show detail. Map each by itself, with density(X[W]).")
+  } else if (coarse) {
     warn("`sigma` is under half a pixel, so the map misses fibres. Give eps = ", short(min(sigma), 2), " or less.")
   }
   structure(grid_map(grid, values, with_unit("Length density", unitname(x), 1 - dim)), sigma = sigma)

@@ -9,9 +9,9 @@
 #' `by = "z"` shows the skin and the core of a moulded plate. The plot is then a profile of the diagonal, or a map in
 #' which a stroke lies along the main direction and grows with the alignment.
 #'
-#' The confidence intervals take the fibres, or their groups, as independent, and allow for their unequal lengths.
-#' They are too narrow if neighbours are aligned in bundles. Those of eigenvalues that are nearly equal lean
-#' outwards, since sorting pushes noisy values apart.
+#' The confidence intervals allow for the fibres' unequal lengths, and for bundles and patches of aligned neighbours: see
+#' [fibrestat-intervals]. Those of eigenvalues allow for sorting, which pushes noisy values apart. So the interval of
+#' `lambda1` starts at 1/3, or 1/2 in 2D, unless there is alignment beyond chance, and the print says whether there is.
 #'
 #' @inheritParams fibre_lengths
 #' @param by The axes to divide: `"x"`, `"y"` or `"z"` for a profile, or several, as in `c("x", "y")`, for a grid.
@@ -21,6 +21,7 @@
 #' @param weights `"volume"` counts each fibre by its volume, and `"length"`, the default, by its length. Otherwise a
 #'   number for each fibre, or the [name][fibre-measures] of one, by which its length is multiplied. The volume is that
 #'   of a mark with such a name, or else follows from the `diameter`.
+#' @param block The side of the blocks on which the errors rest, or 0 for single fibres. By default the data decide.
 #' @param x,object A result of `orientation_tensor()`.
 #' @param parm Which terms: names such as `"a11"`, `"a12"` or `"lambda1"`, or their numbers. By default all, and in
 #'   a plot of a profile the diagonal.
@@ -48,19 +49,20 @@
 #' plot(orientation_tensor(copper$Lines, by = c("x", "y")))
 #' @order 1
 #' @export
-orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights = NULL) {
+orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights = NULL, block = NULL) {
   X <- check_fibres(X)
   if (!is_number(order) || !order %in% c(2, 4)) abort("`order` must be 2 or 4, not ", describe(order), ".")
   weights <- tensor_weights(X, weights)
+  block <- check_block(block)
   frame <- as.list(as.data.frame(window_ranges(X$window)))
-  tensors <- function(limits) {
+  tensors <- function(limits, alike = FALSE) {
     sums <- function(...) {
       core(rs_tensors(X, core_window(X$window), c(utils::modifyList(frame, limits), list(...)), new_job("Orientation")))
     }
-    found <- Filter(Negate(is.null), sums(order = order, weights = weights))
+    found <- Filter(Negate(is.null), sums(order = order, weights = weights, block = block, alike = alike + 0))
     if (!is.null(weights)) {
       found$weight <- found$sizes$length
-      found$sizes$length <- sums()$sizes$length
+      found$sizes$length <- sums(block = 0)$sizes$length
     }
     found$sizes <- cbind(found$sizes$length, found$sizes$fibres, found$sizes$effective)
     found
@@ -74,7 +76,7 @@ orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights =
   vectors <- apply(vectors, 2, function(v) v * sign(v[which.max(abs(v))]))
   structure(
     list(
-      values = c(whole$values), vectors = vectors, whole = whole, cells = if (!is.null(by)) tensors(limits),
+      values = c(whole$values), vectors = vectors, whole = whole, cells = if (!is.null(by)) tensors(limits, !is.na(whole$side[1])),
       breaks = limits, window = X$window, version = format_version
     ),
     class = "orientation_tensor"
@@ -126,13 +128,12 @@ cell_limits <- function(ranges, breaks, fibres) {
   Map(limits, ranges, breaks)[sort(names(ranges))]
 }
 
-# The distinct elements and the eigenvalues of some tensors, or their standard errors, with a row for each tensor.
-tensor_terms <- function(tensors, errors = FALSE) {
+# The distinct elements and the eigenvalues of some tensors, with a row for each tensor.
+tensor_terms <- function(tensors) {
   dim <- ncol(tensors$values)
   i <- if (dim == 2) c(1, 2, 1) else c(1, 2, 3, 1, 1, 2)
   j <- if (dim == 2) c(1, 2, 2) else c(1, 2, 3, 2, 3, 3)
-  parts <- tensors[if (errors) c("errors", "value_errors") else c("mean", "values")]
-  terms <- cbind(parts[[1]][, i + dim * (j - 1), drop = FALSE], parts[[2]])
+  terms <- cbind(tensors$mean[, i + dim * (j - 1), drop = FALSE], tensors$values)
   colnames(terms) <- c(paste0("a", i, j), paste0("lambda", seq_len(dim)))
   terms
 }
@@ -181,37 +182,6 @@ as.data.frame.orientation_tensor <- function(x, row.names = NULL, optional = FAL
   finish_table(if (is.null(x$cells)) table else cbind(cell_centres(x$breaks), table), row.names, ...)
 }
 
-#' @rdname orientation_tensor
-#' @export
-confint.orientation_tensor <- function(object, parm = NULL, level = 0.95, ...) {
-  check_version(object)
-  check_dots(..., ignore = NULL)
-  limits <- tensor_limits(object$cells %||% object$whole, parm, level)
-  if (is.null(object$cells)) {
-    bounds <- t(rbind(limits$lower, limits$upper))
-    colnames(bounds) <- names(level_tails(level))
-    return(bounds)
-  }
-  terms <- colnames(limits$estimate)
-  data.frame(cell_centres(object$breaks), term = rep(terms, each = nrow(limits$estimate)), lapply(limits, c))
-}
-
-# The matrices `estimate`, `lower` and `upper`, with a row for each tensor and a column for each chosen term.
-tensor_limits <- function(tensors, parm, level) {
-  check_level(level)
-  estimate <- tensor_terms(tensors)
-  terms <- colnames(estimate)
-  chosen <- if (is.numeric(parm)) terms[parm] else parm %||% terms
-  if (length(chosen) == 0 || !all(chosen %in% terms)) abort("`parm` must choose among ", toString(terms), ".")
-  freedom <- pmax(tensor_sizes(tensors)$effective - 1, 1)
-  margin <- tensor_terms(tensors, errors = TRUE) * stats::qt((1 + level) / 2, freedom)
-  least <- rep(ifelse(terms %in% c("a12", "a13", "a23"), -0.5, 0), each = nrow(estimate))
-  limits <- list(
-    estimate = estimate, lower = pmax(estimate - margin, least), upper = pmin(estimate + margin, least + 1)
-  )
-  lapply(limits, function(values) values[, chosen, drop = FALSE])
-}
-
 #' @export
 print.orientation_tensor <- function(x, ...) {
   warn_of_dots(...)
@@ -225,6 +195,7 @@ print.orientation_tensor <- function(x, ...) {
     " (degrees), with alignment ", round(tensor_alignment(x$whole), 2), " (0 for none, 1 for parallel)\n",
     sep = ""
   )
+  writeLines(strwrap(describe_tensor_errors(x), exdent = 2))
   if (!is.null(x$whole[["fourth"]])) {
     cat("Fourth order:\n")
     print(round(fourth_terms(x$whole)[1, ], 3))

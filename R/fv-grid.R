@@ -10,6 +10,7 @@
 #
 # size       its weight in a pool
 # source     the pattern `X`, `density` and `settings` of a K-function, for the bootstrap
+# shortfall  for each `r`, the share of `theo` that fitting the density took off `est`
 # between    if it was pooled, the `error` of each cell and their degrees of `freedom`
 # lo, hi     a confidence band, which `band` describes
 # words      see amount_words()

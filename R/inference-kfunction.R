@@ -26,8 +26,9 @@ with_local_defaults <- function(X, args, model) {
     X <- check_fibres(X)
     if (is.null(args[["r"]])) {
       args$r <- local_distances(X, model)
-      # Finer steps add no power.
-      args$spacing <- args[["spacing"]] %||% args$r[1]
+      # Finer steps add no power, and a large pattern has power to spare.
+      coarse <- signif(sum(fibre_lengths(X)) / 1.2e5, 2)
+      args$spacing <- args[["spacing"]] %||% min(max(args$r[1], coarse), max(args$r))
     }
     args$angle <- args[["angle"]] %||% test_angles(X)
     args <- with_plain_counts(X, args, density_argument(args))

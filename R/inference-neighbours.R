@@ -51,17 +51,28 @@ describe_neighbours <- function(x) {
   angle <- function(row) {
     paste0(within(row), " their mean angle is ", degrees(row$obs), ", against ", degrees(row$mean), " by chance")
   }
+  slight_amount <- function(rows) {
+    change <- rows$obs[which.max(abs(rows$obs - 1))] - 1
+    if (abs(change) < 0.1) {
+      paste0("Close to chance, with at most ", as_percent(abs(change), 2), if (change > 0) " more " else " less ", words$what)
+    }
+  }
+  slight_angle <- function(rows) {
+    change <- abs(rows$obs - rows$mean)
+    if (all(change < 0.05 * rows$mean)) paste("Close to chance, with angles off by at most", degrees(max(change)))
+  }
   c(
-    describe_curve(x$amount, x, words$subject, words$verbs, amount, words[["object"]]),
+    describe_curve(x$amount, x, words$subject, words$verbs, amount, slight_amount, words[["object"]]),
     if (isTRUE(x[["thin"]]) && inherits(x$observed, "fvgrid") && any(curve_sides(x$amount, x) == -1, na.rm = TRUE)) {
       "Their thickness alone may explain that. To allow for it, use model = null_model(X, diameter = )."
     },
-    if (!is.null(x[["angle"]])) describe_curve(x$angle, x, "neighbours", c("align", "cross"), angle)
+    if (!is.null(x[["angle"]])) describe_curve(x$angle, x, "neighbours", c("align", "cross"), angle, slight_angle)
   )
 }
 
-# `verbs` are for below and above the band, and `size` words one row.
-describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
+# `verbs` are for below and above the band, and `size` words one row. `slight` gives the headline of rows whose
+# effect is too small to deserve a verb, however sure it is.
+describe_curve <- function(curve, x, subject, verbs, size, slight, object = NULL) {
   either_way <- paste0(subject, " ", paste(sort(verbs), collapse = " or "), object)
   sides <- curve_sides(curve, x)
   known <- which(!is.na(sides))
@@ -83,10 +94,8 @@ describe_curve <- function(curve, x, subject, verbs, size, object = NULL) {
           "at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(unitname(x$observed))
         )
       )
-      paste0(
-        toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, object,
-        " ", p, " ", at, ": ", size(clearest(rows)), "."
-      )
+      headline <- slight(curve[rows, ]) %||% paste0(toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, object)
+      paste0(headline, " ", p, " ", at, ": ", size(clearest(rows)), ".")
     }
   }
   middle <- curve[known[ceiling(0.6 * length(known))], ]

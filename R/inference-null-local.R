@@ -1,6 +1,6 @@
 # The local null model. Besides the `fibres`, their `diameter` and any given `intensity`, it holds a `plan`: the
-# `scale` of the blocks, and for each fibre or group the `rule` by which it moves, the shifts from `lo` to `hi` that
-# it may take, their `slope`, and with diameters the shifts at which simulations `start`.
+# `axes` of the blocks as rows, their `scale`, and for each fibre or group the `rule` by which it moves, the shifts along
+# the axes from `lo` to `hi` that it may take, their `slope`, and with diameters the shifts at which simulations `start`.
 
 # The numbers by which the binding knows how an item meets the boundary, and the rule that it stays.
 contacts <- c(uncut = 1L, cut = 2L, crossing = 3L, held = 4L)
@@ -41,6 +41,10 @@ local_plan_fields <- function(fields, window, contact, scale, trend, noun) {
   wishes <- list(contact = contacts[contact], scale = if (!is.null(scale)) rep_len(as.double(scale), dim))
   spec <- c(fields, list(oriented = isTRUE(fields$fibres$oriented)))
   plan <- core(rs_local_plan(spec, core_window(window), wishes, new_job("Fitting the null model")))
+  across <- describe_axes(plan$axes)
+  # Sides along the coordinate axes are told in the order x, y, z.
+  told <- if (all(across %in% c("x", "y", "z"))) order(across) else seq_along(across)
+  plan$scale <- plan$scale[told]
   moves <- plan$rule != rule_stays
   if (nrow(plan$start) > 0) moves <- rowSums(plan$start != 0) > 0
   title <- paste0(
@@ -49,8 +53,15 @@ local_plan_fields <- function(fields, window, contact, scale, trend, noun) {
     if (!is.null(fields$diameter)) ", and overlap no more than in the data", "; ", format(sum(moves), big.mark = ","),
     " of ", counted(length(moves), noun), " can move"
   )
-  layered <- if (is.null(scale)) c("x", "y", "z")[which(plan$scale < max(plan$scale))]
+  layered <- if (is.null(scale)) across[told][which(plan$scale < max(plan$scale))]
   c(fields, list(title = title, plan = plan, movable = sum(moves), noun = noun, layered = layered))
+}
+
+# The names of some unit vectors in rows: "x", "y" or "z", or else their bearings.
+describe_axes <- function(axes) {
+  angles <- round(bearings(axes))
+  turned <- paste0("the azimuth ", angles$azimuth, if (ncol(axes) == 3) paste(" at a plunge of", angles$plunge))
+  ifelse(apply(abs(axes), 1, max) > 1 - 1e-9, c("x", "y", "z")[max.col(abs(axes), "first")], turned)
 }
 
 describe_scale <- function(scale, window) {

@@ -22,13 +22,21 @@ above_scale <- function(X, model) {
   varies <- c(test$density$p, test$direction$p) < 0.01
   found <- c(
     if (varies[1]) paste("the density varies from place to place, by about", as_percent(test$density$size, 2)),
-    if (varies[2]) paste("the directions vary: place explains", as_percent(test$direction$size, 2), "of their spread"),
-    if (length(model$layered) > 0) paste("there are layers across", paste(model$layered, collapse = " and "))
+    if (varies[2]) paste("the directions vary: place explains", as_percent(test$direction$size, 2), "of their spread")
   )
   steady <- if (length(model$layered) == 0) c("the density", "the directions")[!varies]
   if (length(steady) > 0) found <- c(found, paste("there is no clear trend in", paste(steady, collapse = " or ")))
   advice <- if (any(varies)) ' See plot(fit_density(X, "kernel", "local")).'
-  paste0("Above the scale, which the test leaves out, ", paste(found, collapse = "; "), ".", advice)
+  layers <- if (length(model$layered) > 0) {
+    paste0(
+      "The specimen is not uniform: there are layers across ", paste(model$layered, collapse = " and "),
+      ". The null model keeps them, so the p-value says nothing against them."
+    )
+  }
+  above <- if (length(found) > 0) {
+    paste0("Above the scale, which the test leaves out, ", paste(found, collapse = "; "), ".", advice)
+  }
+  paste(c(layers, above), collapse = " ")
 }
 
 # Says why a test against the model may find little. Returns that as notes for its print.

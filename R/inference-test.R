@@ -18,7 +18,8 @@
 #' the other, and the smaller is the test's.
 #'
 #' Unless `r` is given, it has six distances from a sixteenth to a quarter of the scale, and `spacing` is the first of
-#' them. Unless `angle` is given, it has six angles, which lie closer together where the fibres are well aligned.
+#' them, or up to the last where that would give over 120,000 samples.
+#' Unless `angle` is given, it has six angles, which lie closer together where the fibres are well aligned.
 #'
 #' @section Other functions and models:
 #' In each cell of the grid the curves are ranked from both ends. A curve is more extreme if it has a more
@@ -33,6 +34,9 @@
 #' simulation is judged by the one that it recommends for the data.
 #'
 #' @section Reading a result:
+#' A large specimen makes even a tiny effect sure. So where the amount of fibre is within 10% of chance, or the mean angle
+#' within 5%, the print says "close to chance" and gives the size, whatever the p-value.
+#'
 #' A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
 #' alignment: [diagnose_fibres()] finds such faults. With a model fitted to the data the level is approximate, and
 #' `vignette("validation")` measures it.

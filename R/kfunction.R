@@ -151,6 +151,8 @@ kfunction <- function(X, density, settings, tiles = NULL) {
   )
   check_specimen(X, "pairs", skip = needless, density = density)
   grid <- kfunction_grid(X, found$estimate, settings, "of fibres", paste("Density:", describe_density(density)))
+  apart <- settings$r * if (is.null(settings[["h"]])) 1 - 1 / (ncol(X$vertices) + 1) else 1
+  grid$shortfall <- fitted_shortfall(X, density, apart)
   if (is.null(settings[["h"]])) grid$source <- list(X = X, density = density, settings = settings)
   grid
 }

@@ -4,11 +4,8 @@
 #' of the results. Each fibre is drawn a Poisson number of times, so that their number varies too.
 #'
 #' Single fibres are the right unit only if they are independent. Where neighbours have like lengths, as within
-#' a swarm of fractures, whole blocks of the window are resampled instead. By default the data decide: if the
-#' ranks of lengths are clearly alike within blocks of some size, about ten large blocks are used (more for
-#' thousands of fibres), and a message says so. Each resample shifts the blocks at random, and the intervals are
-#' widened, as Student's are, for the small number of blocks, and again for the clusters that their edges split.
-#' Give `block` yourself if the fibres cluster without being alike, and you want the interval of their number.
+#' a swarm of fractures, whole blocks of the window are resampled instead, and so they are for the intensity where the
+#' fibres cluster. By default the data decide, as in [fibrestat-intervals], and a message says so.
 #'
 #' Intervals are too narrow in the far tail, where few fibres are seen. An upper limit of `Inf` means that a
 #' quantile may lie beyond the data.
@@ -50,50 +47,53 @@ confint.length_cdf <- function(object, parm = NULL, level = 0.95, nsim = 999, pr
     rows = object$rows, estimator = object$estimator, seed = length_seed(seed)
   )
   settings <- c(settings, block_settings(object, block))
-  blocks <- core(rs_length_blocks(settings, new_job("Comparing neighbours")))
-  settings$block <- blocks$side %||% 0
-  if (is.null(block) && length(blocks) > 0) inform(describe_blocks(blocks, object$unit), ".")
   if (as.double(nsim) * (2 + length(settings$probs) + length(settings$lengths)) > 5e7) {
     abort("The bootstrap would keep over 50 million values. Lower `nsim`, or ask for fewer lengths.", kind = "limit")
   }
-  draws <- matrix(unlist(run_replicates(nsim, resample_lengths, settings, "Resampling")), ncol = nsim)
   kinds <- c("mean", "intensity", rep("quantile", length(settings$probs)), rep("cdf", length(settings$lengths)))
-  rownames(draws) <- c(kinds[1:2], if ("quantile" %in% parm) as_percent(probs, 7), short(settings$lengths, 7))
   wanted <- kinds %in% if (is.numeric(parm)) "cdf" else parm
-  draws <- draws[wanted, , drop = FALSE]
   estimate <- c(
     object$mean, object$intensity, if ("quantile" %in% parm) cdf_quantiles(object, settings$probs),
     if (is.numeric(parm)) cdf_at(object, parm)
-  )[wanted]
-  stretch <- bootstrap_stretch(blocks, tails)
-  limits <- if (simultaneous) {
-    width <- stretch * sort(apply(abs(draws - estimate), 2, max))[nsim + 1 - 2 * floor((nsim + 1) * tails[1] + 1e-9)]
-    cbind(pmax(estimate - width, 0), estimate + width)
-  } else {
-    percentile_limits(draws, estimate, tails, stretch)
+  )
+  labels <- c(kinds[1:2], if ("quantile" %in% parm) as_percent(probs, 7), short(settings$lengths, 7))
+  limits <- matrix(NA_real_, length(kinds), 2, dimnames = list(labels, names(tails)))
+  single <- NULL
+  # The lengths have blocks of their own, and so has the number.
+  for (number in unique(kinds[wanted] == "intensity")) {
+    settings$number <- number + 0
+    blocks <- core(rs_length_blocks(settings, new_job("Comparing neighbours")))
+    if (is.null(block) && length(blocks) > 0) inform(describe_length_blocks(blocks, object$unit, number), ".")
+    draws <- if (length(blocks) == 0) single
+    draws <- draws %||% matrix(unlist(run_replicates(nsim, resample_lengths, settings, "Resampling")), ncol = nsim)
+    if (length(blocks) == 0) single <- draws
+    rows <- wanted & (kinds == "intensity") == number
+    limit <- if (simultaneous) band_of_one_width else percentile_limits
+    limits[rows, ] <- limit(draws[rows, , drop = FALSE], estimate[rows], tails, bootstrap_stretch(blocks, tails))
   }
   if (is.numeric(parm)) limits <- pmin(limits, 1)
-  dimnames(limits) <- list(rownames(draws), names(tails))
-  limits
+  limits[wanted, , drop = FALSE]
+}
+
+band_of_one_width <- function(draws, estimate, tails, stretch) {
+  rank <- ncol(draws) + 1 - 2 * floor((ncol(draws) + 1) * tails[1] + 1e-9)
+  width <- stretch * sort(apply(abs(draws - estimate), 2, max))[rank]
+  cbind(pmax(estimate - width, 0), estimate + width)
 }
 
 resample_lengths <- function(indices, task, job) core(rs_length_resample(task, indices - 1, job))
 
 # What the core needs to make blocks, from the `places` and `window` of a result.
 block_settings <- function(x, block) {
-  if (!is.null(block)) block <- check_number(block, min = 0)
+  block <- check_block(block)
   if (is.null(x$places) && isTRUE(block > 0)) {
     abort("This result was saved without the places of its fibres, which `block` needs. Make it again.")
   }
   if (!is.null(x$places)) list(places = x$places, window = core_window(x$window), block = block)
 }
 
-# `blocks` holds their side, their effective number, and the factor by which their variance falls short.
-describe_blocks <- function(blocks, unit) {
-  paste0(
-    "Neighbours have like lengths, so errors rest on ", round(blocks$effective), " blocks of side ",
-    in_units(signif(blocks$side, 3), unit), ", not on single fibres"
-  )
+describe_length_blocks <- function(blocks, unit, number) {
+  if (number) describe_blocks(blocks, unit, "For the intensity: fibres cluster") else describe_blocks(blocks, unit)
 }
 
 # Student's quantile over the normal one, for the number of blocks.

@@ -8,7 +8,7 @@
 #' parameters. The printed standard errors, and the intervals of other families, take the cut-off as given.
 #'
 #' Where neighbours have like lengths, the independent units are blocks of the window, as in
-#' [confint.length_cdf()]. A Wald interval then has the variance that resampling the blocks tends to, and
+#' [fibrestat-intervals]. A Wald interval then has the variance that resampling the blocks tends to, and
 #' Student's quantile.
 #'
 #' @param object A result of [fit_lengths()].

@@ -16,8 +16,8 @@ whole_band <- function(window) {
 
 # A matrix with a row for each band and class, the bands running fastest. Its columns are the number of `fibres`, their
 # `length`, their true `ends`, the integral of their `angle`, the `crossings` of the upper limit, and the integrals
-# `a11` and so on of the tensor. Then come the integrals of the values in `along`, and the sums over the true ends of
-# those in `at_ends`. Without a `tolerance`, all ends are true.
+# `x`, `y` and `z` of the place and `a11` and so on of the tensor. Then come the integrals of the values in `along`, and
+# the sums over the true ends of those in `at_ends`. Without a `tolerance`, all ends are true.
 band_sums <- function(X, gauge, breaks, along = list(), at_ends = list(), tolerance = NULL, classes = NULL,
                       angles = FALSE) {
   task <- list(

@@ -1,8 +1,5 @@
 # The rows of specimen_table() for one pattern.
 
-# The number of parts into which the fibres are dealt for the jackknife.
-jackknife_parts <- 40L
-
 # The estimate of the lengths, or NULL if there can be none. `how` has arguments of length_cdf().
 table_lengths <- function(X, how) {
   tryCatch(do.call("length_cdf", c(list(quote(X)), how)), fibrestat_error_input = function(failure) {
@@ -92,8 +89,9 @@ row_values <- function(sums, volumes, moments, dim) {
   do.call(cbind, Filter(length, columns))
 }
 
-# A row for the pattern, or for each of its `layers`. `how` has arguments of length_cdf().
-pattern_rows <- function(X, layers, how, level) {
+# A row for the pattern, or for each of its `layers`. `how` has arguments of length_cdf(), and any `intervals` have
+# a `level` and perhaps a `block`.
+pattern_rows <- function(X, layers, how, intervals) {
   shared <- shared_measures(X)
   estimate <- if (length(X$id) > 0) table_lengths(X, how)
   moments <- length_moments(estimate)
@@ -116,7 +114,7 @@ pattern_rows <- function(X, layers, how, level) {
   sums <- sum_up()
   values <- row_values(sums, volumes, moments, ncol(X$vertices))
   rows <- data.frame(fibres = as.integer(sums[, "fibres"]), values, row.names = NULL)
-  if (!is.null(level)) {
+  if (!is.null(intervals)) {
     units <- group_numbers(X[["group"]] %||% seq_along(X$id))
     without <- function(kept, sums, share) {
       own <- if (is.null(layers)) length_moments(estimate_from(estimate, kept)) else moments
@@ -124,7 +122,17 @@ pattern_rows <- function(X, layers, how, level) {
       row_values(sums, volumes * share, own, ncol(X$vertices))
     }
     count <- pmin(rows$fibres, length(unique(units[shared$pieces$visible > 0])))
-    rows <- with_limits(rows, values, jackknife_errors(values, units, sum_up, without), count, level)
+    errors <- jackknife_errors(values, units, sum_up, without)
+    # Whether neighbours are alike in number and in length is judged by their true ends, as layers are measured.
+    parts <- with_expected_lengths(summed, X, estimate, shared)
+    sum_units <- function(chosen, classes = NULL) {
+      own <- lapply(parts, lapply, `[`, chosen)
+      band_sums(select_fibres(X, chosen), bands$gauge, bands$breaks, own$along, own$at_ends, tolerance, classes)
+    }
+    by_ends <- function(sums) row_values(sums, volumes, c(number = 1), ncol(X$vertices))
+    scores <- unit_scores(sum_units(seq_along(X$id)), units, sum_units, by_ends, ncol(X$vertices))
+    blocks <- band_dependence(scores, values, X$window, layers, intervals$block, intervals$level)
+    rows <- with_limits(rows, values, errors, count, blocks, intervals$level)
   }
   rows$volume_in_window <- volumes
   rows
@@ -148,49 +156,6 @@ with_expected_lengths <- function(summed, X, estimate, shared) {
   }
   summed$along$expected <- summed$at_ends$expected_at_ends <- expected
   summed
-}
-
-# The estimate again, from the fibres that are `kept`.
-estimate_from <- function(estimate, kept) {
-  rows <- lapply(estimate$rows, `[`, kept[estimate$rows$fibre + 1])
-  if (any(rows$cuts < 2)) core(rs_length_estimate(rows, estimate$estimator, 0, new_job("Estimating")))
-}
-
-# The `units` are dealt into parts by chance, which gives the parts the varying counts of independent specimens. The
-# deal is always the same. `without(kept, sums, share)` gives the values of the share of the fibres that is kept.
-jackknife_errors <- function(values, units, sum_up, without) {
-  count <- jackknife_parts
-  deal <- function() sample.int(count, max(0L, units), replace = TRUE)
-  parts <- with_seed(1, deal(), kind = "Mersenne-Twister", sample.kind = "Rejection")[units]
-  sums <- sum_up(parts)
-  part <- ceiling(seq_len(nrow(sums)) / nrow(values))
-  band <- rep_len(seq_len(nrow(values)), nrow(sums))
-  progress <- progress_reporter("Intervals")
-  each <- vapply(seq_len(count), function(k) {
-    if (!is.null(progress)) progress(k / count)
-    without(parts != k, rowsum(sums * (part != k), band), 1 - 1 / count)
-  }, values)
-  array(apply(array(each, c(length(values), count)), 1, stats::sd) * (count - 1) / sqrt(count), dim(values))
-}
-
-# Puts limits after each of the `values`. Those of amounts are symmetric on the scale of logarithms.
-with_limits <- function(rows, values, errors, units, level) {
-  if (any(units > 0 & units < 5)) {
-    warn("A row with fewer than 5 fibres, or groups of them, has no limits. Compare specimens with group_test().")
-  }
-  margins <- errors * stats::qt((1 + level) / 2, ifelse(units < 5, NA, pmin(units, jackknife_parts) - 1))
-  columns <- lapply(seq_len(ncol(values)), function(k) {
-    name <- colnames(values)[k]
-    steps <- outer(margins[, k], c(-1, 1))
-    limits <- if (grepl("^a([0-9]|lignment)", name)) {
-      least <- if (name %in% c("a12", "a13", "a23")) -0.5 else 0
-      pmin(pmax(values[, k] + steps, least), least + 1)
-    } else {
-      pmax(values[, k] * exp(steps / pmax(values[, k], 1e-300)), as.numeric(name == "tortuosity"))
-    }
-    stats::setNames(data.frame(values[, k], limits, row.names = NULL), paste0(name, c("", "_lower", "_upper")))
-  })
-  do.call(cbind, c(list(rows["fibres"]), columns))
 }
 
 # The columns that only trees have, for the fibres that are `chosen`.

@@ -14,8 +14,8 @@
 #' [length_cdf()], the shares at 24 lengths are compared; of [orientation_tensor()], its distinct elements, so the
 #' specimens must lie alike on the axes. Of [fibre_profile()], the crossings around a place, or else the length density.
 #'
-#' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much
-#' smaller specimens than another, that can pass for a difference: give a known `density`, or crop them to one size.
+#' A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. That is put back, as in
+#' [pool()][pool.fvgrid], so that it does not pass for a difference between small specimens and large ones.
 #'
 #' @section Animals, pairs and blocks:
 #' Pictures of one animal, or cores of one casting, are more alike than those of different ones, and are no replicates.

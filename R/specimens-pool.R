@@ -10,6 +10,9 @@
 #' | [length_cdf()] | The corrected number of fibres |
 #' | [orientation_tensor()], for the whole specimen | The length of fibre, times any `weights` |
 #'
+#' A density that was fitted to a specimen takes some per cent off its K if it has few fibres, which a pool would show as
+#' repulsion. So the results of [Kfibre()] and [pcffibre()] first get back what independent fibres would have lost.
+#'
 #' Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 #' grid, such as the angles, must be the same.
 #'
@@ -81,10 +84,14 @@ pool.orientation_tensor <- function(..., weights = NULL) {
   main <- eigen(matrix(pooled$mean, length(x$values)), symmetric = TRUE)
   x$values <- main$values
   x$vectors[] <- apply(main$vectors, 2, function(v) v * sign(v[which.max(abs(v))]))
-  along <- t(apply(x$vectors, 2, function(v) c(v %o% v))) %*% part("mean")
+  terms <- tensor_terms(list(mean = t(part("mean")), values = t(part("values"))))
+  shares <- sizes / sum(sizes)
+  terms <- terms[, startsWith(colnames(terms), "a")]
+  covariance <- crossprod(shares * sweep(terms, 2, colSums(shares * terms))) / (1 - sum(shares^2))
+  x$whole[c("errors", "value_errors", "side")] <- NULL
   whole <- list(
-    mean = pooled$mean, errors = pooled$error, values = x$values, value_errors = pooled_rows(along, sizes)$error,
-    vectors = c(x$vectors), sizes = c(rowSums(part("sizes"))[1:2], pooled$freedom + 1)
+    mean = pooled$mean, covariance = c(covariance), values = x$values, vectors = c(x$vectors),
+    sizes = c(rowSums(part("sizes"))[1:2], pooled$freedom + 1)
   )
   if (!is.null(x$whole[["fourth"]])) whole$fourth <- pooled_rows(part("fourth"), sizes)$mean
   if (all(weighted)) whole$weight <- sum(part("weight"))

@@ -78,6 +78,7 @@ named_numbers <- function(x) {
 
 # Fine grids of distances that differ are read at those of the shortest.
 grids_side_by_side <- function(summaries, labels) {
+  summaries <- lapply(summaries, without_shortfall)
   cells <- lapply(summaries, function(x) summary_cells(if (inherits(x, "fvgrid")) check_version(x) else x))
   shortest <- which.min(vapply(cells, function(own) max(own$r), 0))
   grid <- cells[[shortest]]

@@ -31,9 +31,9 @@
 #'
 #' @section Intervals:
 #' With a `level`, each estimate is followed by its limits, as in `a11_lower` and `a11_upper`. They come from a
-#' jackknife over 40 parts of the fibres, or of their groups, which it takes as independent. So they are too narrow for
-#' bundles, and say nothing of how specimens differ: for that use [group_test()]. Those of an `alignment` near 0 lie too
-#' high.
+#' jackknife over 40 parts of the fibres, or of their groups, and are widened in each column where neighbours are alike:
+#' see [fibrestat-intervals]. Those of the `alignment` start at 0 unless it is beyond chance. They say nothing of how
+#' specimens differ: for that use [group_test()].
 #'
 #' @param x A pattern, a list of them, or a hyperframe such as [read_specimens()] gives.
 #' @param by What divides each specimen into rows. `"set"` for its sets of directions, which are found in all specimens
@@ -44,6 +44,7 @@
 #'   of its classes.
 #' @param level The confidence level of any intervals, such as 0.95.
 #' @param censored,tolerance,ends As in [length_cdf()].
+#' @param block For the intervals: the side of the blocks, or 0 for single fibres. By default the data decide.
 #' @return A data frame with a row for each specimen and level of `by`. First come the columns of the design, then the
 #'   level, or the middle of the layer, and then those above.
 #' @seealso [read_specimens()], [group_test()], `vignette("specimens")`
@@ -53,12 +54,14 @@
 #' specimen_table(plates)
 #' specimen_table(plates[[1]], by = "z", breaks = 3, level = 0.95)[c("z", "a33", "a33_lower", "a33_upper")]
 #' @export
-specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored = NULL, tolerance = NULL, ends = NULL) {
+specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored = NULL, tolerance = NULL, ends = NULL,
+                           block = NULL) {
   specimens <- as_specimens(if (is_several(x) && !is_curve_list(x)) x else list(as_fibres(x)), "x")
   patterns <- lapply(specimen_patterns(specimens, "x"), as_fibres)
   labels <- paste("Specimen", names(patterns))
   check_alike(patterns, labels, "x")
-  if (!is.null(level)) check_level(level)
+  if (is.null(level) && !is.null(block)) abort("`block` is for intervals. Give their `level`, or leave it out.")
+  intervals <- if (!is.null(level)) list(level = check_level(level), block = check_block(block))
   how <- Filter(Negate(is.null), list(censored = censored, tolerance = tolerance, ends = ends))
   marks <- unlist(lapply(patterns, function(X) names(mark_table(X))))
   layered <- is_string(by) && by %in% setdiff(c("x", "y", "z", "wall"), marks)
@@ -70,7 +73,7 @@ specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored =
     X <- patterns[[k]]
     about_specimen(if (length(patterns) > 1) labels[k], {
       own <- if (length(how) == 0 && is_uncut_tree(X)) list(censored = FALSE) else how
-      if (layered) layer_rows(X, by, breaks %||% 5, own, level) else class_rows(X, classes[[k]], own, level)
+      if (layered) layer_rows(X, by, breaks %||% 5, own, intervals) else class_rows(X, classes[[k]], own, intervals)
     })
   }))
   with_design(tables, specimen_design(specimens), if (!is.null(by)) if (is_string(by)) by else "set")
@@ -130,18 +133,18 @@ pooled_chords <- function(patterns) {
   new_fibres(segment_geometry(from, from + chords), window, oriented = all(vapply(patterns, `[[`, NA, "oriented")))
 }
 
-layer_rows <- function(X, by, breaks, how, level) {
+layer_rows <- function(X, by, breaks, how, intervals) {
   layers <- window_layers_by(X$window, by, breaks)
-  rows <- data.frame(by = cell_centres(layers["breaks"])$breaks, pattern_rows(X, layers, how, level))
+  rows <- data.frame(by = cell_centres(layers["breaks"])$breaks, pattern_rows(X, layers, how, intervals))
   if (!any(rows$volume_in_window > 0)) abort("No layer lies in the window. Check `breaks`, and their unit.")
   rows[rows$volume_in_window > 0, ]
 }
 
 # A row for each level of `classes`, or one for all fibres. The data are checked once, as a whole.
-class_rows <- function(X, classes, how, level) {
+class_rows <- function(X, classes, how, intervals) {
   shared <- shared_measures(X)
   row <- function(chosen, part, how) {
-    row <- pattern_rows(part, NULL, how, level)
+    row <- pattern_rows(part, NULL, how, intervals)
     if (is.null(shared$branches)) row else cbind(row, tree_columns(X, shared, chosen))
   }
   if (is.null(classes)) {

@@ -82,7 +82,7 @@ fn rs_kfunction_local(x: Robj, task: Robj, job: Robj) -> Robj {
     respond(|| by_dimension!(dimension(&x)?, body(&x, &task, &job)))
 }
 
-/// The `task` has the `window`, the `marks`, the distances `r` and any `spacing`.
+/// The `task` has the `window`, the `marks`, the distances `r`, any `spacing`, and any law's `lengths` and `shares`.
 #[extendr]
 fn rs_mark_correlation(x: Robj, task: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, task: &Robj, job: &Robj) -> Result<Robj> {
@@ -92,8 +92,10 @@ fn rs_mark_correlation(x: Robj, task: Robj, job: Robj) -> Robj {
         if marks.len() != fibres.count() {
             return Err(malformed("marks"));
         }
+        let law: Vec<[f64; 2]> =
+            task.numbers("lengths")?.into_iter().zip(task.numbers("shares")?).map(Into::into).collect();
         let (est, spacing) = run(job, |job| {
-            mark_correlation(&clip(&fibres, &window, job)?.fibres, &marks, &r, spacing, window.volume(), job)
+            mark_correlation(&clip(&fibres, &window, job)?.fibres, &marks, &r, spacing, (&window, &law), job)
         })?;
         Ok(list!(est = est, spacing = spacing).into())
     }

@@ -1,13 +1,17 @@
 //! Binding of `fibrestat_core::describe`.
 
-use crate::convert::{columns_to, dimension, fibres_from, field, paths_from, points_from, points_to, Fields};
+use crate::convert::{
+    columns_to, dimension, fibres_from, field, malformed, paths_from, points_from, points_to, Fields,
+};
 use crate::run::{respond, run};
 use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
-use fibrestat_core::describe::{self, Lattice, Nearest, Tensor};
+use fibrestat_core::describe::{self, Confidence, Lattice, Nearest, Tensor};
 use fibrestat_core::geometry::vector::{advance, norm};
 use fibrestat_core::geometry::Point;
+use fibrestat_core::pairs::Cells;
 use fibrestat_core::Result;
+use std::array::from_fn;
 
 /// R's indices, with `NA` for those that are missing.
 pub fn optional_indices_to(indices: impl Iterator<Item = Option<usize>>) -> Robj {
@@ -72,7 +76,8 @@ fn rs_stereonet(vectors: Robj, observations: f64, at: Robj, job: Robj) -> Robj {
     })
 }
 
-/// The `task` has the breaks `x`, `y` and perhaps `z`, the `order`, and any `weights`.
+/// The `task` has the breaks `x`, `y` and perhaps `z`, the `order`, any `weights` and `block`, and whether
+/// neighbours are known to be `alike`.
 #[extendr]
 fn rs_tensors(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, task: &Robj, job: &Robj) -> Result<Robj> {
@@ -80,11 +85,16 @@ fn rs_tensors(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
         let (paths, window, lattice) =
             (paths_from::<D>(x, &vertices)?, window_from(window)?, lattice_from(task)?);
         let (weights, order) = (task.numbers("weights")?, task.optional_number("order")?);
+        let blocks = (task.optional_number("block")?, task.optional_number("alike")? == Some(1.0));
+        let terms = describe::term_indices::<D>().len();
         let (tensors, fourth) = run(job, |job| {
             let pieces = paths.clip(&window, job)?.fibres;
             let fourth = (order == Some(4.0))
                 .then(|| describe::fourth_order_tensors(&pieces, &weights, &lattice, job));
-            Ok((describe::orientation_tensors(&pieces, &weights, &lattice, job)?, fourth.transpose()?))
+            Ok((
+                describe::orientation_tensors(&pieces, &weights, &lattice, blocks, job)?,
+                fourth.transpose()?,
+            ))
         })?;
         let known = |x: f64| if x.is_finite() { x } else { f64::na() };
         let sizes: Vec<_> =
@@ -95,9 +105,9 @@ fn rs_tensors(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
         Ok(list!(
             sizes = columns_to(["length", "fibres", "effective"], &sizes),
             mean = table(D * D, &|t, k| t.mean[k / D][k % D]),
-            errors = table(D * D, &|t, k| t.errors[k / D][k % D]),
+            covariance = table(terms * terms, &|t, k| t.covariance[[k / terms, k % terms]]),
             values = table(D, &|t, k| t.axes[k].0),
-            value_errors = table(D, &|t, k| t.value_errors[k]),
+            side = table(1, &|t, _| t.side.unwrap_or(f64::NAN)),
             vectors = table(D * D, &|t, k| t.axes[k / D].1[k % D]),
             fourth = fourth.map_or_else(Robj::default, |all| {
                 RMatrix::new_matrix(tensors.len(), D.pow(4), |cell, k| known(all[cell * D.pow(4) + k])).into()
@@ -106,6 +116,36 @@ fn rs_tensors(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
         .into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &task, &job)))
+}
+
+/// The `tensors` have `values`, `vectors` and a `covariance` in rows. The `confidence` has the `tail`, its `normal`
+/// quantile, and that of `student` for each. The result has the lower limits and then the upper ones in each row.
+#[extendr]
+fn rs_eigenvalue_limits(tensors: Robj, confidence: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(tensors: &Robj, confidence: &Robj, job: &Robj) -> Result<Robj> {
+        let [values, vectors, covariances] =
+            ["values", "vectors", "covariance"].map(|name| tensors.numbers(name));
+        let (values, vectors, covariances, student) =
+            (values?, vectors?, covariances?, confidence.numbers("student")?);
+        let (tail, normal) = (confidence.number("tail")?, confidence.number("normal")?);
+        let (count, terms) = (student.len(), describe::term_indices::<D>().len());
+        if [values.len(), vectors.len(), covariances.len()]
+            != [D, D * D, terms * terms].map(|size| size * count)
+        {
+            return Err(malformed("covariance"));
+        }
+        let limits = |row: usize| {
+            let axis = |k: usize| (values[row + count * k], from_fn(|i| vectors[row + count * (k * D + i)]));
+            let covariance =
+                Cells::from_shape_fn((terms, terms), |(a, b)| covariances[row + count * (a * terms + b)]);
+            let confidence = Confidence { tail, quantiles: [normal, student[row]] };
+            describe::eigenvalue_limits::<D>(from_fn(axis), covariance.view(), confidence)
+        };
+        let found: Vec<_> =
+            run(job, |job| (0..count).map(|row| job.check().map(|()| limits(row))).collect())?;
+        Ok(RMatrix::new_matrix(count, 2 * D, |row, k| found[row][k % D][k / D]).into())
+    }
+    respond(|| by_dimension!(field(&tensors, "values")?.ncols(), body(&tensors, &confidence, &job)))
 }
 
 #[extendr]
@@ -186,6 +226,7 @@ extendr_module! {
     fn rs_direction_sets;
     fn rs_stereonet;
     fn rs_tensors;
+    fn rs_eigenvalue_limits;
     fn rs_pixellate;
     fn rs_smoothed_length;
     fn rs_nearest_fibres;

@@ -11,8 +11,8 @@ use extendr_api::prelude::*;
 use fibrestat_core::geometry::{Fibres, Window};
 use fibrestat_core::inference::Bootstrap;
 use fibrestat_core::lengths::{
-    near_misses, observe, rooms, window_terms, Blocks, Claim, Curve, Estimate, Estimator, Method, NearMisses,
-    Row, View,
+    near_misses, observe, rooms, window_terms, Blocks, Claim, Curve, Estimate, Estimator, Likeness, Method,
+    NearMisses, Row, View,
 };
 use fibrestat_core::random::stream;
 use fibrestat_core::{Error, Job, Result};
@@ -82,7 +82,9 @@ fn blocks_from(task: &Robj, rows: &[Row], pieces: bool, job: &Robj) -> Result<Op
         let (places, window) =
             (points_from::<D>(&field(task, "places")?)?, window_from(&field(task, "window")?)?);
         let side = task.optional_number("block")?;
-        run(job, |job| Blocks::choose(rows, pieces, &places, &window, side, job))
+        let likeness =
+            if task.optional_number("number")? == Some(1.0) { Likeness::Number } else { Likeness::Lengths };
+        run(job, |job| Blocks::choose((rows, pieces), &places, &window, (likeness, side), job))
     }
     if task.optional_number("block")? == Some(0.0) || field(task, "places")?.is_null() {
         return Ok(None);
@@ -92,8 +94,9 @@ fn blocks_from(task: &Robj, rows: &[Row], pieces: bool, job: &Robj) -> Result<Op
 
 /// `NULL` if there are none.
 fn blocks_to(blocks: Option<&Blocks>) -> Robj {
-    let named =
-        |own: &Blocks| list!(side = own.side, effective = own.effective, shortfall = own.shortfall).into();
+    let named = |own: &Blocks| {
+        list!(side = own.layout.side, effective = own.layout.effective, shortfall = own.shortfall).into()
+    };
     blocks.map_or(().into(), named)
 }
 

@@ -11,7 +11,7 @@ use extendr_api::prelude::*;
 use fibrestat_core::geometry::vector::bounds;
 use fibrestat_core::geometry::Frame;
 use fibrestat_core::measures::{self, Ellipse, Gauge, Ledger, Tally};
-use fibrestat_core::pairs::SegmentTree;
+use fibrestat_core::pairs::{Blocks, Cells, Ground, SegmentTree, CLEAR};
 use fibrestat_core::Result;
 
 /// A gauge, from a list with its `kind` and what it measures `from`.
@@ -111,6 +111,37 @@ fn rs_tally(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &task, &job)))
 }
 
+/// The `task` has the units' `places` and `scores`, and any `block`. Amounts are spread over its `nodes` with their
+/// `weights`; or else over its `window`, perhaps only where a `gauge` reads within some `limits`.
+#[extendr]
+fn rs_inflation(task: Robj, job: Robj) -> Robj {
+    fn body<const D: usize>(task: &Robj, job: &Robj) -> Result<Robj> {
+        let optional = |name: &str| field(task, name).map(|x| Some(x).filter(|x| !x.is_null()));
+        let (places, scores) = (points_from::<D>(&field(task, "places")?)?, task.numbers("scores")?);
+        let window = optional("window")?.map(|x| window_from::<D>(&x)).transpose()?;
+        let gauge = optional("gauge")?.map(|x| gauge_from::<D>(&x, job)).transpose()?;
+        let nodes = optional("nodes")?.map(|x| points_from::<D>(&x)).transpose()?.unwrap_or_default();
+        let nodes: Vec<_> = nodes.into_iter().zip(task.numbers("weights")?).collect();
+        let ([from, to], side) = (task.point("limits").unwrap_or([0.0; 2]), task.optional_number("block")?);
+        let wanted = |p| gauge.as_ref().is_none_or(|gauge| (from..=to).contains(&gauge.read(p)));
+        let ground = window.as_ref().map_or(Ground::Nodes(&nodes), |window| Ground::Window(window, &wanted));
+        let found = run(job, |job| {
+            let Some(blocks) = Blocks::new(&places, ground, side, job)? else { return Ok(None) };
+            let ladder = blocks.ladder(job)?;
+            let inflation = |column: &[f64]| {
+                let column = Cells::from_shape_fn((places.len(), 1), |(unit, _)| column[unit]);
+                Ok(ladder.dependence(column.view(), CLEAR, job)?.map_or(f64::NAN, |found| found.inflation))
+            };
+            let each = scores.chunks_exact(places.len()).map(inflation).collect::<Result<Vec<_>>>()?;
+            Ok(Some((each, blocks.side, blocks.effective)))
+        })?;
+        Ok(found.map_or(().into(), |(each, side, count)| {
+            list!(inflation = each, side = side, effective = count).into()
+        }))
+    }
+    respond(|| by_dimension!(field(&task, "places")?.ncols(), body(&task, &job)))
+}
+
 #[extendr]
 fn rs_fibre_contacts(x: Robj, window: Robj, task: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, window: &Robj, task: &Robj, job: &Robj) -> Result<Robj> {
@@ -178,6 +209,7 @@ extendr_module! {
     fn rs_gauge_readings;
     fn rs_band_volumes;
     fn rs_tally;
+    fn rs_inflation;
     fn rs_fibre_contacts;
     fn rs_plane_section;
     fn rs_polished_section;

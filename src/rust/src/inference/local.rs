@@ -7,7 +7,7 @@ use crate::convert::{
 use crate::run::{respond, run};
 use crate::window::window_from;
 use extendr_api::prelude::*;
-use fibrestat_core::geometry::{Frame, Point, Window};
+use fibrestat_core::geometry::{Frame, Point, Pose, Window};
 use fibrestat_core::inference::local::{Contact, Local, Move, Movers, Plan, Rule};
 use fibrestat_core::inference::{neighbour_test, typical_angle, Curve};
 use fibrestat_core::Result;
@@ -34,7 +34,12 @@ pub fn local_from<const D: usize>(spec: &Robj, window: &Window<D>) -> Result<Loc
     let boxes = rows("lo")?.into_iter().zip(rows("hi")?).map(|(lo, hi)| Frame { lo, hi });
     let moves = decoded(&plan, "rule", &RULES)?.into_iter().zip(boxes).zip(rows("slope")?);
     let moves = moves.map(|((rule, shifts), slope)| Move { rule, shifts, slope }).collect();
-    let plan = Plan { scale: plan.point("scale")?, moves, start: rows("start")? };
+    // Older models have the coordinate axes.
+    let axes = match field(&plan, "axes")?.is_null() {
+        true => Pose::upright().axes,
+        false => rows("axes")?.try_into().map_err(|_| malformed("axes"))?,
+    };
+    let plan = Plan { axes, scale: plan.point("scale")?, moves, start: rows("start")? };
     Local::new(movers_from(spec)?, window, plan, &spec.numbers("diameter")?)
 }
 
@@ -42,15 +47,16 @@ pub fn local_from<const D: usize>(spec: &Robj, window: &Window<D>) -> Result<Loc
 #[extendr]
 fn rs_local_plan(spec: Robj, window: Robj, wishes: Robj, job: Robj) -> Robj {
     fn body<const D: usize>(spec: &Robj, window: &Robj, wishes: &Robj, job: &Robj) -> Result<Robj> {
-        let (movers, window, diameters) =
+        let (mut movers, window, diameters) =
             (movers_from::<D>(spec)?, window_from(window)?, spec.numbers("diameter")?);
         let (contacts, scale) = (decoded(wishes, "contact", &CONTACTS)?, wishes.point("scale").ok());
-        let plan = run(job, |job| Plan::new(&movers, &window, &contacts, scale, &diameters, job))?;
+        let plan = run(job, |job| Plan::new(&mut movers, &window, &contacts, scale, &diameters, job))?;
         let column =
             |part: fn(&Move<D>) -> Point<D>| points_to(&plan.moves.iter().map(part).collect::<Vec<_>>());
         let number =
             |own: &Move<D>| RULES.iter().position(|&rule| rule == own.rule).map_or(0, |k| k as i32 + 1);
         Ok(list!(
+            axes = points_to(&plan.axes),
             scale = plan.scale.to_vec(),
             rule = plan.moves.iter().map(number).collect::<Vec<_>>(),
             lo = column(|own| own.shifts.lo),

@@ -29,6 +29,11 @@ impl<const D: usize> Lattice<D> {
         job.check_memory(count * bytes, "The grid", "Use fewer cells.").map(|()| count as usize)
     }
 
+    /// How far a segment runs before it meets the first cell.
+    pub(super) fn entry(&self, a: Point<D>, b: Point<D>) -> f64 {
+        self.frame.clip(a, b, self.slack).map_or(0.0, |[from, _]| from * distance(a, b))
+    }
+
     /// Tells `visit` each cell that a segment passes through, and its length there. A segment that runs along a
     /// break belongs to the cell above it.
     pub fn cut(&self, a: Point<D>, b: Point<D>, mut visit: impl FnMut(usize, f64)) {

@@ -6,7 +6,7 @@
 use super::cloud::{departure, gather};
 use super::mixture::{bells, Mixture, Moments};
 use super::valley::Directions;
-use crate::geometry::vector::{dot, lerp, scale, unit, Point};
+use crate::geometry::vector::{add, dot, lerp, scale, unit, Point};
 use crate::numerics::principal_axes;
 use crate::{Error, Job, Result};
 use std::array::from_fn;
@@ -17,6 +17,9 @@ const MOST_COMPONENTS: usize = 10;
 const LEAST_DIP: f64 = 0.1;
 /// What each parameter must add to the log likelihood. It is little, since the valleys decide which are sets.
 const PENALTY: f64 = 1.7;
+
+/// A set lies in a plane if the mean square of the sines of its angles with it is less than this.
+const FLAT: f64 = 0.1;
 
 /// Sets, numbered by falling size.
 #[derive(Debug, Clone)]
@@ -91,6 +94,10 @@ pub fn direction_sets<const D: usize>(
             set
         }));
     }
+    if D == 3 && wanted.is_none() {
+        let weights: Vec<f64> = weights.iter().map(|weight| weight / heaviest).collect();
+        join_girdles(chords, &weights, oriented, (&mut members, &mut moments), job)?;
+    }
     let mut order: Vec<usize> = (0..moments.len()).filter(|&set| moments[set].weight > 0.0).collect();
     order.sort_by(|&a, &b| moments[b].weight.total_cmp(&moments[a].weight));
     if order.len() < least {
@@ -104,6 +111,41 @@ pub fn direction_sets<const D: usize>(
         axes: order.iter().map(|&set| moments[set].mean(oriented).0).collect(),
         uniform: !stands_out && order.len() == 1,
     })
+}
+
+/// Round bells can cover a girdle only as a string of beads, and find chance lumps across it as well as along it. So sets
+/// that lie in one plane are joined if their directions within that plane form a single set.
+fn join_girdles<const D: usize>(
+    chords: &[Point<D>],
+    weights: &[f64],
+    oriented: bool,
+    (members, moments): (&mut [Option<usize>], &mut [Moments<D>]),
+    job: &Job,
+) -> Result<()> {
+    let (count, mut tried) = (moments.len(), Vec::new());
+    for (i, j) in (0..count).flat_map(|j| (0..j).map(move |i| (i, j))) {
+        let axes = principal_axes(from_fn(|k| add(moments[i].second[k], moments[j].second[k])));
+        let normal = axes[D - 1].1;
+        let is_flat =
+            |own: &Moments<D>| dot(normal, own.second.map(|row| dot(row, normal))) < FLAT * own.weight;
+        let flat: Vec<bool> = moments.iter().map(is_flat).collect();
+        if !flat[i] || !flat[j] || tried.contains(&flat) {
+            continue;
+        }
+        let chosen: Vec<usize> =
+            (0..chords.len()).filter(|&k| members[k].is_some_and(|set| flat[set])).collect();
+        let (in_plane, own): (Vec<Point<2>>, Vec<f64>) =
+            chosen.iter().map(|&k| ([0, 1].map(|axis| dot(chords[k], axes[axis].1)), weights[k])).unzip();
+        if direction_sets(&in_plane, &own, oriented, None, job)?.axes.len() == 1 {
+            (0..count).filter(|&set| flat[set]).for_each(|set| moments[set] = Moments::ZERO);
+            for k in chosen {
+                members[k] = Some(i);
+                unit(chords[k]).into_iter().for_each(|u| moments[i].add(u, weights[k]));
+            }
+        }
+        tried.push(flat);
+    }
+    Ok(())
 }
 
 /// The set of each component, named by one of its components.

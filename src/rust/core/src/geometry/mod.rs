@@ -5,6 +5,7 @@ mod clip;
 mod fibres;
 mod frame;
 mod mesh;
+mod pose;
 mod rounding;
 mod shapes;
 mod steps;
@@ -16,6 +17,7 @@ pub use clip::{clip, cut_ends, Paths, Pieces};
 pub use fibres::{centre_of_mass, chord_direction, path_length, Fibres};
 pub use frame::Frame;
 pub use mesh::{area_vector, Meshes, Winding};
+pub use pose::Pose;
 pub use rounding::rounding_step;
 pub use shapes::{Centre, Extent, Shapes};
 pub use steps::{

@@ -75,10 +75,11 @@ fn resample(rows: &[Row], blocks: Option<&Blocks>, random: &mut Random) -> (Vec<
         let (copies, extent) = match blocks {
             None => (counts(fibres, random), 1.0),
             Some(blocks) => {
-                let (shift, of_blocks) = (random.random(), counts(blocks.count(), random));
-                let mut copies = vec![0; fibres];
-                blocks.of_fibres(shift).for_each(|(fibre, block)| copies[fibre] = of_blocks[block]);
-                (copies, blocks.extent(&of_blocks, shift))
+                let tiling = blocks.layout.shifted(random.random());
+                let (of_blocks, mut copies) = (counts(tiling.count, random), vec![0; fibres]);
+                let members = blocks.fibres.iter().zip(&tiling.units);
+                members.for_each(|(&fibre, &block)| copies[fibre] = of_blocks[block as usize]);
+                (copies, blocks.layout.extent(&tiling, &of_blocks))
             }
         };
         let drawn = rows.iter().flat_map(|&row| std::iter::repeat_n(row, copies[row.fibre as usize].into()));

@@ -1,7 +1,6 @@
 //! What each part of the window adds to the error of the K-function.
 //!
-//! The parts are blocks that taper to their neighbours' centres, so that a fibre or a pair is seldom split abruptly
-//! (Paparoditis and Politis, "Tapered block bootstrap"). A block's residual is its share of the pairs, less the share
+//! The parts are the tapered blocks of [`Tents`]. A block's residual is its share of the pairs, less the share
 //! that its place in the window would give it. Where the density was fitted, the block's fibres also raise the
 //! divisor of K, which depends on their amount twice over.
 
@@ -9,13 +8,12 @@ use super::angles::Angles;
 use super::{Options, Problem};
 use crate::error::short;
 use crate::geometry::vector::{add, ball_volume, scale, Point};
-use crate::geometry::{sample, Window};
-use crate::pairs::{fold_pairs, Bins, Pair};
+use crate::geometry::{centre_of_mass, sample, Pose};
+use crate::pairs::{fold_pairs, Bins, Pair, Tents};
 use crate::random::{direction, stream};
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, Array3, Axis};
 use rand::Rng;
-use std::array::from_fn;
 
 const MOST_BLOCKS: usize = 1500;
 /// The pairs that are counted for each range of distances.
@@ -32,51 +30,6 @@ pub struct Residuals {
     pub side: f64,
 }
 
-/// Weights that fall linearly from each node of a lattice to the next, and add up to 1 everywhere.
-struct Tents<const D: usize> {
-    lo: Point<D>,
-    sides: Point<D>,
-    /// The gaps between nodes along each axis. With none, there is one node.
-    gaps: [usize; D],
-}
-
-impl<const D: usize> Tents<D> {
-    fn new(window: &Window<D>, side: f64) -> Result<Self> {
-        let gaps = window.sides().map(|extent| (extent / side).round());
-        if gaps.iter().map(|gaps| gaps + 1.0).product::<f64>() > MOST_BLOCKS as f64 {
-            return Err(Error::limit(format!(
-                "`block` = {} gives over 1,500 blocks. Use a larger one.",
-                short(side)
-            )));
-        }
-        Ok(Self { lo: window.lo(), sides: window.sides(), gaps: gaps.map(|gaps| gaps as usize) })
-    }
-
-    fn count(&self) -> usize {
-        self.gaps.iter().map(|gaps| gaps + 1).product()
-    }
-
-    /// The blocks that cover a place, with their weights.
-    fn at(&self, p: Point<D>) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
-        let place: Point<D> =
-            from_fn(|k| ((p[k] - self.lo[k]) / self.sides[k]).clamp(0.0, 1.0) * self.gaps[k] as f64);
-        (0..1_usize << D).map(move |corner| {
-            (0..D).fold((0, 1.0), |(block, weight), k| {
-                let node = place[k] as usize + ((corner >> k) & 1);
-                let own = 1.0 - (place[k] - node as f64).abs();
-                (block * (self.gaps[k] + 1) + node.min(self.gaps[k]), weight * own)
-            })
-        })
-    }
-
-    /// Each block's share of some masses.
-    fn shares(&self, masses: impl Iterator<Item = (Point<D>, f64)>) -> Array1<f64> {
-        let mut sums = Array1::<f64>::zeros(self.count());
-        masses.for_each(|(p, mass)| self.at(p).for_each(|(block, weight)| sums[block] += weight * mass));
-        &sums / sums.sum()
-    }
-}
-
 /// `fitted` says whether the density's level came from these fibres.
 pub fn block_residuals<const D: usize>(
     problem: &Problem<D>,
@@ -85,18 +38,27 @@ pub fn block_residuals<const D: usize>(
     side: Option<f64>,
 ) -> Result<Residuals> {
     let (window, r) = (problem.window, &options.r);
-    let side = side.unwrap_or_else(|| usual_side(problem, options.reach()));
-    let (tents, nodes) = (Tents::new(window, side)?, window.midpoint_nodes(if D == 2 { 96 } else { 24 }));
+    let nodes = window.midpoint_nodes(if D == 2 { 96 } else { 24 });
+    let pose = Pose::of(&problem.pieces.parts().map(|(_, path)| centre_of_mass([path])).collect::<Vec<_>>());
+    let cover = |side: f64| Tents::new(pose, side, nodes.iter().map(|node| node.0), MOST_BLOCKS);
+    let worth = |side: f64| {
+        cover(side).map_or(f64::INFINITY, |tents| effective(&tents.shares(nodes.iter().copied())))
+    };
+    let side = side.unwrap_or_else(|| usual_side(problem, options.reach(), worth));
+    let tents = cover(side).ok_or_else(|| {
+        Error::limit(format!("`block` = {} gives over 1,500 blocks. Use a larger one.", short(side)))
+    })?;
     let areas = tents.shares(nodes.iter().copied());
     let mut covariance = Array2::from_shape_fn((areas.len(), areas.len()), |(a, b)| -areas[a] * areas[b]);
     for &(p, mass) in &nodes {
-        for ((a, own), (b, other)) in tents.at(p).flat_map(|own| tents.at(p).map(move |other| (own, other))) {
-            covariance[[a, b]] += own * other * mass / window.volume();
+        let (blocks, share) = (tents.at(p), mass / window.volume());
+        for (a, own) in blocks.clone() {
+            blocks.clone().for_each(|(b, other)| covariance[[a, b]] += own * other * share);
         }
     }
     let kept = covariance.diag().sum();
     let freedom = kept * kept / covariance.mapv(|x| x * x).sum();
-    if freedom.is_nan() || freedom < 2.5 {
+    if freedom.is_nan() || freedom < 2.5 || effective(&areas) < 2.5 {
         return Err(Error::input(format!(
             "`block` = {} leaves too few blocks in the window. Use a smaller one.",
             short(side)
@@ -128,20 +90,23 @@ pub fn block_residuals<const D: usize>(
     Ok(Residuals { values, freedom, side })
 }
 
+/// The number of equal blocks that some with these shares are worth.
+fn effective(shares: &Array1<f64>) -> f64 {
+    1.0 / shares.dot(shares)
+}
+
 /// As far as two fibres can depend on each other, but with neither too few blocks nor more than are needed.
-fn usual_side<const D: usize>(problem: &Problem<D>, reach: f64) -> f64 {
-    let (pieces, window) = (problem.pieces, problem.window);
-    let wanted = reach + pieces.total_length() / pieces.part_count() as f64;
-    let filled = window.volume() / window.frame().volume();
-    let blocks = |side: f64| {
-        filled * window.sides().iter().map(|extent| (extent / side).round() + 1.0).product::<f64>()
-    };
-    let mut side = wanted.min(window.diameter());
-    while blocks(side) > if D == 2 { 150.0 } else { 250.0 } * filled.sqrt() {
-        side *= 1.1;
-    }
-    while blocks(side) < 24.0 && blocks(side) < 500.0 * filled {
-        side /= 1.1;
+fn usual_side<const D: usize>(problem: &Problem<D>, reach: f64, worth: impl Fn(f64) -> f64) -> f64 {
+    let pieces = problem.pieces;
+    let mut side =
+        (reach + pieces.total_length() / pieces.part_count() as f64).min(problem.window.diameter());
+    for _ in 0..40 {
+        let blocks = worth(side).min(1e4);
+        side *= match blocks {
+            _ if blocks > 140.0 => (blocks / 140.0).powf(1.0 / D as f64).max(1.05),
+            _ if blocks < 20.0 => (blocks / 20.0).powf(1.0 / D as f64).min(0.95),
+            _ => break,
+        };
     }
     side
 }
@@ -158,20 +123,54 @@ fn pair_shares<const D: usize>(
     let (weights, overlap) = (problem.weights(&samples, options)?, problem.overlap(options)?);
     let (bins, angles) = (Bins::new(r), Angles::new(&options.angles, options.oriented));
     let positions: Vec<Point<D>> = samples.iter().map(|sample| sample.position).collect();
-    let visit = |sums: &mut Array3<f64>, pair: Pair<D>| {
-        let (a, b) = (&samples[pair.i], &samples[pair.j]);
-        let (row, angle) = (bins.index(pair.distance), angles.bin(a.tangent, b.tangent));
-        let distinct = problem.object(a.fibre, options) != problem.object(b.fibre, options);
-        if (distinct || options.all_pairs) && angle < angles.count {
+    // The sums of a cell are kept side by side for its corners, and only by the tasks that meet it.
+    let spread: Vec<(u32, u32, [f32; 8])> =
+        (samples.iter().map(|sample| (sample, tents.locate(sample.position))))
+            .map(|(sample, (cell, corners))| {
+                (cell as u32, problem.object(sample.fibre, options), corners.map(|x| x as f32))
+            })
+            .collect();
+    let size = r.len() * angles.count;
+    let visit = |cells: &mut Vec<Vec<[f64; 8]>>, pair: Pair<D>| {
+        let ends = [&spread[pair.i], &spread[pair.j]];
+        let angle = angles.bin(samples[pair.i].tangent, samples[pair.j].tangent);
+        if (ends[0].1 != ends[1].1 || options.all_pairs) && angle < angles.count {
             let term = weights[pair.i] * weights[pair.j] / overlap.at(pair.offset);
-            for (block, weight) in tents.at(a.position).chain(tents.at(b.position)) {
-                sums[[block, row, angle]] += weight * term;
+            let bin = bins.index(pair.distance) * angles.count + angle;
+            for (cell, _, corners) in ends {
+                let cell = &mut cells[*cell as usize];
+                if cell.is_empty() {
+                    cell.resize(size, [0.0; 8]);
+                }
+                let sums = &mut cell[bin];
+                (0..1 << D).for_each(|corner| sums[corner] += term * f64::from(corners[corner]));
             }
         }
     };
-    let start = || Array3::zeros((tents.count(), r.len(), angles.count));
-    let mut sums =
-        fold_pairs(&positions, r[r.len() - 1], problem.job, start, visit, |total, part| *total += &part)?;
+    let merge = |total: &mut Vec<Vec<[f64; 8]>>, part: Vec<Vec<[f64; 8]>>| {
+        for (total, part) in total.iter_mut().zip(part) {
+            match total.is_empty() {
+                true => *total = part,
+                false => total
+                    .as_flattened_mut()
+                    .iter_mut()
+                    .zip(part.as_flattened())
+                    .for_each(|(sum, x)| *sum += x),
+            }
+        }
+    };
+    let start = || vec![Vec::new(); tents.corners().len()];
+    let mut sums = Array3::<f64>::zeros((tents.count(), r.len(), angles.count));
+    for (cell, blocks) in
+        fold_pairs(&positions, r[r.len() - 1], problem.job, start, visit, merge)?.iter().zip(tents.corners())
+    {
+        for (bin, corners) in cell.iter().enumerate() {
+            blocks
+                .iter()
+                .zip(corners)
+                .for_each(|(&block, x)| sums[[block, bin / angles.count, bin % angles.count]] += x);
+        }
+    }
     for axis in [Axis(1), Axis(2)] {
         sums.accumulate_axis_inplace(axis, |&before, sum| *sum += before);
     }
@@ -189,7 +188,7 @@ fn expected_shares<const D: usize>(
     let (mut sums, draws) = (Array2::<f64>::zeros((tents.count(), r.len())), (64 / r.len()).max(1));
     for &(p, mass) in nodes {
         problem.job.check()?;
-        let (mut partners, mut inner) = (0.0, 0.0_f64);
+        let (mut partners, mut inner, blocks) = (0.0, 0.0_f64, tents.at(p));
         for (row, &outer) in r.iter().enumerate() {
             let shell = ball_volume::<D>(outer) - ball_volume::<D>(inner);
             for _ in 0..draws {
@@ -201,7 +200,7 @@ fn expected_shares<const D: usize>(
                     .filter(|&&sense| problem.window.contains(add(p, scale(offset, sense))));
                 partners += inside.count() as f64 * shell / overlap.at(offset);
             }
-            tents.at(p).for_each(|(block, weight)| sums[[block, row]] += weight * mass * partners);
+            blocks.clone().for_each(|(block, weight)| sums[[block, row]] += weight * mass * partners);
             inner = outer;
         }
     }

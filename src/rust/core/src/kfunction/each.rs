@@ -1,15 +1,18 @@
 //! Each fibre's own share of the K-function.
 
 use super::angles::{Angles, Gauge};
-use super::null::Null;
+use super::null::{directions, Atom, Null};
 use super::{Options, Problem};
 use crate::geometry::vector::ball_volume;
 use crate::geometry::{sample, Overlap, Placement, Sample};
 use crate::job::add_sums;
-use crate::laws::check_visible;
+use crate::laws::{check_visible, Density};
 use crate::pairs::{Grid, Row, RowKernel, Sweep, TILE};
+use crate::random::scramble;
 use crate::simd::{Lanes, MOST_LANES};
 use crate::Result;
+use rayon::prelude::*;
+use std::collections::HashMap;
 
 /// The channels of a sample's payload. The tangent fills the rest.
 const WEIGHT: usize = 0;
@@ -22,6 +25,9 @@ const VARIANCE: f64 = 2.5e-5;
 /// A small pattern is sampled more finely, up to this many pairs.
 const SPARE_PAIRS: f64 = 1e7;
 
+/// The directions with which each fibre's own is compared.
+const PARTNERS: usize = 4096;
+
 /// The K-function as seen from each fibre.
 #[derive(Debug, Clone, PartialEq)]
 pub struct EachFibre {
@@ -33,9 +39,57 @@ pub struct EachFibre {
     pub spacing: f64,
 }
 
+/// A density without its law of directions. Dividing by that law would compare a fibre with neighbours of directions
+/// that hardly occur.
+struct ByPlace<'a, const D: usize>(&'a dyn Density<D>);
+
+impl<const D: usize> Density<D> for ByPlace<'_, D> {
+    fn trend_at(&self, samples: &[Sample<D>]) -> Result<Vec<f64>> {
+        self.0.trend_at(samples)
+    }
+
+    fn pair_shares(&self, angles: &[f64]) -> Option<Vec<f64>> {
+        self.0.pair_shares(angles)
+    }
+}
+
+/// For each fibre, the share of all the length that lies on others, and within the angle of its own direction.
+fn shares_in_line<const D: usize>(
+    problem: &Problem<D>,
+    options: &Options,
+    angles: &Angles,
+) -> Result<Vec<f64>> {
+    let (atoms, object) = (directions(problem)?, |fibre: u32| problem.object(fibre, options));
+    let every = atoms.len().div_ceil(PARTNERS);
+    let partners: Vec<_> =
+        (0..atoms.len()).filter(|&k| scramble(k as u64) % every as u64 == 0).map(|k| atoms[k]).collect();
+    let (total, mut lengths) = (atoms.iter().map(|atom| atom.1).sum::<f64>(), HashMap::new());
+    atoms.iter().for_each(|atom| *lengths.entry(object(atom.2)).or_insert(0.0) += atom.1);
+    let share = |own: &Atom<D>| {
+        let (mut within, mut all) = (0.0, 0.0);
+        for other in partners.iter().filter(|_| !angles.thresholds.is_empty()) {
+            let length = if object(other.2) == object(own.2) { 0.0 } else { other.1 };
+            (within, all) = (within + length * f64::from(angles.bin(own.0, other.0) == 0), all + length);
+        }
+        let others = 1.0 - lengths[&object(own.2)] / total;
+        problem.job.check().map(|()| if all > 0.0 { others * within / all } else { others })
+    };
+    let shares: Vec<f64> = atoms.par_iter().map(share).collect::<Result<_>>()?;
+    let mut sums = vec![[0.0; 2]; problem.pieces.count()];
+    for (atom, share) in atoms.iter().zip(shares) {
+        let [sum, length] = &mut sums[atom.2 as usize];
+        (*sum, *length) = (*sum + share * atom.1, *length + atom.1);
+    }
+    let mean = sums.iter().map(|sum| sum[0]).sum::<f64>() / total;
+    Ok(sums.into_iter().map(|[sum, length]| if length > 0.0 { sum / length } else { mean }).collect())
+}
+
 /// At the one distance and the one angle of the options.
 pub fn k_of_each_fibre<const D: usize>(problem: &Problem<D>, options: &Options) -> Result<EachFibre> {
     check_visible(problem.pieces)?;
+    let directed =
+        problem.density.histogram().is_some() && problem.density.pair_shares(&options.angles).is_none();
+    let problem = &Problem { density: &ByPlace(problem.density), ..*problem };
     let (r, volume, count) = (options.reach(), problem.window.volume(), problem.pieces.count());
     let spacing = options.spacing.unwrap_or_else(|| {
         let length = problem.pieces.total_length();
@@ -54,7 +108,10 @@ pub fn k_of_each_fibre<const D: usize>(problem: &Problem<D>, options: &Options) 
     let mut own = vec![0.0; count];
     samples.iter().zip(weights).for_each(|(sample, weight)| own[sample.fibre as usize] += weight / volume);
     let null = Null::new(problem, options, &angles)?;
-    let est = sums.iter().zip(own).map(|(sum, own)| null.calibration[0] * sum / own).collect();
+    let shares = if directed { shares_in_line(problem, options, &angles)? } else { Vec::new() };
+    let factor =
+        |k: usize| shares.get(k).filter(|&&share| share > 1e-12).map_or(1.0, |share| null.measure[0] / share);
+    let est = (0..count).map(|k| factor(k) * sums[k] / own[k]).collect();
     Ok(EachFibre { est, theo: ball_volume::<D>(r) * null.measure[0], spacing })
 }
 

@@ -146,7 +146,7 @@ impl<'a, const D: usize> Binner<'a, D> {
             (simd.splat_point(self.range), simd.splat_point(self.sides), self.angles.gauge);
         let own_weight = simd.splat_f32s(row.own[WEIGHT] * if KEPT == NOTHING { self.volume } else { 1.0 });
         let axis = simd.splat_point(self.axis.unwrap_or([0.0; D]));
-        let mut queued = tally.queued;
+        let (mut queued, unsigned) = (tally.queued, simd.splat_f32s(f32::from_bits(u32::MAX >> 1)));
         for vector in row.vectors() {
             let offsets = row.offsets(vector);
             let squared = simd.dot(offsets, offsets);
@@ -161,7 +161,7 @@ impl<'a, const D: usize> Binner<'a, D> {
             let (mut tangent, mut shared) = (own_tangent, offsets);
             for k in 0..D {
                 tangent[k] = row.payload(TANGENT + k, vector);
-                shared[k] = simd.sub_f32s(sides[k], simd.abs_f32s(offsets[k]));
+                shared[k] = simd.sub_f32s(sides[k], simd.and_f32s(offsets[k], unsigned));
             }
             let likeness = gauge.signed_likeness(simd, own_tangent, tangent);
             let mut weight = simd.mul_f32s(own_weight, row.payload(WEIGHT, vector));

@@ -30,7 +30,7 @@ pub struct Null {
 }
 
 /// A direction, its weight, and the fibre that it belongs to.
-type Atom<const D: usize> = (Point<D>, f64, u32);
+pub(super) type Atom<const D: usize> = (Point<D>, f64, u32);
 
 impl Null {
     pub fn new<const D: usize>(problem: &Problem<D>, options: &Options, angles: &Angles) -> Result<Self> {
@@ -124,7 +124,7 @@ fn flattened<const D: usize>(
 }
 
 /// The edges, weighted by length; or samples of them, where they are many times the pieces.
-fn directions<const D: usize>(problem: &Problem<D>) -> Result<Vec<Atom<D>>> {
+pub(super) fn directions<const D: usize>(problem: &Problem<D>) -> Result<Vec<Atom<D>>> {
     let pieces = problem.pieces;
     let enough = (4 * pieces.part_count()).max(8 * ALL_PAIRS_UP_TO);
     if pieces.vertices().len() - pieces.part_count() <= enough {

@@ -19,7 +19,7 @@ mod npmle;
 mod observe;
 mod view;
 
-pub use blocks::Blocks;
+pub use blocks::{Blocks, Likeness};
 pub use bounded::{fit_form, upper_limits};
 pub use classical::given_true_ends;
 pub use curve::Curve;

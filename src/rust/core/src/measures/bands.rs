@@ -35,8 +35,8 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// The first sums of a row. Crossings are those of the band's upper limit.
-    pub const NAMED: [&str; 5] = ["fibres", "length", "ends", "angle", "crossings"];
+    /// The first sums of a row. Crossings are those of the band's upper limit. The last are integrals of the place.
+    pub const NAMED: [&str; 8] = ["fibres", "length", "ends", "angle", "crossings", "x", "y", "z"];
 }
 
 /// The band of a reading. A limit belongs to the band above it, but the last to that below.
@@ -131,6 +131,8 @@ pub fn tally<const D: usize>(
                         own[0] += 1.0;
                     }
                     own[1] += length;
+                    let middle = lerp(a, b, 0.5 * (shares[0] + shares[1]));
+                    (0..D).for_each(|k| own[5 + k] += length * middle[k]);
                     own[3] += if ledger.angles { gauge.angle_along(&stretch, shares) } else { 0.0 };
                     (0..D * D).for_each(|k| own[outer + k] += length * u[k / D] * u[k % D]);
                     own[along..].iter_mut().zip(&ledger.along).for_each(|(sum, x)| *sum += length * x[fibre]);

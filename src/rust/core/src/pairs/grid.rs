@@ -157,6 +157,30 @@ impl<const D: usize> Grid<D> {
         (0..D).rev().fold(0, |key, k| key * self.shape[k] + cell[k]) as u64
     }
 
+    /// Tells `visit` runs of places in the order, among which are all that lie within reach of `p`.
+    pub fn near(&self, p: Point<D>, mut visit: impl FnMut(Range<usize>)) {
+        let (at, reach) = (sub(p, self.origin).map(|x| x * self.per_unit), f64::from(self.padded_reach()));
+        let span = |axis: usize, reach: f64| {
+            (
+                (at[axis] - reach).max(0.0) as i64,
+                ((at[axis] + reach).floor() as i64).min(self.shape[axis] - 1),
+            )
+        };
+        let gap =
+            |axis: usize, cell: i64| (cell as f64 - at[axis]).max(at[axis] - cell as f64 - 1.0).max(0.0);
+        let (rows, layers) = (span(1, reach), if D == 3 { span(D - 1, reach) } else { (0, 0) });
+        for (up, across) in
+            (layers.0..=layers.1).flat_map(|up| (rows.0..=rows.1).map(move |across| (up, across)))
+        {
+            let left =
+                reach * reach - gap(1, across).powi(2) - if D == 3 { gap(D - 1, up).powi(2) } else { 0.0 };
+            let (first, last) = span(0, left.max(0.0).sqrt());
+            if left >= 0.0 && first <= last {
+                visit(self.run(std::array::from_fn(|axis| [first, across, up][axis]), last, 0));
+            }
+        }
+    }
+
     pub(super) fn block_count(&self) -> usize {
         self.blocks.len() - 1
     }

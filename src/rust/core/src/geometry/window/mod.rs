@@ -36,14 +36,17 @@ pub use solid_overlap::SolidOverlap;
 
 use super::fibres::path_length;
 use super::frame::Frame;
-use super::vector::{distance, lerp, sub, unit, Point};
+use super::pose::Pose;
+use super::vector::{distance, dot, lerp, resize, sub, unit, Point};
 use crate::error::short;
 use crate::{Error, Job, Result};
 use rand::Rng;
-use region::{Region, AMPLE};
+use region::{range, Region, AMPLE};
 
 /// A window that fills less than about a millionth of its frame cannot be hit by chance.
 const MOST_TRIES: usize = 20_000_000;
+/// A window is sparse if its frame is more than this many times as large.
+const SPARSE: f64 = 32.0;
 const PROJECT: &str =
     " For longer distances in a thin slab, project the data onto its plane, and give an owin.";
 
@@ -99,6 +102,34 @@ impl<const D: usize> Window<D> {
     #[inline]
     pub fn frame(&self) -> Frame<D> {
         by_shape!(self.frame())
+    }
+
+    /// The bounding box in the coordinates of a pose.
+    pub fn frame_along(&self, pose: &Pose<D>) -> Frame<D> {
+        let span = |u: Point<D>| match self {
+            Self::Cuboid(_) => {
+                let half = 0.5 * dot(self.sides(), u.map(f64::abs));
+                [-half, half].map(|end| dot(self.centre(), u) + end)
+            }
+            Self::Polygon(shape) => range(shape.edges().iter().map(|edge| dot(resize(edge[0]), u))),
+            Self::Solid(shape) => shape.span(u),
+        };
+        let spans = pose.axes.map(|u| span(u).map(|end| end - dot(pose.origin, u)));
+        Frame { lo: spans.map(|span| span[0]), hi: spans.map(|span| span[1]) }
+    }
+
+    /// The normals, at right angles to each other, of any large flat walls: the axes that the shape itself has.
+    pub fn walls(&self) -> Vec<Point<D>> {
+        match self {
+            Self::Cuboid(_) => Pose::upright().axes.to_vec(),
+            Self::Polygon(shape) => shape.walls(),
+            Self::Solid(shape) => shape.walls(),
+        }
+    }
+
+    /// Whether it fills so little of its bounding box that a grid over that would miss it, as do distant outcrops.
+    pub fn is_sparse(&self) -> bool {
+        self.volume() * SPARSE < self.frame().volume()
     }
 
     /// The lowest corner of the bounding box.
@@ -260,10 +291,15 @@ impl<const D: usize> Window<D> {
         self.midpoint_nodes(if D == 2 { 256 } else { 48 })
     }
 
-    /// The same, with `count` nodes along each side of the frame, or more if a solid fills little of that.
+    /// The same, with `count` nodes along each side of the frame, or more if the window fills little of that.
     pub fn midpoint_nodes(&self, count: usize) -> Vec<(Point<D>, f64)> {
-        let sparseness = if D == 3 { 0.5 * self.frame().volume() / self.volume() } else { 1.0 };
-        let count = (count as f64 * sparseness.cbrt().clamp(1.0, 16.0) + 1e-6) as usize;
+        let sparseness = self.frame().volume() / self.volume();
+        let finer = match D {
+            2 if self.is_sparse() => (0.25 * sparseness).sqrt().min(2e5 / count as f64).max(1.0),
+            2 => 1.0,
+            _ => (0.5 * sparseness).cbrt().clamp(1.0, 16.0),
+        };
+        let count = (count as f64 * finer + 1e-6) as usize;
         let middle = |k: usize, n: usize| (k as f64 + 0.5) / n as f64;
         let (lo, sides) = (self.lo(), self.sides());
         let (mut nodes, mut inside) = (Vec::new(), Vec::new());

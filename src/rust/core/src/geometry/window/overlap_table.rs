@@ -158,13 +158,15 @@ impl OverlapTable {
     /// The shares of `count` vectors, which `scale` takes to the table's unit. They replace `x`.
     #[inline(always)]
     pub fn shares<S: Lanes>(&self, simd: S, scale: f32, count: usize, [x, y, cells]: [&mut [f32]; 3]) {
-        let [sign, middle, rounder, scale] = simd.splat_point([-0.0, 0.5, ROUNDER, scale]);
+        let [sign, rest, middle, rounder, scale] =
+            simd.splat_point([-0.0, f32::from_bits(u32::MAX >> 1), 0.5, ROUNDER, scale]);
         let [origin, width] = simd.splat_point([ROUNDER + self.half as f32, 2.0 * self.half as f32]);
         for at in (0..count.div_ceil(S::F32_LANES)).map(|k| k * S::F32_LANES) {
             let (across, up) =
                 (simd.mul_f32s(simd.load(x, at), scale), simd.mul_f32s(simd.load(y, at), scale));
-            let (across, up) = (simd.xor_f32s(across, simd.and_f32s(up, sign)), simd.abs_f32s(up));
-            let root = simd.xor_f32s(simd.sqrt_f32s(simd.abs_f32s(across)), simd.and_f32s(across, sign));
+            let (across, up) = (simd.xor_f32s(across, simd.and_f32s(up, sign)), simd.and_f32s(up, rest));
+            let root =
+                simd.xor_f32s(simd.sqrt_f32s(simd.and_f32s(across, rest)), simd.and_f32s(across, sign));
             let column = simd.add_f32s(simd.sub_f32s(root, middle), origin);
             let row =
                 simd.sub_f32s(simd.add_f32s(simd.sub_f32s(simd.sqrt_f32s(up), middle), rounder), rounder);

@@ -26,6 +26,14 @@ impl<const D: usize> Placed<D> {
         Self { frame: Frame { lo: resize(lo), hi: resize(hi) }, slack: solid.body.slack(), solid }
     }
 
+    pub(super) fn walls(&self) -> Vec<Point<D>> {
+        self.solid.walls.iter().map(|&normal| self.outer(normal)).collect()
+    }
+
+    pub(super) fn span(&self, u: Point<D>) -> [f64; 2] {
+        self.body().span(self.own(u))
+    }
+
     fn body(&self) -> &dyn Body {
         &*self.solid.body
     }

@@ -26,11 +26,12 @@ pub(super) struct Blocks<const D: usize> {
 impl<const D: usize> Blocks<D> {
     pub fn new(movers: &Movers<D>, window: &Window<D>, moves: &[Move<D>], scale: Option<Point<D>>) -> Self {
         let [lo, hi] = movers.span_of_centres(moves);
-        let extent = sub(hi, lo).map(|side| side.max(1e-6 * window.diameter()));
+        let extent = sub(hi, lo).map(|side| side.max(1e-6 * movers.frame.diagonal()));
         let count = moves.iter().filter(|own| own.rule != Rule::Stays).count();
         // A single centre has no extent to take a scale from.
-        let spread = if count < 2 { window.sides() } else { extent };
-        let scale = scale.unwrap_or([usual_side(spread, window, count.max(1) as f64); D]);
+        let spread = if count < 2 { movers.frame.sides() } else { extent };
+        let scale =
+            scale.unwrap_or([usual_side(spread, &movers.frame, window.volume(), count.max(1) as f64); D]);
         let counts: Point<D> = from_fn(|k| (extent[k] / scale[k]).round().max(1.0));
         Self { scale, side: from_fn(|k| extent[k] / counts[k]), lo, counts }
     }
@@ -64,16 +65,16 @@ impl<const D: usize> Blocks<D> {
 }
 
 /// The centres of a thin slab, or of fibres that run from wall to wall, spread in fewer dimensions.
-fn usual_side<const D: usize>(extent: Point<D>, window: &Window<D>, count: f64) -> f64 {
-    let mut extent: Point<D> = from_fn(|k| extent[k].min(window.sides()[k]));
+fn usual_side<const D: usize>(extent: Point<D>, frame: &Frame<D>, volume: f64, count: f64) -> f64 {
+    let mut extent: Point<D> = from_fn(|k| extent[k].min(frame.sides()[k]));
     extent.sort_by(|a, b| b.total_cmp(a));
-    let filled = window.volume() / window.frame().volume();
+    let filled = volume / frame.volume();
     let side = |dim: usize| {
         let each = PER_BLOCK[dim - 1] * (count / 300.0).powf(0.25);
         (each / count * filled * extent[..dim].iter().product::<f64>()).powf(1.0 / dim as f64)
     };
     let fitting = (1..=D).rev().find(|&dim| side(dim) <= extent[dim - 1]).map_or(extent[0], side);
-    let longest = window.sides().into_iter().fold(0.0, f64::max);
+    let longest = frame.sides().into_iter().fold(0.0, f64::max);
     two_digits(fitting.min(longest / 3.0).max(1e-4 * longest))
 }
 

@@ -67,11 +67,12 @@ impl<const D: usize> Chain<D> {
             capsules
         };
         let capsules: Vec<Vec<Capsule<D>>> = movers.items.iter().map(of_item).collect();
+        let plain = |shift| movers.pose.plain(shift);
         let mut contacts = Contacts::new(capsules.iter().map(Vec::len).sum(), longest, thickest);
-        (0..shifts.len()).for_each(|k| contacts.insert(k as u32, &capsules[k], shifts[k]));
+        (0..shifts.len()).for_each(|k| contacts.insert(k as u32, &capsules[k], plain(shifts[k])));
         let mut found = Vec::new();
         let count = |k: usize| {
-            contacts.touching(k as u32, &capsules[k], shifts[k], usize::MAX, &mut found);
+            contacts.touching(k as u32, &capsules[k], plain(shifts[k]), usize::MAX, &mut found);
             job.check().map(|()| found.len())
         };
         let overlaps = (0..shifts.len()).map(count).collect::<Result<_>>()?;
@@ -109,12 +110,13 @@ impl<const D: usize> Chain<D> {
             };
             let Some(shift) = proposal else { continue };
             let (name, own) = (k as u32, &self.capsules[k]);
-            contacts.touching(name, own, shift, overlaps[k], &mut after);
+            let [from, to] = [shifts[k], shift].map(|shift| movers.pose.plain(shift));
+            contacts.touching(name, own, to, overlaps[k], &mut after);
             if after.len() != overlaps[k] {
                 continue;
             }
             if !after.is_empty() {
-                contacts.touching(name, own, shifts[k], usize::MAX, &mut before);
+                contacts.touching(name, own, from, usize::MAX, &mut before);
                 if depths(&after) != depths(&before) {
                     continue;
                 }
@@ -123,8 +125,8 @@ impl<const D: usize> Chain<D> {
                     overlaps[other] = overlaps[other].saturating_sub(1);
                 }
             }
-            contacts.remove(name, own, shifts[k]);
-            contacts.insert(name, own, shift);
+            contacts.remove(name, own, from);
+            contacts.insert(name, own, to);
             shifts[k] = shift;
         }
         Ok(shifts)

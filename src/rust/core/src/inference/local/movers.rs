@@ -1,7 +1,7 @@
 //! Where each fibre may go, if it is to keep its relation to the boundary.
 
-use crate::geometry::vector::{add, advance, bounds, dot, lerp, scale, sub, Point};
-use crate::geometry::{Fibres, Frame, Window};
+use crate::geometry::vector::{add, advance, bounds, dot, lerp, scale, sub, unit, Point};
+use crate::geometry::{Fibres, Frame, Pose, Window};
 use crate::inference::item::Item;
 use crate::inference::trends::{damaged, Trends};
 use crate::models::shows;
@@ -43,7 +43,7 @@ pub enum Rule {
     Crosses,
 }
 
-/// The law of a fibre's shift: allowed ones in a box, with a density in proportion to exp(`slope`·shift).
+/// The law of a fibre's shift along the movers' axes: allowed ones in a box, with a density in proportion to exp(`slope`·shift).
 #[derive(Debug, Clone, Copy)]
 #[allow(missing_docs)]
 pub struct Move<const D: usize> {
@@ -78,6 +78,10 @@ impl<const D: usize> Move<D> {
 pub struct Movers<const D: usize> {
     pub(super) fibres: Fibres<D>,
     pub(super) items: Vec<Item<D>>,
+    /// The axes of the blocks, and the items and the box around the window in their coordinates.
+    pub(super) pose: Pose<D>,
+    pub(super) posed: Vec<Item<D>>,
+    pub(super) frame: Frame<D>,
     pub(super) trends: Trends<D>,
     pub(super) oriented: bool,
     radii: Vec<f64>,
@@ -90,7 +94,33 @@ impl<const D: usize> Movers<D> {
         let items = Item::all(&fibres);
         trends.check(items.len())?;
         let radii = items.iter().map(|item| item.radius(&fibres)).collect();
-        Ok(Self { fibres, items, trends, oriented, radii, tolerance })
+        let (pose, frame) = (Pose::upright(), Move::none().shifts);
+        Ok(Self { fibres, items, pose, posed: Vec::new(), frame, trends, oriented, radii, tolerance })
+    }
+
+    /// Axes that turn with the specimen: those of its flat walls, along which cut fibres can slide, and otherwise
+    /// those of the fibres' directions, which no move changes.
+    pub(super) fn own_axes(&self, window: &Window<D>) -> [Point<D>; D] {
+        let total = self.fibres.total_length();
+        let add_edge = |sum: [Point<D>; D], (_, a, b)| match unit(sub(b, a)) {
+            Some(u) => from_fn(|k| advance(sum[k], sub(b, a), u[k] / total)),
+            None => sum,
+        };
+        let tensor = self.fibres.edges().fold([[0.0; D]; D], add_edge);
+        Pose::guided(&self.items.iter().map(|item| item.centre).collect::<Vec<_>>(), &window.walls(), tensor)
+            .axes
+    }
+
+    /// Lays the blocks along some axes. Nothing can move before this.
+    pub(super) fn turn_to(&mut self, axes: [Point<D>; D], window: &Window<D>) {
+        let pose = Pose { origin: [0.0; D], axes };
+        let posed = |item: &Item<D>| Item {
+            centre: pose.place(item.centre),
+            extent: bounds(item.paths(&self.fibres).flatten().map(|&p| pose.place(p))),
+            ..item.clone()
+        };
+        (self.posed, self.frame, self.pose) =
+            (self.items.iter().map(posed).collect(), window.frame_along(&pose), pose);
     }
 
     /// How each may move when there are no blocks, within the box around the centres of all that can move.
@@ -110,28 +140,28 @@ impl<const D: usize> Movers<D> {
         let confine = |(own, item): (&Move<D>, &Item<D>)| {
             own.within(Frame { lo: sub(lo, item.centre), hi: sub(hi, item.centre) })
         };
-        Ok(moves.iter().zip(&self.items).map(confine).collect())
+        Ok(moves.iter().zip(&self.posed).map(confine).collect())
     }
 
     /// The box around the centres of those that move; of all, if none does.
     pub(super) fn span_of_centres(&self, moves: &[Move<D>]) -> [Point<D>; 2] {
         let none = moves.iter().all(|own| own.rule == Rule::Stays);
-        let moving = self.items.iter().zip(moves).filter(|(_, own)| none || own.rule != Rule::Stays);
+        let moving = self.posed.iter().zip(moves).filter(|(_, own)| none || own.rule != Rule::Stays);
         bounds(moving.map(|(item, _)| item.centre))
     }
 
     fn free_move(&self, k: usize, contact: Contact, window: &Window<D>) -> Move<D> {
-        let (item, frame) = (&self.items[k], window.frame());
-        let unless_box = |rule| if window.fills_frame() { Rule::Anywhere } else { rule };
+        let (item, frame) = (&self.posed[k], self.frame);
+        let unless_box =
+            |rule| if window.volume() > (1.0 - 1e-7) * frame.volume() { Rule::Anywhere } else { rule };
         match contact {
             Contact::Held => Move::none(),
             Contact::Uncut => Move::new(unless_box(Rule::Inside), item.shifts_within(&frame)),
             Contact::Crossing => Move::new(Rule::Crosses, item.shifts_hitting(&frame)),
             Contact::Cut => {
                 let (step, mut shifts) = (1000.0 * self.tolerance, item.shifts_within(&frame));
-                let slides = |axis: usize, step: f64| {
-                    self.ends_stay_cut(k, window, from_fn(|other| if other == axis { step } else { 0.0 }))
-                };
+                let slides =
+                    |axis: usize, step: f64| self.ends_stay_cut(k, window, scale(self.pose.axes[axis], step));
                 for axis in (0..D).filter(|&axis| !slides(axis, step) && !slides(axis, -step)) {
                     (shifts.lo[axis], shifts.hi[axis]) = (0.0, 0.0);
                 }
@@ -157,7 +187,7 @@ impl<const D: usize> Movers<D> {
     }
 
     fn allows(&self, k: usize, rule: Rule, window: &Window<D>, shift: Point<D>) -> bool {
-        let item = &self.items[k];
+        let (item, shift) = (&self.items[k], self.pose.plain(shift));
         let inside = |spare: f64| item.is_inside(&self.fibres, window, shift, spare);
         match rule {
             Rule::Stays => false,
@@ -168,9 +198,14 @@ impl<const D: usize> Movers<D> {
         }
     }
 
+    /// Where an item's centre is after a shift.
+    fn centre(&self, k: usize, shift: Point<D>) -> Point<D> {
+        add(self.items[k].centre, self.pose.plain(shift))
+    }
+
     /// Spares a fibre the look at the boundary, where no shift can take it there.
     pub(super) fn simplified(&self, k: usize, own: Move<D>, window: &Window<D>) -> Move<D> {
-        let middle = add(self.items[k].centre, lerp(own.shifts.lo, own.shifts.hi, 0.5));
+        let middle = self.centre(k, lerp(own.shifts.lo, own.shifts.hi, 0.5));
         let reach = self.radii[k] + 0.5 * own.shifts.diagonal();
         let clear = own.rule == Rule::Inside && window.boundary_distance(middle, 2.0 * reach) > reach;
         Move { rule: if clear { Rule::Anywhere } else { own.rule }, ..own }
@@ -181,7 +216,7 @@ impl<const D: usize> Movers<D> {
         let attempt = |_| {
             let shift = own.shifts.uniform(random);
             let fits = random.random::<f64>() < own.relative_density(shift)
-                && self.trends.of(k).keeps(add(self.items[k].centre, shift), random)
+                && self.trends.of(k).keeps(self.centre(k, shift), random)
                 && self.allows(k, own.rule, window, shift);
             fits.then_some(shift)
         };
@@ -214,8 +249,7 @@ impl<const D: usize> Movers<D> {
     ) -> Option<Point<D>> {
         let sides = own.shifts.sides().map(|side| side * random.random_range(-1.0..1.0));
         let to = advance(from, sides, random.random_range(-7.0..-1.0_f64).exp2());
-        let density =
-            |shift| own.relative_density(shift) * self.trends.of(k).at(add(self.items[k].centre, shift));
+        let density = |shift| own.relative_density(shift) * self.trends.of(k).at(self.centre(k, shift));
         let fits = own.shifts.contains(to)
             && random.random::<f64>() * density(from) < density(to)
             && self.allows(k, own.rule, window, to);

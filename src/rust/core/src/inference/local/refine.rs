@@ -20,19 +20,19 @@ const DRAWS: usize = 12;
 /// The chance of halving an axis for nothing, on account of the density, and again of the directions.
 const LEVEL: f64 = 0.02;
 
-/// The axes along which the density or the directions vary in a way that the moves do not follow.
+/// For each axis, whether the density, and whether the directions, vary along it in a way that the moves do not follow.
 pub(super) fn axes_with_finer_trend<const D: usize>(
     movers: &Movers<D>,
     window: &Window<D>,
     blocks: &Blocks<D>,
     moves: &[Move<D>],
     job: &Job,
-) -> Result<[bool; D]> {
+) -> Result<[[bool; 2]; D]> {
     let draw = |index: usize| movers.draw_all(window, moves, &mut stream(3, index as u64), job);
     let draws: Vec<Vec<Point<D>>> = (0..DRAWS).into_par_iter().map(draw).collect::<Result<_>>()?;
     let mut members: BTreeMap<Key<D>, Vec<usize>> = BTreeMap::new();
     for k in (0..moves.len()).filter(|&k| moves[k].rule != Rule::Stays) {
-        members.entry(blocks.key(movers.items[k].centre)).or_default().push(k);
+        members.entry(blocks.key(movers.posed[k].centre)).or_default().push(k);
     }
     let features = features(movers);
     let width = features.ncols();
@@ -48,7 +48,7 @@ pub(super) fn axes_with_finer_trend<const D: usize>(
         // How far the fibre leans to one side and to the middle of its block, and the variances of that.
         let leans = |k: usize, key: &Key<D>| {
             let offset =
-                |shift| blocks.place(add(movers.items[k].centre, shift))[axis] - key[axis] as f64 - 0.5;
+                |shift| blocks.place(add(movers.posed[k].centre, shift))[axis] - key[axis] as f64 - 0.5;
             [|t: f64| 12_f64.sqrt() * t, |t: f64| 180_f64.sqrt() * t * t].map(|shape| {
                 let drawn = draws.iter().map(|shifts| shape(offset(shifts[k])));
                 let mean = drawn.clone().sum::<f64>() / DRAWS as f64;
@@ -72,7 +72,8 @@ pub(super) fn axes_with_finer_trend<const D: usize>(
             }
         }
         let level = |f: usize| if f == 0 { LEVEL } else { LEVEL / (width - 1) as f64 };
-        slabs.iter().enumerate().any(|(f, slabs)| chance_of_agreement(slabs.values()) < level(f))
+        let varies = |f: usize| chance_of_agreement(slabs[f].values()) < level(f);
+        [varies(0), (1..width).any(varies)]
     };
     Ok(std::array::from_fn(finer))
 }

@@ -33,7 +33,7 @@ pub(super) fn features<const D: usize>(movers: &Movers<D>) -> Array2<f64> {
     let mut table = Array2::zeros((movers.items.len(), width));
     for (item, mut row) in movers.items.iter().zip(table.rows_mut()).filter(|(item, _)| item.length > 0.0) {
         for edge in item.paths(&movers.fibres).flat_map(|path| path.windows(2)).filter(|e| e[0] != e[1]) {
-            let v = sub(edge[1], edge[0]);
+            let v = movers.pose.vector(sub(edge[1], edge[0]));
             let values = products().map(|(a, b)| v[a] * v[b] / norm(v)).chain(v);
             row.iter_mut().take(width - 1).zip(values).for_each(|(sum, value)| *sum += value / item.length);
         }
@@ -71,7 +71,7 @@ impl<'a, const D: usize> Slopes<'a, D> {
         job.check_memory(bytes, "The null model", "Test a part of the pattern.")?;
         let flat = |index: usize| {
             let shifts = movers.draw_all(window, free, &mut stream(2, index as u64), job)?;
-            Ok(movers.items.iter().zip(shifts).map(|(item, shift)| add(item.centre, shift)).collect())
+            Ok(movers.posed.iter().zip(shifts).map(|(item, shift)| add(item.centre, shift)).collect())
         };
         let flat = (0..count).into_par_iter().map(flat).collect::<Result<_>>()?;
         Ok(Self { movers, window, free, moving, features: features(movers), flat })
@@ -81,7 +81,7 @@ impl<'a, const D: usize> Slopes<'a, D> {
     pub fn moves_in(&self, blocks: &Blocks<D>, job: &Job) -> Result<Vec<Move<D>>> {
         let (chance, rest) = self.flat.split_at(self.flat.len() / 6);
         let expected = self.tallies(blocks, rest);
-        let centres: Vec<Point<D>> = self.movers.items.iter().map(|item| item.centre).collect();
+        let centres: Vec<Point<D>> = self.movers.posed.iter().map(|item| item.centre).collect();
         let patterns: Vec<&Vec<Point<D>>> = std::iter::once(&centres).chain(chance).collect();
         let fit = |centres: &&Vec<Point<D>>| self.fit(blocks, centres, &expected, job);
         let fits: Vec<Vec<Parts<D>>> = patterns.par_iter().map(fit).collect::<Result<_>>()?;

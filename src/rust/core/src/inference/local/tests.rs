@@ -1,6 +1,6 @@
 use super::*;
 use crate::geometry::clip;
-use crate::geometry::vector::{advance, distance, lerp, segment_distance, sub};
+use crate::geometry::vector::{advance, distance, dot, lerp, segment_distance, sub};
 use crate::inference::Trends;
 use crate::laws::{DirectionLaw, LengthLaw, Table};
 use crate::models::Rods;
@@ -19,7 +19,7 @@ fn scaled_model<const D: usize>(
     diameters: &[f64],
 ) -> (Plan<D>, Local<D>) {
     let trends = Trends { tables: vec![Table::constant(1.0)], layers: Vec::new() };
-    let movers = Movers::new(fibres.clone(), trends, false, 1e-5).unwrap();
+    let mut movers = Movers::new(fibres.clone(), trends, false, 1e-5).unwrap();
     let contact = |item: &crate::inference::item::Item<D>| {
         let cut = item.paths(fibres).flatten().any(|&p| window.boundary_distance(p, 1.0) < 1e-5);
         if cut {
@@ -29,7 +29,7 @@ fn scaled_model<const D: usize>(
         }
     };
     let contacts: Vec<Contact> = movers.items.iter().map(contact).collect();
-    let plan = Plan::new(&movers, window, &contacts, scale, diameters, &Job::default()).unwrap();
+    let plan = Plan::new(&mut movers, window, &contacts, scale, diameters, &Job::default()).unwrap();
     (plan.clone(), Local::new(movers, window, plan, diameters).unwrap())
 }
 
@@ -54,7 +54,7 @@ fn keeps_what_is_seen<const D: usize>(window: &Window<D>) {
     let on_wall = |p| window.boundary_distance(p, 1.0) < 3e-5;
     let pairs = || fibres.vertices().iter().zip(drawn.vertices());
     assert!(pairs().all(|(&a, &b)| on_wall(b) || !on_wall(a)));
-    assert!(pairs().all(|(&a, &b)| (0..D).all(|k| sub(a, b)[k].abs() < 1.3 * plan.scale[k])));
+    assert!(pairs().all(|(&a, &b)| (0..D).all(|k| dot(sub(a, b), plan.axes[k]).abs() < 1.3 * plan.scale[k])));
     assert!(pairs().filter(|(&a, &b)| on_wall(a) && distance(a, b) > 0.01).count() > 10);
     assert!(pairs()
         .all(|(&a, &b)| a != b || fibres.vertices().iter().any(|&p| on_wall(p) && distance(p, a) < 1.001)));
@@ -71,7 +71,7 @@ fn away_from_the_walls_the_slopes_are_those_of_the_trend_and_next_to_none_withou
     let window = cube::<2>(20.0);
     let mean_slope = |rise: f64| {
         let fibres = sticks(&window, 3000, |p| (rise * (p[0] - 20.5)).exp());
-        let moves = scaled_model(&fibres, &window, Some([2.0; 2]), &[]).0.moves;
+        let moves = scaled_model(&fibres, &window, Some([2.0, 2.0 + 1e-9]), &[]).0.moves;
         let inner = fibres.parts().zip(moves).filter(|((_, path), _)| (4.0..16.0).contains(&path[0][0]));
         let moves: Vec<Move<2>> = inner.map(|(_, own)| own).collect();
         let share = 1.0 / moves.len() as f64;
@@ -89,8 +89,9 @@ fn away_from_the_walls_the_slopes_are_those_of_the_trend_and_next_to_none_withou
 #[test]
 fn layers_halve_the_blocks_across_them_only() {
     let window = cube::<2>(10.0);
-    let scale = model(&sticks(&window, 1000, |p| 0.55 + 0.45 * (3.0 * p[1]).sin()), &window, &[]).0.scale;
-    assert!(scale[1] < 0.6 * scale[0], "{scale:?}");
+    let plan = model(&sticks(&window, 1000, |p| 0.55 + 0.45 * (3.0 * p[1]).sin()), &window, &[]).0;
+    let across = usize::from(plan.axes[1][1] != 0.0);
+    assert!(plan.scale[across] < 0.6 * plan.scale[1 - across], "{:?}", plan.scale);
 }
 
 #[test]

@@ -100,6 +100,12 @@ fn linear<const D: usize>(totals: &[f64], window: &Window<D>) -> Option<Vec<f64>
 }
 
 fn loglinear<const D: usize>(totals: &[f64], window: &Window<D>) -> Option<Vec<f64>> {
+    // Gauss's nodes reach out over the whole frame, where a slope that fits far apart specimens overflows.
+    if window.is_sparse() {
+        let (nodes, weights): (Vec<_>, Vec<_>) = window.interior_nodes().into_iter().unzip();
+        let design: Vec<f64> = nodes.iter().flat_map(|&p| with_intercept(sub(p, window.centre()))).collect();
+        return fit_loglinear(totals, &design, &weights);
+    }
     // Each rule is paired with the rise of the logarithm across the frame that it integrates to 1e-7.
     [(8, 6.0), (32, 150.0)].into_iter().find_map(|(order, most)| {
         let nodes = window.gauss_nodes(order);

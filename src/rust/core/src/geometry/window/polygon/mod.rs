@@ -10,6 +10,7 @@ use super::overlap::Overlap;
 use super::overlap_table::{Nodes, OverlapTable};
 use super::region::{mean_pair, stretches_between, typical_directions, Region, AMPLE};
 use crate::geometry::frame::Frame;
+use crate::geometry::pose::flat_walls;
 use crate::geometry::vector::{bounds, distance, lerp, resize, sub, Point};
 use crate::numerics::gauss_legendre;
 use crate::{Job, Result};
@@ -44,6 +45,11 @@ impl<const D: usize> Polygon<D> {
 
     pub(super) fn edges(&self) -> &[[Point<2>; 2]] {
         self.outline.edges()
+    }
+
+    pub(super) fn walls(&self) -> Vec<Point<D>> {
+        let normals: Vec<Point<2>> = self.edges().iter().map(|[a, b]| [b[1] - a[1], a[0] - b[0]]).collect();
+        flat_walls(&normals).into_iter().map(resize).collect()
     }
 
     /// The table of the overlap out to `reach`, unless it all but vanishes there. The last one is kept.
