@@ -23,7 +23,7 @@ reference:
     contents: [diagnose_fibres, join_fibres, group_fibres, unique.fibres, simplify_fibres, st_transform.fibres]
   - title: Describing
     contents: [fibre_directions, orientation_tensor, density.fibres, distmap.fibres, scanline, fibre_network,
-      plot.fibre_network, fibre_blocks, fibre_grid]
+      plot.fibre_network, fibre_blocks, fibre_grid, confint.scanline, fibrestat-intervals]
   - title: Tables
     contents: [read_specimens, specimen_table, fibre_table, fibre_profile, fibre_contacts, fibre_section]
   - title: Clustering and alignment

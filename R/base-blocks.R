@@ -45,7 +45,7 @@
 #' @name fibrestat-intervals
 NULL
 
-check_block <- function(block) if (!is.null(block)) check_number(block, "block", min = 0)
+check_block_side <- function(block) if (!is.null(block)) check_number(block, "block", min = 0)
 
 # For each column of the units' `scores`: the factor by which blocks raise its variance, and the `count` of blocks on
 # which it then rests, or 1 and Inf. `ground` says what amounts are spread over, as rs_inflation() takes it.

@@ -19,7 +19,7 @@
 confint.scanline <- function(object, parm = NULL, level = 0.95, ..., block = NULL) {
   check_dots(..., ignore = NULL)
   tails <- level_tails(level)
-  block <- check_block(block)
+  block <- check_block_side(block)
   known <- c("frequency", "corrected", "mean")
   chosen <- if (is.numeric(parm)) known[parm] else parm %||% known
   if (length(chosen) == 0 || !all(chosen %in% known)) abort("`parm` must choose among ", toString(known), ".")

@@ -53,7 +53,7 @@ orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights =
   X <- check_fibres(X)
   if (!is_number(order) || !order %in% c(2, 4)) abort("`order` must be 2 or 4, not ", describe(order), ".")
   weights <- tensor_weights(X, weights)
-  block <- check_block(block)
+  block <- check_block_side(block)
   frame <- as.list(as.data.frame(window_ranges(X$window)))
   tensors <- function(limits, alike = FALSE) {
     sums <- function(...) {

@@ -17,6 +17,7 @@
 #' | Which way do the fibres point? | [fibre_directions()], [direction_sets()], [orientation_tensor()] |
 #' | How are they connected and spaced? | [fibre_network()], [scanline()], [distmap.fibres()] |
 #' | Which blocks do they cut, and where are they dense? | [fibre_blocks()], [fibre_grid()] |
+#' | How sure are these numbers? | [fibrestat-intervals], [confint.scanline()] |
 #' | Is there a gradient, or a preferred direction? | [fit_density()] |
 #' | Do fibres cluster or align, and at what distances? | [Kfibre()], [pcffibre()] |
 #' | Could it be chance? Does my model fit? | [envelope_test()], [null_model()], [envelope.fibres()] |

@@ -29,7 +29,7 @@ above_scale <- function(X, model) {
   advice <- if (any(varies)) ' See plot(fit_density(X, "kernel", "local")).'
   layers <- if (length(model$layered) > 0) {
     paste0(
-      "The specimen is not uniform: there are layers across ", paste(model$layered, collapse = " and "),
+      "There are signs of layers across ", paste(model$layered, collapse = " and "),
       ". The null model keeps them, so the p-value says nothing against them."
     )
   }

@@ -85,7 +85,7 @@ resample_lengths <- function(indices, task, job) core(rs_length_resample(task, i
 
 # What the core needs to make blocks, from the `places` and `window` of a result.
 block_settings <- function(x, block) {
-  block <- check_block(block)
+  block <- check_block_side(block)
   if (is.null(x$places) && isTRUE(block > 0)) {
     abort("This result was saved without the places of its fibres, which `block` needs. Make it again.")
   }

@@ -61,7 +61,7 @@ specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored =
   labels <- paste("Specimen", names(patterns))
   check_alike(patterns, labels, "x")
   if (is.null(level) && !is.null(block)) abort("`block` is for intervals. Give their `level`, or leave it out.")
-  intervals <- if (!is.null(level)) list(level = check_level(level), block = check_block(block))
+  intervals <- if (!is.null(level)) list(level = check_level(level), block = check_block_side(block))
   how <- Filter(Negate(is.null), list(censored = censored, tolerance = tolerance, ends = ends))
   marks <- unlist(lapply(patterns, function(X) names(mark_table(X))))
   layered <- is_string(by) && by %in% setdiff(c("x", "y", "z", "wall"), marks)
