@@ -20,7 +20,7 @@ mod observe;
 mod recorded;
 mod view;
 
-pub use blocks::Blocks;
+pub use blocks::{Blocks, Likeness};
 pub use bounded::{fit_form, upper_limits};
 pub use classical::given_true_ends;
 pub use curve::Curve;
