@@ -8,6 +8,8 @@
 #' * `"concentrated"`: scattered about one or more axes, as fracture sets are. The scatter follows von
 #'   Mises' law (Fisher's in 3D), with concentration `1 / spread^2`.
 #' * `"resampled"`: the end-to-end directions of the pieces of an observed pattern.
+#' * `"tensor"`: the law that has a given [orientation tensor][orientation_tensor], as mould-flow programs report it.
+#'   It is the angular central Gaussian, which is what a flow makes of uniform directions.
 #'
 #' The law is that of a typical fibre, and is independent of its length.
 #'
@@ -29,6 +31,8 @@
 #'   radians. By default 0.1 for `"concentrated"`, and otherwise 0.
 #' @param weights The relative frequency of each axis. By default they are equal.
 #' @param from A pattern of fibres.
+#' @param tensor A symmetric 2 by 2 or 3 by 3 matrix with a trace of 1, its diagonal alone, or a result of
+#'   [orientation_tensor()]. `family` may then be left out.
 #' @param scale The distance at which the field's correlation has fallen to \eqn{1/e}.
 #' @param ties What the field decides.
 #' @return A `direction_law` or a `gaussian_field`, for [segment_model()] and its relatives.
@@ -39,17 +43,25 @@
 #' sets <- direction_law("concentrated", axis = c(0, pi / 3), spread = 0.05, weights = c(2, 1))
 #' plot(simulate(segment_model(200, 0.2, sets))[[1]])
 #'
+#' direction_law("tensor", tensor = diag(c(0.78, 0.19, 0.03)))
+#'
 #' aligned <- segment_model(600, 0.06, field = gaussian_field(0.5, "direction"))
 #' plot(simulate(aligned)[[1]])
 #' @export
 direction_law <- function(family = c("uniform", "axes", "concentrated", "resampled"), axis = NULL, spread = NULL,
-                          weights = NULL, from = NULL) {
-  family <- check_choice(family, c("uniform", "axes", "concentrated", "resampled"))
-  given <- names(Filter(Negate(is.null), list(axis = axis, spread = spread, weights = weights, from = from)))
-  needed <- switch(family, concentrated = "axis", resampled = "from")
-  unused <- setdiff(given, c(needed, if (family != "uniform") c("spread", "weights")))
+                          weights = NULL, from = NULL, tensor = NULL) {
+  if (missing(family)) family <- if (is.null(tensor)) "uniform" else "tensor"
+  if (length(family) == 4) family <- check_choice(family, c("uniform", "axes", "concentrated", "resampled"))
+  family <- check_choice(family, c("uniform", "axes", "concentrated", "resampled", "tensor"))
+  given <- list(axis = axis, spread = spread, weights = weights, from = from, tensor = tensor)
+  given <- names(Filter(Negate(is.null), given))
+  needed <- switch(family, concentrated = "axis", resampled = "from", tensor = "tensor")
+  unused <- setdiff(given, c(needed, if (!family %in% c("uniform", "tensor")) c("spread", "weights")))
   if (length(unused) > 0) abort('The "', family, '" law of directions does not take `', unused[1], "`.")
   if (!all(needed %in% given)) abort('The "', family, '" law of directions needs `', needed, "`.")
+  if (family == "tensor") {
+    return(new_direction_law(family, tensor = check_tensor(tensor)))
+  }
   axes <- switch(family, concentrated = axis_matrix(axis), resampled = piece_directions(check_fibres(from)))
   if (!is.null(weights)) check_axis_weights(weights, if (is.null(axes)) 2:3 else nrow(axes))
   spread <- check_number(spread %||% if (family == "concentrated") 0.1 else 0, "spread", min = 0, max = 1e6)
@@ -57,9 +69,9 @@ direction_law <- function(family = c("uniform", "axes", "concentrated", "resampl
 }
 
 # `family` may also be "fitted", with the `histogram` of a density.
-new_direction_law <- function(family, axes = NULL, weights = NULL, spread = 0, histogram = NULL) {
+new_direction_law <- function(family, axes = NULL, weights = NULL, spread = 0, histogram = NULL, tensor = NULL) {
   law <- list(family = family, axes = axes, weights = weights, spread = spread, version = format_version)
-  structure(c(law, if (!is.null(histogram)) list(histogram = histogram)), class = "direction_law")
+  structure(c(law, Filter(Negate(is.null), list(histogram = histogram, tensor = tensor))), class = "direction_law")
 }
 
 axis_matrix <- function(axis, name = "axis") {
@@ -127,7 +139,8 @@ as_direction_law.fibre_density <- function(x) {
 
 # The dimension to which a law is bound, or NULL.
 direction_dim <- function(law) {
-  ncol(law$axes %||% law[["histogram"]]$frame) %||% if (!is.null(law$weights)) length(law$weights)
+  axes <- law$axes %||% law[["histogram"]]$frame %||% law[["tensor"]]
+  ncol(axes) %||% if (!is.null(law$weights)) length(law$weights)
 }
 
 # What the binding's direction_law_from() takes.
@@ -136,7 +149,10 @@ core_directions <- function(law, dim) {
     abort("`direction` must be in ", dim, "D, like the data. Give a matrix with ", dim, " columns.")
   }
   axes <- if (law$family == "axes") diag(dim) else law$axes
-  list(axes = axes, weights = law$weights %||% rep(1, NROW(axes)), spread = law$spread, histogram = law[["histogram"]])
+  list(
+    axes = axes, weights = law$weights %||% rep(1, NROW(axes)), spread = law$spread, histogram = law[["histogram"]],
+    tensor = law[["tensor"]]
+  )
 }
 
 #' @export
@@ -147,6 +163,7 @@ format.direction_law <- function(x, ...) {
     switch(x$family,
       uniform = "uniform",
       fitted = paste("a fitted histogram of", counted(length(x$histogram$values), "cell")),
+      tensor = paste("with the tensor", describe_parameters(round(tensor_entries(x$tensor), 4))),
       axes = "along the coordinate axes",
       resampled = paste("resampled from", counted(nrow(x$axes), "piece")),
       concentrated = if (planar) {
@@ -156,7 +173,8 @@ format.direction_law <- function(x, ...) {
       }
     ),
     if (x$spread > 0) paste(", with spread", short(x$spread)),
-    if (!is.null(x$weights)) paste(",", first_few(short(x$weights), "weight"))
+    if (length(x$weights) > 20) ", unequally weighted",
+    if (length(x$weights) %in% 1:20) paste(",", first_few(short(x$weights), "weight"))
   )
 }
 

@@ -17,7 +17,9 @@ summary.direction_law <- function(object, ...) {
   warn_of_dots(...)
   check_version(object)
   histogram <- object[["histogram"]]$values
-  values <- if (is.null(histogram)) {
+  values <- if (object$family == "tensor") {
+    list(tensor = tensor_entries(object$tensor))
+  } else if (is.null(histogram)) {
     list(spread = if (object$family != "uniform") object$spread, axes = axis_shares(object))
   } else {
     list(cells = length(histogram), peak = max(histogram))

@@ -22,7 +22,7 @@ model_density.poisson_model <- function(model) as_density(model$intensity, "inte
 model_origin <- function(model) UseMethod("model_origin")
 
 #' @export
-model_origin.default <- function(model) model_density(model)[["origin"]]
+model_origin.default <- function(model) model[["home"]]$origin %||% model_density(model)[["origin"]]
 
 # The model with its parts as the plain numbers that the binding takes. `margin` is how far outside the window its
 # points matter.
@@ -31,7 +31,7 @@ model_spec <- function(model, window, margin = 0) UseMethod("model_spec")
 #' @export
 model_spec.default <- function(model, window, margin = 0) {
   if (!is.null(model[["germs"]])) {
-    model$germs <- model_spec(model$germs, window, stats::quantile(model$length, 0.9999) / 2)
+    model$germs <- model_spec(model$germs, window, margin + stats::quantile(model$length, 0.9999) / 2)
   }
   if (!is.null(model[["direction"]])) model$direction <- core_directions(model$direction, window_dim(window))
   model
@@ -42,6 +42,12 @@ model_spec.poisson_model <- function(model, window, margin = 0) {
   model$intensity <- tabulate_density(model_density(model), window, margin)
   model
 }
+
+# What the core draws for some replicates of a simulation_task().
+model_draws <- function(model, task, indices, job) UseMethod("model_draws")
+
+#' @export
+model_draws.default <- function(model, task, indices, job) core(rs_simulate(task, indices, job))
 
 # A pattern from what the core has `drawn` for a simulation_task().
 model_pattern <- function(model, drawn, task) UseMethod("model_pattern")
@@ -56,13 +62,19 @@ model_pattern.stit_model <- function(model, drawn, task) {
   if (task$cells) cell_tessellation(drawn, task$window) else NextMethod()
 }
 
-#' @export
-model_pattern.rod_model <- function(model, drawn, task) {
-  simulated_fibres(drawn, task, marks = data.frame(diameter = rep(model$diameter, length(drawn$owners))))
-}
-
 simulated_fibres <- function(geometry, task, ...) {
   new_fibres(geometry, task$window, ..., oriented = task$oriented, crs = task$origin$crs, tracing = task$origin$tracing)
+}
+
+# The lines of a model's print.
+describe_model <- function(x) UseMethod("describe_model")
+
+# The work of goodness_test() on a model.
+model_goodness <- function(fit, nsim, family, seed) UseMethod("model_goodness")
+
+#' @export
+model_goodness.default <- function(fit, nsim, family, seed) {
+  abort("`fit` is a model, but not a result of fit_model(). Test it with envelope_test(X, model = ).")
 }
 
 # Whether the core knows a formula for the model's K.

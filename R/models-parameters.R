@@ -34,6 +34,7 @@ update.fibrestat_model <- function(object, ...) {
   if (!is.null(object[["local"]]) && !any(c("germs", "direction") %in% ...names())) {
     model[c("title", "local")] <- object[c("title", "local")]
   }
+  model$home <- object[["home"]]
   model
 }
 
@@ -92,7 +93,7 @@ length_arguments <- function(law) {
   if (law$family != "steps") c(law$parameters, shift = law$shift, lower = law[["lower"]] %||% 0)
 }
 
-direction_arguments <- function(law) if (!law$family %in% c("uniform", "fitted")) list(spread = law$spread)
+direction_arguments <- function(law) if (!law$family %in% c("uniform", "fitted", "tensor")) list(spread = law$spread)
 
 has_parameters <- function(part) inherits(part, c("fibrestat_model", "length_law", "direction_law", "gaussian_field"))
 

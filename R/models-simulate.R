@@ -14,24 +14,27 @@
 #' @param nsim The number of patterns.
 #' @param seed A seed for this call alone, as for [set.seed()]. By default R's generator is used as it stands.
 #' @param window An `owin` or a `box3`, or anything else that [as_fibres()] takes as a window. By default
-#'   the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
-#'   the window of its data, and its patterns have their coordinate system.
+#'   the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density or by
+#'   [fit_model()], has the window of its data, and its patterns have their coordinate system.
 #' @param cells For a [stit_model()], whether to return the cells in place of the segments. One seed gives
 #'   the same tessellation either way.
 #' @param oriented Whether the fibres have a sense, as in [as_fibres()].
 #' @param ... Not used.
+#' @param periodic For a [rod_model()] in a rectangle or a box: whether that is a periodic cell.
 #' @return A list of `nsim` patterns, of class `fibres`, `ppp` or `pp3`; for cells, of class `tess`.
 #' @examples
 #' patterns <- simulate(segment_model(100, 0.2), nsim = 50, seed = 1, window = disc(1))
 #' mean(sapply(patterns, intensity))
 #' @importFrom stats simulate
 #' @export
-simulate.core_model <- function(object, nsim = 1, seed = NULL, window = NULL, cells = FALSE, oriented = NULL, ...) {
+simulate.core_model <- function(object, nsim = 1, seed = NULL, window = NULL, cells = FALSE, oriented = NULL, ...,
+                                periodic = FALSE) {
   check_dots(..., ignore = NULL)
   nsim <- check_count(nsim)
   task <- simulation_task(object, window, oriented)
   if (object$points) warn_of_idle("on points", oriented = oriented)
   if (check_flag(cells) && !inherits(object, "stit_model")) abort("Only a stit_model() has `cells`.")
+  if (check_flag(periodic)) task$spec <- periodic_rods(task$spec, task$window)
   task[c("seed", "held", "cells")] <- list(with_seed(seed, draw_seed()), nsim, cells)
   run_replicates(nsim, draw_patterns, task, "Simulating")
 }
@@ -49,7 +52,8 @@ simulation_task <- function(model, window, oriented = NULL) {
   dim <- model_dim(model)
   origin <- model_origin(model)
   if (inherits(window, "fibres")) origin$crs <- shared_crs(list(origin$crs, window$crs))
-  window <- window %||% own %||% model_density(model)$window %||% box_window(matrix(0:1, 2, dim %||% 2))
+  window <- window %||% own %||% model[["home"]]$window %||% model_density(model)$window
+  window <- window %||% box_window(matrix(0:1, 2, dim %||% 2))
   window <- as_window(window, crs = origin$crs)
   if (!is.null(dim) && dim != window_dim(window)) {
     abort("The model is in ", dim, "D, but `window` is in ", window_dim(window), "D. Use an owin or box3 to match.")
@@ -64,7 +68,7 @@ simulation_task <- function(model, window, oriented = NULL) {
 }
 
 draw_patterns <- function(indices, task, job) {
-  lapply(core(rs_simulate(task, as.double(indices), job)), function(drawn) model_pattern(task$spec, drawn, task))
+  lapply(model_draws(task$spec, task, as.double(indices), job), function(drawn) model_pattern(task$spec, drawn, task))
 }
 
 point_pattern <- function(at, window) {

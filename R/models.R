@@ -1,5 +1,6 @@
 # A model is a plain list with a `title` and its parameters, and a simulate() method. Those that the
-# core can draw are also of class core_model, and have the `kind` that the binding knows them by.
+# core can draw are also of class core_model, and have the `kind` that the binding knows them by. One that stems from
+# fit_model() has a `home`: the `window` and `origin` of its data.
 
 new_model <- function(class, title, ...) {
   structure(list(title = title, ..., version = format_version), class = c(class, "fibrestat_model"))
@@ -16,13 +17,14 @@ print.fibrestat_model <- function(x, ...) {
   invisible(x)
 }
 
-describe_model <- function(x) {
+#' @export
+describe_model.default <- function(x) {
   if (!inherits(x, "core_model") || inherits(x, "null_model")) {
     return(c(x$title, x[["notes"]]))
   }
   numbers <- Filter(is.double, unclass(x))
-  laws <- c(Lengths = "length", Directions = "direction", Dependence = "field")
-  laws <- laws[!vapply(unclass(x)[laws], is.null, NA)]
+  laws <- c(Lengths = "length", Diameters = "diameter", Directions = "direction", Dependence = "field")
+  laws <- laws[vapply(unclass(x)[laws], is.list, NA)]
   c(
     paste0(x$title, if (length(numbers) > 0) paste0(" (", describe_parameters(numbers), ")")),
     if (!is.null(x[["germs"]])) paste("Germs:", paste(describe_model(x$germs), collapse = "; ")),
@@ -129,5 +131,6 @@ segment_cox_model <- function(kappa, xi, length) {
 
 #' @export
 unitname.fibrestat_model <- function(x) {
-  unitname(x[["window"]] %||% x[["pattern"]] %||% if (inherits(x, "core_model")) model_density(x))
+  own <- x[["window"]] %||% x[["home"]]$window %||% x[["pattern"]]
+  unitname(own %||% if (inherits(x, "core_model")) model_density(x))
 }

@@ -1,15 +1,19 @@
 //! Laws of directions.
 
 use super::density::histogram_from;
-use crate::convert::{dimension, fibres_from, field, points_from, Fields};
+use crate::convert::{dimension, fibres_from, field, malformed, points_from, Fields};
 use crate::run::respond;
 use extendr_api::prelude::*;
-use fibrestat_core::laws::{rose, DirectionLaw};
+use fibrestat_core::laws::{rose, AngularGaussian, DirectionLaw};
 use fibrestat_core::Result;
 
 /// A law, from the list made by `core_directions()`.
 pub fn direction_law_from<const D: usize>(law: &Robj) -> Result<DirectionLaw<D>> {
-    let axes = field(law, "axes")?;
+    let (axes, tensor) = (field(law, "axes")?, field(law, "tensor")?);
+    if !tensor.is_null() {
+        let rows = points_from::<D>(&tensor)?.try_into().map_err(|_| malformed("tensor"))?;
+        return Ok(DirectionLaw::Tensor(AngularGaussian::new(rows)));
+    }
     match histogram_from(&field(law, "histogram")?)? {
         Some(histogram) => DirectionLaw::fitted(histogram),
         None if axes.is_null() => Ok(DirectionLaw::Uniform),

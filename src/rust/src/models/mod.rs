@@ -1,8 +1,10 @@
 //! Binding of `fibrestat_core::models`.
 
+mod marked;
 mod spec;
 
-pub use spec::{any_fibre_model, fibre_model, point_model};
+pub use marked::draw_each;
+pub use spec::{any_fibre_model, fibre_model, fractures, point_model};
 
 use crate::convert::Fields;
 use crate::run::respond;
@@ -33,5 +35,6 @@ fn rs_model_function(model: Robj, task: Robj) -> Robj {
 
 extendr_module! {
     mod models;
+    use marked;
     fn rs_model_function;
 }

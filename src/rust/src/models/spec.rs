@@ -1,11 +1,11 @@
 //! Models, from the lists that `model_spec()` makes in R.
 
-use crate::convert::{field, Fields};
+use crate::convert::{field, malformed, Fields};
 use crate::laws::{direction_law_from, length_law_from, local_directions_from, tables_from};
 use extendr_api::prelude::*;
 use fibrestat_core::laws::{DirectionLaw, LengthLaw};
 use fibrestat_core::models::{
-    Dependence, FibreModel, GermGrain, PointModel, Rods, SecondOrder, Shape, Simulator, Steered,
+    Age, Bounds, Content, Dependence, FibreModel, Fractures, GermGrain, Packing, PointModel, SecondOrder, Shape, Simulator, Steered,
 };
 use fibrestat_core::{Error, Result};
 
@@ -70,16 +70,50 @@ pub fn fibre_model<const D: usize>(spec: &Robj) -> Result<FibreModel<D>> {
     }
 }
 
+/// `diameter` is a law here, even if the model has a number.
+pub fn packing<const D: usize>(spec: &Robj) -> Result<Packing<D>> {
+    Ok(Packing {
+        content: match spec.optional_number("fraction")? {
+            Some(fraction) => Content::Fraction(fraction),
+            None => Content::Intensity(spec.number("intensity")?),
+        },
+        length: length_law(spec)?,
+        diameter: length_law_from(&field(spec, "diameter")?)?,
+        direction: direction_law(spec)?,
+        turn: spec.number("turn")?,
+        bounds: match spec.text("bounds")?.as_str() {
+            "periodic" => Bounds::Periodic,
+            "walls" => Bounds::Walls,
+            _ => Bounds::Open,
+        },
+        exact: spec.flag("exact")?,
+    })
+}
+
+pub fn fractures<const D: usize>(spec: &Robj) -> Result<Fractures<D>> {
+    let sets = field(spec, "sets")?.as_list().ok_or_else(|| malformed("sets"))?;
+    let chances = |name| {
+        Some(spec.numbers(name)?).filter(|all| all.len() == sets.len().pow(2)).ok_or_else(|| malformed(name))
+    };
+    Ok(Fractures {
+        sets: sets.values().map(|set| any_fibre_model(&set)).collect::<Result<_>>()?,
+        abut: chances("abut")?,
+        snap: chances("snap")?,
+        age: match spec.text("age")?.as_str() {
+            "sets" => Age::Sets,
+            "length" => Age::Length,
+            _ => Age::Random,
+        },
+        margin: spec.number("margin")?,
+    })
+}
+
 /// Any model that draws fibres without data.
 pub fn any_fibre_model<const D: usize>(spec: &Robj) -> Result<Box<dyn Simulator<D>>> {
-    if spec.text("kind")? == "rod" {
-        let (intensity, diameter) = (spec.number("intensity")?, spec.number("diameter")?);
-        return Ok(Box::new(Rods {
-            intensity,
-            length: length_law(spec)?,
-            direction: direction_law(spec)?,
-            diameter,
-        }));
+    match spec.text("kind")?.as_str() {
+        "rod" => return Ok(Box::new(packing(spec)?)),
+        "network" => return Ok(Box::new(fractures(spec)?)),
+        _ => {}
     }
     let model = Box::new(fibre_model(spec)?);
     Ok(match local_directions_from(&field(spec, "local")?)? {

@@ -1,6 +1,7 @@
 //! Laws of directions.
 
 use super::histogram::Histogram;
+use super::tensor::AngularGaussian;
 use crate::geometry::vector::{advance, dot, scale, Point};
 use crate::geometry::Window;
 use crate::random::{by_rejection, direction, perpendicular, stream, Random, Weights};
@@ -24,6 +25,8 @@ pub enum DirectionLaw<const D: usize> {
     About(Vec<Point<D>>, Weights, f64),
     /// A fitted histogram, and the weights of its cells.
     Fitted(Histogram<D>, Weights),
+    /// The law that has a given orientation tensor.
+    Tensor(AngularGaussian<D>),
 }
 
 fn weights_of(weights: impl IntoIterator<Item = f64>) -> Result<Weights> {
@@ -49,6 +52,7 @@ impl<const D: usize> DirectionLaw<D> {
             Self::Uniform => direction(random),
             Self::About(axes, weights, spread) => scatter(axes[weights.draw(random)], *spread, random),
             Self::Fitted(histogram, weights) => histogram.draw_in(weights.draw(random), random),
+            Self::Tensor(law) => law.draw(random),
         }
     }
 
@@ -59,7 +63,7 @@ impl<const D: usize> DirectionLaw<D> {
             Self::About(axes, weights, spread) if *spread < LEAST_SPREAD => {
                 axes.iter().enumerate().map(|(k, &u)| weights.share(k) * window.entry_measure(u)).sum()
             }
-            Self::About(..) | Self::Fitted(..) => {
+            Self::About(..) | Self::Fitted(..) | Self::Tensor(_) => {
                 let random = &mut stream(0, 0);
                 (0..SAMPLE).map(|_| window.entry_measure(self.draw(random))).sum::<f64>() / f64::from(SAMPLE)
             }

@@ -7,6 +7,7 @@ mod histogram;
 mod length;
 mod rose;
 pub mod smooth;
+mod tensor;
 
 pub use density::{
     check_visible, default_bandwidth, fit_loglinear, Density, Fit, Form, KernelTrend, LocalDirections, Nodes,
@@ -16,3 +17,4 @@ pub use direction::{representatives, scatter, DirectionLaw};
 pub use histogram::Histogram;
 pub use length::{Family, LengthLaw, Parametric, Side};
 pub use rose::rose;
+pub use tensor::{mean_tensor, AngularGaussian, Tensor};

@@ -3,8 +3,10 @@
 mod contacts;
 mod field;
 mod formulae;
+mod fractures;
 mod germ_grain;
 mod hitting;
+mod packing;
 mod points;
 mod rods;
 mod shape;
@@ -13,8 +15,10 @@ mod stit;
 
 pub(crate) use contacts::{Capsule, Contacts, Touch};
 pub use formulae::SecondOrder;
+pub use fractures::{Age, Fractures, Grown, Trace};
 pub use germ_grain::{Dependence, GermGrain};
 pub(crate) use hitting::shows;
+pub use packing::{Bounds, Content, Packed, Packing};
 pub use points::PointModel;
 pub use rods::Rods;
 pub use shape::Shape;

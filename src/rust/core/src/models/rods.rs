@@ -14,7 +14,8 @@ use rand::Rng;
 const MOST_TRIES: usize = 20_000;
 
 /// Random sequential packing. A rod that finds its place taken tries others, ever further off, and keeps its
-/// length and direction. So the intensity and both laws are the given ones.
+/// length and direction. So the intensity and both laws are the given ones, as long as there is ample room: crowded
+/// rods drift to the loose edge of the packing. [`Packing`](super::Packing) takes over before that.
 #[derive(Debug, Clone)]
 pub struct Rods<const D: usize> {
     /// The number of rods per unit area or volume.
