@@ -11,7 +11,7 @@ FEATURES = $(shell PATH="$(PATH)" rustc --version | awk -F'[ .]' '$$3 >= 89 { pr
 
 .PHONY: demo install check check-rust check-package check-current check-oldest-rust check-arm check-slurm
 .PHONY: check-package-current check-targets check-faults lint test document dist check-installs bench studies site
-.PHONY: tracer clean
+.PHONY: tracer check-exports clean
 .NOTPARALLEL:
 
 demo: install
@@ -57,6 +57,11 @@ check-arm:
 check-slurm: install
 	sh tools/setup.sh slurm
 	sh tools/with-slurm.sh Rscript tools/check-slurm.R
+
+check-exports: install
+	python3 -m venv build/clients
+	build/clients/bin/pip install --quiet numpy gmsh SimpleITK pynrrd tifffile
+	Rscript tools/check-exports.R build/clients/bin/python
 
 check-faults: install
 	Rscript tools/plant-faults.R

@@ -41,8 +41,8 @@ reference:
   - title: Points
     contents: [Kpoints, Fpole, pole_order, plot.pole_order, pole_test]
   - title: Models
-    contents: [point-models, segment_model, rod_model, line_model, length_law, direction_law, simulate.core_model,
-      model-parameters, model_K]
+    contents: [fit_model, fitted_model-methods, point-models, segment_model, rod_model, network_model, line_model,
+      length_law, direction_law, simulate.core_model, model-parameters, model_K, write_volume, solver-files]
   - title: Images and volumes
     contents: [read_image, digitise_fibres, length_density, pcfimage, image_test, read_volume, open_volume, scan-files,
       plot.fibre_volume, trace_fibres, teach_tracer]
@@ -50,7 +50,7 @@ reference:
 articles:
   - title: By task
     navbar: By task
-    contents: [fibrestat, fractures, concrete, neurons, specimens]
+    contents: [fibrestat, fractures, concrete, neurons, specimens, twins]
   - title: By method
     navbar: By method
     contents: [lengths, comparing, shapes, poles, images, pictures, large-jobs, validation]

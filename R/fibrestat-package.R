@@ -34,8 +34,9 @@
 #' | How much crack length is in this image, and how is it arranged? | [length_density()], [pcfimage()] |
 #' | Do the cracks in this image stop at older ones, or cross like random lines? | [image_test()] |
 #' | How do I simulate a pattern? | [segment_model()], [rod_model()], [line_model()], [poisson_model()] |
+#' | Which model looks like my specimen? | [fit_model()], [network_model()] |
 #' | What should a model's K be? | [model_K()] |
-#' | How do I get fibres out again? | [write_fibres()], [fibres-convert] |
+#' | How do I get fibres out again? | [write_fibres()], [fibres-convert], [write_volume()], [solver-files] |
 #'
 #' @section What holds for every function:
 #' * [set.seed()] fixes the result. On one kind of processor, the number of threads or cluster workers changes

@@ -26,7 +26,8 @@
 #'
 #' @inheritParams fibre_lengths
 #' @param file The name of the file.
-#' @param format `"csv"`, `"vtk"`, `"gpkg"`, `"geojson"`, `"shp"`, `"swc"` or `"tck"`. By default the ending.
+#' @param format `"csv"`, `"vtk"`, `"gpkg"`, `"geojson"`, `"shp"`, `"swc"` or `"tck"`; or one of the
+#'   [solver-files], `"cylinders"`, `"porepy"` and `"gmsh"`. By default the ending.
 #' @return `file`, invisibly.
 #' @seealso [read_fibres()]
 #' @examples
@@ -39,10 +40,11 @@
 write_fibres <- function(X, file, format = NULL) {
   X <- as_fibres(X)
   target <- path.expand(check_text(file))
-  formats <- c("csv", "vtk", names(gis_drivers), "swc", "tck")
-  format <- if (is.null(format)) file_ending(target) else check_choice(format, formats)
+  formats <- c("csv", "vtk", names(gis_drivers), "swc", "tck", solver_formats)
+  format <- if (is.null(format)) sub("^geo$", "gmsh", file_ending(target)) else check_choice(format, formats)
   about_file(file, "write", {
-    if (!format %in% formats) abort("its name must end in ", toString(paste0(".", formats)), ". Or give `format`.")
+    known <- toString(paste0(".", c(setdiff(formats, solver_formats), "geo")))
+    if (!format %in% formats) abort("its name must end in ", known, ". Or give `format`.")
     check_writable(target, format)
     endings <- c(format, if (format == "shp") c(shapefile_endings, toupper(shapefile_endings)))
     files <- c(target, if (format == "shp") sibling(target, endings[-1]))
@@ -56,6 +58,9 @@ write_fibres <- function(X, file, format = NULL) {
 shapefile_endings <- c("shx", "dbf", "prj", "cpg", "fibrestat", "qix", "sbn", "sbx", "qpj")
 
 write_draft <- function(X, path, format, gzip) {
+  if (format %in% solver_formats) {
+    return(write_whole(solver_lines(X, format), path))
+  }
   if (format %in% c("swc", "tck")) {
     return(write_whole(if (format == "swc") swc_lines(X) else tck_bytes(X), path))
   }

@@ -37,7 +37,7 @@ digitise_fibres <- function(X, pixel, rule = c("covering", "thin"), width = NULL
     X$vertices <- sweep(X$vertices, 2, corner)
     values <- core(rs_image_scan(X, list(size = size, side = side), pen, new_job("Digitising")))
     dim(values) <- unname(size)
-    return(new_volume(values, side, corner, unitname(X)))
+    return(as_drawn(new_volume(values, side, corner, unitname(X)), noise))
   }
   if (noise > 0) abort("`noise` is for volumes: an image in 2D is binary.")
   Z <- pixel_image(matrix(FALSE, size[2], size[1]), box_window(rbind(corner, corner + size * side), unitname(X)))

@@ -76,6 +76,7 @@ print.envelope_test <- function(x, ...) {
     } else {
       describe_departures(x, cells)
     },
+    x[["abutting"]],
     x[["above_scale"]]
   )
   cat(strwrap(lines, exdent = 2), sep = "\n")

@@ -102,7 +102,7 @@ test_pattern <- function(X, fun, args, model, nsim, level, alternative, transfor
     model <- chosen_model(model, NULL, X, fun, args, frame)
     args <- description(fun)$for_test(X, args, model)
     observed <- observed_summary(fun, X, args, model)
-    curves <- simulated_curves(X, observed, fun, args, model, nsim, "Testing")
+    curves <- tested_curves(model, X, observed, fun, args, nsim)
     cautions <- if (is_local(model)) local_cautions(model, summary_cells(observed)$r)
   })
   tested <- transformed(observed, curves$values, transform, frame)
@@ -117,6 +117,7 @@ test_pattern <- function(X, fun, args, model, nsim, level, alternative, transfor
     result[c("scale", "above_scale")] <- list(model$plan$scale, above_scale(X, model))
     result$thin <- is.null(model$diameter) && window_dim(model$window) == 3
   }
+  result$abutting <- abutting_note(X, model)
   result
 }
 

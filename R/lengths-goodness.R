@@ -18,7 +18,7 @@
 #' independent and lengths to be exact. It rejects too often if lengths are rounded to a few values, and where
 #' neighbours have like lengths, which brings a warning.
 #'
-#' @param fit A result of [fit_lengths()].
+#' @param fit A result of [fit_lengths()]; or of [fit_model()], for which see [fitted_model-methods].
 #' @param nsim The number of simulations.
 #' @param family One of the families that were fitted; by default that with the least AIC.
 #' @inheritParams length_cdf
@@ -39,6 +39,9 @@
 #' head(as.data.frame(test))
 #' @export
 goodness_test <- function(fit, nsim = 199, family = NULL, seed = NULL) {
+  if (inherits(fit, "fibrestat_model")) {
+    return(model_goodness(fit, nsim, family, seed))
+  }
   if (!inherits(fit, "length_fit")) {
     remedy <- if (inherits(fit, "length_sets")) " Test one set at a time, as in lapply(fit, goodness_test)."
     abort("`fit` must be a result of fit_lengths(), not ", describe(fit), ".", remedy)

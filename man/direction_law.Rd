@@ -10,7 +10,8 @@ direction_law(
   axis = NULL,
   spread = NULL,
   weights = NULL,
-  from = NULL
+  from = NULL,
+  tensor = NULL
 )
 
 gaussian_field(scale, ties = c("both", "length", "direction"))
@@ -27,6 +28,9 @@ radians. By default 0.1 for \code{"concentrated"}, and otherwise 0.}
 \item{weights}{The relative frequency of each axis. By default they are equal.}
 
 \item{from}{A pattern of fibres.}
+
+\item{tensor}{A symmetric 2 by 2 or 3 by 3 matrix with a trace of 1, its diagonal alone, or a result of
+\code{\link[=orientation_tensor]{orientation_tensor()}}. \code{family} may then be left out.}
 
 \item{scale}{The distance at which the field's correlation has fallen to \eqn{1/e}.}
 
@@ -46,6 +50,8 @@ in place of a law, and a result of \code{\link[=fit_density]{fit_density()}} for
 \item \code{"concentrated"}: scattered about one or more axes, as fracture sets are. The scatter follows von
 Mises' law (Fisher's in 3D), with concentration \code{1 / spread^2}.
 \item \code{"resampled"}: the end-to-end directions of the pieces of an observed pattern.
+\item \code{"tensor"}: the law that has a given \link[=orientation_tensor]{orientation tensor}, as mould-flow programs report it.
+It is the angular central Gaussian, which is what a flow makes of uniform directions.
 }
 
 The law is that of a typical fibre, and is independent of its length.
@@ -65,6 +71,8 @@ correlation; their joint law is close to normal.
 \examples{
 sets <- direction_law("concentrated", axis = c(0, pi / 3), spread = 0.05, weights = c(2, 1))
 plot(simulate(segment_model(200, 0.2, sets))[[1]])
+
+direction_law("tensor", tensor = diag(c(0.78, 0.19, 0.03)))
 
 aligned <- segment_model(600, 0.06, field = gaussian_field(0.5, "direction"))
 plot(simulate(aligned)[[1]])

@@ -2,9 +2,9 @@
 % Please edit documentation in R/base-summary.R, R/compare-summary.R,
 %   R/describe-summary.R, R/diagnose-summary.R, R/fv-summary.R,
 %   R/grains-summary.R, R/inference-summary.R, R/laws-summary.R,
-%   R/lengths-summary.R, R/models-summary.R, R/points-summary.R,
-%   R/scans-summary.R, R/specimens-summary.R, R/surfaces-summary.R,
-%   R/window-summary.R
+%   R/lengths-summary.R, R/models-network.R, R/models-summary.R,
+%   R/points-summary.R, R/scans-summary.R, R/specimens-summary.R,
+%   R/surfaces-summary.R, R/window-summary.R
 \name{fibrestat-summary}
 \alias{fibrestat-summary}
 \alias{print.summary.fibrestat}
@@ -26,6 +26,7 @@
 \alias{summary.length_fit}
 \alias{summary.length_sets}
 \alias{summary.goodness_test}
+\alias{summary.network_model}
 \alias{summary.fibrestat_model}
 \alias{summary.Fpole}
 \alias{summary.pole_order}
@@ -74,6 +75,8 @@
 \method{summary}{length_sets}(object, ...)
 
 \method{summary}{goodness_test}(object, ...)
+
+\method{summary}{network_model}(object, ...)
 
 \method{summary}{fibrestat_model}(object, ...)
 

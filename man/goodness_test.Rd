@@ -13,7 +13,7 @@ goodness_test(fit, nsim = 199, family = NULL, seed = NULL)
 \method{plot}{goodness_test}(x, type = c("both", "lengths", "misfit"), ...)
 }
 \arguments{
-\item{fit}{A result of \code{\link[=fit_lengths]{fit_lengths()}}.}
+\item{fit}{A result of \code{\link[=fit_lengths]{fit_lengths()}}; or of \code{\link[=fit_model]{fit_model()}}, for which see \link{fitted_model-methods}.}
 
 \item{nsim}{The number of simulations.}
 

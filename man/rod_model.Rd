@@ -4,34 +4,84 @@
 \alias{rod_model}
 \title{Rods that cannot overlap}
 \usage{
-rod_model(intensity, length, diameter, direction = "uniform")
+rod_model(
+  intensity,
+  length,
+  diameter,
+  direction = "uniform",
+  fraction = NULL,
+  walls = FALSE
+)
 }
 \arguments{
 \item{intensity}{The number of rods per unit area or volume.}
 
 \item{length}{The arc length: a \code{\link[=length_law]{length_law()}}, a number, or a result of \code{\link[=fit_lengths]{fit_lengths()}} or \code{\link[=length_cdf]{length_cdf()}}.}
 
-\item{diameter}{The diameter. The ends of a rod are rounded.}
+\item{diameter}{The diameter, or a \code{\link[=length_law]{length_law()}} of diameters, which are then independent of the lengths. For
+keeping rods apart their ends are rounded, and reach half a diameter beyond \code{length}.}
 
 \item{direction}{A \code{\link[=direction_law]{direction_law()}}, \code{"uniform"}, \code{"axes"}, or a result of \code{\link[=fit_density]{fit_density()}}.}
+
+\item{fraction}{In place of \code{intensity}: the share of the volume or area that the rods fill, as cylinders with flat
+ends.}
+
+\item{walls}{Whether the window is a mould, inside which every rod must lie.}
 }
 \value{
 A model, for \link[=simulate.core_model]{simulate()} and \code{\link[=envelope_test]{envelope_test()}}. Its patterns have the mark
 \code{diameter}, which \code{\link[=null_model]{null_model()}} respects.
 }
 \description{
-Straight rods of one diameter, such as steel or glass fibres, put down one after another. A rod that would
-overlap an earlier one tries other places nearby, and keeps its length and direction. So the intensity and both laws
-are the given ones, and no two axes come closer than \code{diameter}. It works in 2D and 3D.
+Straight rods, such as steel or glass fibres, at any content up to that of a random close packing. No two axes come
+closer than the mean of their diameters. It works in 2D and 3D, in any window, and in a periodic cell.
 }
 \details{
-Packing of this kind jams early, and then the simulation stops with an error. For rods of uniform direction that
-happens when they fill a share of space of about three times their diameter over their length. Aligned rods pack
-more densely. Rods are put down in a margin around the window too, which all but one in 10,000 of the lengths
-respect.
+Where there is ample room, a rod that would overlap another takes a new place. Otherwise all are put down at once
+and pushed apart, which also turns them a little. Many then lie within 2\% of a diameter of each other, so for a
+mesher that needs gaps, pack thicker rods than you export.
 }
+\section{How much can be packed}{
+
+Rods of uniform direction jam when they fill about 5 times their diameter over their length: a quarter of the space
+at 20 diameters. Aligned rods pack more densely. A content that cannot be had is refused, and the error names one
+that can.
+}
+
+\section{What is met exactly}{
+\tabular{lll}{
+   Window \tab Content \tab Tensor \cr
+   Periodic, with \code{simulate(periodic = TRUE)} \tab to the nearest rod \tab to 0.002 \cr
+   With \code{walls} \tab to the nearest rod \tab to 0.002, if the law is \code{"tensor"} \cr
+   Open, so that it cuts the rods \tab on average \tab to 0.002 in the window, if the law is \code{"tensor"} \cr
+}
+
+
+A tensor is weighted by length. It is left to chance if there are fewer than 8 rods, or fewer than 32 in an open
+window. Walls turn the rods beside them, so they change any other law. Laws other than \code{"uniform"} and \code{"tensor"}
+keep their form: a rod turns by about half their \code{spread} at most, or by 0.1 if the law was read from data. Their
+rods therefore jam sooner.
+
+A periodic pattern holds, whole, each copy of a rod that reaches into the cell, if only with its side. The mark \code{rod}
+names the rod of which it is a copy.
+}
+
 \examples{
 X <- simulate(rod_model(3, 1, diameter = 0.1), seed = 1, window = square(8))[[1]]
 plot(X)
 envelope_test(X, nsim = 39, model = null_model(X, diameter = 0), seed = 1)
+
+# A periodic cell of a moulded composite.
+flow <- direction_law("tensor", tensor = diag(c(0.78, 0.19, 0.03)))
+moulding <- rod_model(length = 20, diameter = 1, direction = flow, fraction = 0.17)
+cell <- simulate(moulding, seed = 1, window = box3(c(0, 30)), periodic = TRUE)[[1]]
+intensity(cell) * pi / 4
+}
+\references{
+Philipse (1996), The random contact equation and its implications for (colloidal) rods in packings,
+suspensions, and anisotropic powders. Schneider (2017), The sequential addition and migration method to generate
+representative volume elements for the homogenization of short fiber reinforced plastics.
+}
+\seealso{
+\code{\link[=fit_model]{fit_model()}} for the rods of a specimen; \code{\link[=write_volume]{write_volume()}} and \link{solver-files} to export them.
 }

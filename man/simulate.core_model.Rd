@@ -11,7 +11,8 @@
   window = NULL,
   cells = FALSE,
   oriented = NULL,
-  ...
+  ...,
+  periodic = FALSE
 )
 }
 \arguments{
@@ -22,8 +23,8 @@
 \item{seed}{A seed for this call alone, as for \code{\link[=set.seed]{set.seed()}}. By default R's generator is used as it stands.}
 
 \item{window}{An \code{owin} or a \code{box3}, or anything else that \code{\link[=as_fibres]{as_fibres()}} takes as a window. By default
-the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density, has
-the window of its data, and its patterns have their coordinate system.}
+the unit square, or the unit cube if the model is in 3D. A null model, or one made from a fitted density or by
+\code{\link[=fit_model]{fit_model()}}, has the window of its data, and its patterns have their coordinate system.}
 
 \item{cells}{For a \code{\link[=stit_model]{stit_model()}}, whether to return the cells in place of the segments. One seed gives
 the same tessellation either way.}
@@ -31,6 +32,8 @@ the same tessellation either way.}
 \item{oriented}{Whether the fibres have a sense, as in \code{\link[=as_fibres]{as_fibres()}}.}
 
 \item{...}{Not used.}
+
+\item{periodic}{For a \code{\link[=rod_model]{rod_model()}} in a rectangle or a box: whether that is a periodic cell.}
 }
 \value{
 A list of \code{nsim} patterns, of class \code{fibres}, \code{ppp} or \code{pp3}; for cells, of class \code{tess}.

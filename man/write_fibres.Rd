@@ -11,7 +11,8 @@ write_fibres(X, file, format = NULL)
 
 \item{file}{The name of the file.}
 
-\item{format}{\code{"csv"}, \code{"vtk"}, \code{"gpkg"}, \code{"geojson"}, \code{"shp"}, \code{"swc"} or \code{"tck"}. By default the ending.}
+\item{format}{\code{"csv"}, \code{"vtk"}, \code{"gpkg"}, \code{"geojson"}, \code{"shp"}, \code{"swc"} or \code{"tck"}; or one of the
+\link{solver-files}, \code{"cylinders"}, \code{"porepy"} and \code{"gmsh"}. By default the ending.}
 }
 \value{
 \code{file}, invisibly.

@@ -15,7 +15,8 @@ use fibrestat_core::{Job, Result};
 #[extendr]
 fn rs_network_tallies(task: Robj, indices: &[f64], job: Robj) -> Robj {
     respond(|| {
-        let (model, window) = (fractures::<2>(&field(&task, "spec")?)?, window_from(&field(&task, "frame")?)?);
+        let (model, window) =
+            (fractures::<2>(&field(&task, "spec")?)?, window_from(&field(&task, "frame")?)?);
         let check = |job: &Job| check_size::<2>(model.size(&window), job);
         let tallies = draw_each((&task, indices, &job), check, |random, job| {
             Ok(Tally::new(&model.grow(&window, random, job)?, model.sets.len(), &window))
@@ -62,7 +63,8 @@ fn rs_spacing(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         let (empty, overlaps) = run(job, |job| {
             let pieces = clip(&fibres, &window, job)?.fibres;
             let tree = SegmentTree::new(&pieces, job)?;
-            let overlaps = if diameters.is_empty() { 0 } else { deep_overlaps(&pieces, &tree, &diameters, job)? };
+            let overlaps =
+                if diameters.is_empty() { 0 } else { deep_overlaps(&pieces, &tree, &diameters, job)? };
             Ok((empty_space(&tree, &window, &r, job)?, overlaps))
         })?;
         Ok(list!(empty = empty, overlaps = overlaps as f64).into())

@@ -21,6 +21,7 @@ mod convert;
 mod currents;
 mod describe;
 mod diagnose;
+mod fitting;
 mod formats;
 mod geometry;
 mod grains;
@@ -49,6 +50,7 @@ extendr_module! {
     use describe;
     use network;
     use diagnose;
+    use fitting;
     use formats;
     use geometry;
     use grains;

@@ -10,6 +10,7 @@ pub mod currents;
 pub mod describe;
 pub mod diagnose;
 pub mod error;
+pub mod fitting;
 pub mod formats;
 mod fourier;
 pub mod geometry;

@@ -22,7 +22,7 @@ const FLOORS: [&[&str]; 7] = [
         "describe",
         "diagnose",
     ],
-    &["inference", "measures"],
+    &["inference", "measures", "fitting"],
 ];
 
 fn floor(module: &str) -> Option<usize> {

@@ -17,7 +17,8 @@ pub fn draw_each<T: Send>(
     check: impl FnOnce(&Job) -> Result<()> + Send,
     draw: impl Fn(&mut Random, &Job) -> Result<T> + Send + Sync,
 ) -> Result<Vec<T>> {
-    let (seed, indices) = (task.number("seed")? as u64, indices.iter().map(|&k| k as u64).collect::<Vec<_>>());
+    let (seed, indices) =
+        (task.number("seed")? as u64, indices.iter().map(|&k| k as u64).collect::<Vec<_>>());
     run(job, |job| {
         check(job)?;
         match indices[..] {
@@ -45,8 +46,11 @@ fn rs_simulate_marked(task: Robj, indices: &[f64], job: Robj) -> Robj {
         }
         let model = fractures(&spec)?;
         let check = |job: &Job| check_size::<D>(held * model.size(&window), job);
-        let drawn = draw_each(call, check, |random, job| Ok(model.grow(&window, random, job)?.shown(&window)))?;
-        let one = |(fibres, sets): (Fibres<D>, Vec<usize>)| list!(geometry = fibres_to(&fibres), set = indices_to(sets));
+        let drawn =
+            draw_each(call, check, |random, job| Ok(model.grow(&window, random, job)?.shown(&window)))?;
+        let one = |(fibres, sets): (Fibres<D>, Vec<usize>)| {
+            list!(geometry = fibres_to(&fibres), set = indices_to(sets))
+        };
         Ok(List::from_values(drawn.into_iter().map(one)).into())
     }
     respond(|| by_dimension!(task.count("dim")?, body(&task, indices, &job)))

@@ -5,7 +5,8 @@ use crate::laws::{direction_law_from, length_law_from, local_directions_from, ta
 use extendr_api::prelude::*;
 use fibrestat_core::laws::{DirectionLaw, LengthLaw};
 use fibrestat_core::models::{
-    Age, Bounds, Content, Dependence, FibreModel, Fractures, GermGrain, Packing, PointModel, SecondOrder, Shape, Simulator, Steered,
+    Age, Bounds, Content, Dependence, FibreModel, Fractures, GermGrain, Packing, PointModel, SecondOrder,
+    Shape, Simulator, Steered,
 };
 use fibrestat_core::{Error, Result};
 

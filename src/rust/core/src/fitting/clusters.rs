@@ -39,7 +39,8 @@ impl PairTable {
         seed: Option<u64>,
         job: &Job,
     ) -> Result<Self> {
-        let paths: Vec<_> = fibres.parts().filter_map(|(_, path)| Some((path, chord_direction(path)?))).collect();
+        let paths: Vec<_> =
+            fibres.parts().filter_map(|(_, path)| Some((path, chord_direction(path)?))).collect();
         let centres: Vec<Point<D>> = paths.iter().map(|(path, _)| centre_of_mass([*path])).collect();
         let angle_band = |i: usize, j: usize| band(angles, angle_between(paths[i].1, paths[j].1, false));
         let count = |centres: &[Point<D>], by_angle: bool| {
@@ -48,7 +49,14 @@ impl PairTable {
                 let column = if by_angle { angle_band(pair.i, pair.j) } else { 0 };
                 sums[band(distances, pair.distance) + distances.len() * column] += 1.0;
             };
-            fold_pairs(centres, distances[distances.len() - 1], &job.nested(), || vec![0.0; cells], visit, add_sums)
+            fold_pairs(
+                centres,
+                distances[distances.len() - 1],
+                &job.nested(),
+                || vec![0.0; cells],
+                visit,
+                add_sums,
+            )
         };
         let mut table = Self {
             seen: count(&centres, true)?,
@@ -60,9 +68,10 @@ impl PairTable {
         let rounds = RELOCATIONS.div_ceil(n.max(1)).clamp(2, 200);
         job.begin(rounds);
         for _ in 0..rounds {
-            let moved = paths.iter().zip(&centres).map(|((path, _), &centre)| {
-                job.check().map(|()| relocated(path, centre, window, random))
-            });
+            let moved = paths
+                .iter()
+                .zip(&centres)
+                .map(|((path, _), &centre)| job.check().map(|()| relocated(path, centre, window, random)));
             let pairs = count(&moved.collect::<Result<Vec<_>>>()?, false)?;
             add_sums(&mut table.chance, pairs.into_iter().map(|sum| sum / rounds as f64).collect());
             job.advance(1)?;
@@ -76,7 +85,12 @@ impl PairTable {
 }
 
 /// A uniform place for the centre at which the chord is uncut. A fibre that barely fits stays.
-fn relocated<const D: usize>(path: &[Point<D>], centre: Point<D>, window: &Window<D>, random: &mut Random) -> Point<D> {
+fn relocated<const D: usize>(
+    path: &[Point<D>],
+    centre: Point<D>,
+    window: &Window<D>,
+    random: &mut Random,
+) -> Point<D> {
     let (frame, mut inside) = (window.frame(), Vec::new());
     let fits = |place: &Point<D>| {
         let [a, b] = [path[0], path[path.len() - 1]].map(|end| add(sub(end, centre), *place));

@@ -21,7 +21,8 @@ impl Tally {
     /// The tally of a network of so many `sets`.
     pub fn new<const D: usize>(grown: &Grown<D>, sets: usize, window: &Window<D>) -> Self {
         let crossings = grown.crossings.iter().filter(|&&p| window.contains(p)).count() as f64;
-        let mut tally = Self { sets: vec![[0.0; 3]; sets], abutments: vec![0.0; sets * sets], shorter: 0.0, crossings };
+        let mut tally =
+            Self { sets: vec![[0.0; 3]; sets], abutments: vec![0.0; sets * sets], shorter: 0.0, crossings };
         let (frame, mut visible, mut inside) = (window.frame(), vec![0.0; grown.traces.len()], Vec::new());
         for (k, trace) in grown.traces.iter().enumerate() {
             let [a, b] = trace.ends;

@@ -44,7 +44,9 @@ fn the_pairs_are_those_of_a_double_loop_and_chance_gives_as_many_to_independent_
     let (window, job) = (cube::<2>(10.0), Job::default());
     let all = segments(8.0, 1.0).simulate(&window, &mut stream(2, 0), &job).unwrap();
     let mut uncut = Fibres::default();
-    all.parts().filter(|(_, path)| path.iter().all(|&p| window.contains(p))).for_each(|(_, path)| uncut.push(path));
+    all.parts()
+        .filter(|(_, path)| path.iter().all(|&p| window.contains(p)))
+        .for_each(|(_, path)| uncut.push(path));
     let table = PairTable::new(&uncut, &window, [&[0.5, 2.0], &[0.5, 1.6]], Some(1), &job).unwrap();
     let middles: Vec<_> = uncut.edges().map(|(_, a, b)| [0, 1].map(|k| 0.5 * (a[k] + b[k]))).collect();
     let close = (0..middles.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
@@ -67,14 +69,19 @@ fn the_parents_of_directions_about_one_axis_lie_along_it() {
 fn empty_space_and_overlaps_are_those_of_plain_sums() {
     let (job, mut line) = (Job::default(), Fibres::default());
     line.push(&[[0.0, 0.0], [0.0, 10.0]]);
-    let shares = empty_space(&SegmentTree::new(&line, &job).unwrap(), &cube(10.0), &[1.0, 7.5], &job).unwrap();
+    let shares =
+        empty_space(&SegmentTree::new(&line, &job).unwrap(), &cube(10.0), &[1.0, 7.5], &job).unwrap();
     assert!((shares[0] - 0.9).abs() < 1e-9 && (shares[1] - 0.25).abs() < 1e-9);
     let fibres = random_walks::<3>(&mut stream(4, 0), 150, 5.0, 1, 2.0);
     let diameters: Vec<f64> = (0..150).map(|k| 0.1 + 0.2 * f64::from(k % 3)).collect();
     let deep = |&(i, a, b): &(usize, _, _), &(j, c, d): &(usize, _, _)| {
         i < j && segment_distance([a, b], [c, d]) < 0.25 * (diameters[i] + diameters[j])
     };
-    let wanted: usize = fibres.edges().map(|own| fibres.edges().filter(|other| deep(&own, other)).count()).sum();
+    let wanted: usize =
+        fibres.edges().map(|own| fibres.edges().filter(|other| deep(&own, other)).count()).sum();
     assert!(wanted > 10);
-    assert_eq!(deep_overlaps(&fibres, &SegmentTree::new(&fibres, &job).unwrap(), &diameters, &job).unwrap(), wanted);
+    assert_eq!(
+        deep_overlaps(&fibres, &SegmentTree::new(&fibres, &job).unwrap(), &diameters, &job).unwrap(),
+        wanted
+    );
 }

@@ -126,13 +126,16 @@ impl<const D: usize> Fractures<D> {
             }));
             meetings.sort_by(|x, y| x.0.abs().total_cmp(&y.0.abs()));
             for (end, side) in [-1.0, 1.0].into_iter().enumerate() {
-                let ahead = meetings.iter().map(|&(at, other)| (side * at, other)).filter(|found| found.0 > 0.0);
+                let ahead =
+                    meetings.iter().map(|&(at, other)| (side * at, other)).filter(|found| found.0 > 0.0);
                 let mut takes = |chances: &[f64], other: u32| {
                     random.random::<f64>() < chances[set + self.sets.len() * grown.traces[other as usize].set]
                 };
-                let stop = ahead.clone().take_while(|found| found.0 < 1.0).find(|found| takes(&self.abut, found.1));
+                let stop =
+                    ahead.clone().take_while(|found| found.0 < 1.0).find(|found| takes(&self.abut, found.1));
                 let stop = stop.or_else(|| {
-                    let nearest = ahead.clone().min_by(|x, y| (x.0 - 1.0).abs().total_cmp(&(y.0 - 1.0).abs()));
+                    let nearest =
+                        ahead.clone().min_by(|x, y| (x.0 - 1.0).abs().total_cmp(&(y.0 - 1.0).abs()));
                     nearest.filter(|found| found.0 < 2.0 && takes(&self.snap, found.1))
                 });
                 let reach = stop.map_or(1.0, |found| found.0);
@@ -156,7 +159,8 @@ fn meeting<const D: usize>(middle: Point<D>, half: Point<D>, [a, b]: [Point<D>; 
 
 impl<const D: usize> Simulator<D> for Fractures<D> {
     fn size(&self, window: &Window<D>) -> f64 {
-        self.ground(window).map_or(f64::INFINITY, |ground| self.sets.iter().map(|set| 2.0 * set.size(&ground)).sum())
+        self.ground(window)
+            .map_or(f64::INFINITY, |ground| self.sets.iter().map(|set| 2.0 * set.size(&ground)).sum())
     }
 
     fn draw(&self, window: &Window<D>, random: &mut Random, job: &Job) -> Result<Fibres<D>> {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use std::array::from_fn;
 
 /// Rods are pushed as if they were this much thicker, so that they come clear in a finite number of steps.
-pub const SWELLING: f64 = 0.02;
+pub const SWELLING: f64 = 0.04;
 /// How nearly a tensor is held.
 const TENSOR_SLACK: f64 = 0.002;
 /// Half a rod's length over its radius of gyration.
@@ -66,10 +66,13 @@ impl<const D: usize> System<'_, D> {
         let mut strain = Strain { slope: vec![[0.0; D]; state.len()], held: true, ..Strain::default() };
         self.add_overlaps(&mut strain);
         self.add_springs(&mut strain);
-        for ((rod, own), slope) in self.rods.iter().zip(state.chunks_exact(2)).zip(strain.slope.chunks_exact_mut(2)) {
+        for ((rod, own), slope) in
+            self.rods.iter().zip(state.chunks_exact(2)).zip(strain.slope.chunks_exact_mut(2))
+        {
             let squared = dot(rod.half, rod.half);
             let across = advance(slope[1], rod.half, -dot(slope[1], rod.half) / squared);
-            slope[1] = scale(across, if self.turn > 0.0 { (squared / dot(own[1], own[1])).sqrt() } else { 0.0 });
+            slope[1] =
+                scale(across, if self.turn > 0.0 { (squared / dot(own[1], own[1])).sqrt() } else { 0.0 });
         }
         strain
     }
@@ -119,16 +122,20 @@ impl<const D: usize> System<'_, D> {
             strain.held &= error.as_flattened().iter().all(|term| term.abs() < TENSOR_SLACK);
             // This makes the spring about as stiff as one contact.
             let total: f64 = weights.iter().sum();
-            let give: f64 = self.rods.iter().zip(weights).map(|(rod, w)| w * w / dot(rod.half, rod.half)).sum();
+            let give: f64 =
+                self.rods.iter().zip(weights).map(|(rod, w)| w * w / dot(rod.half, rod.half)).sum();
             let stiffness = 0.5 * total * total / give;
             strain.energy += 0.5 * stiffness * error.iter().map(|&row| dot(row, row)).sum::<f64>();
-            for ((rod, weight), slope) in self.rods.iter().zip(weights).zip(strain.slope.chunks_exact_mut(2)) {
+            for ((rod, weight), slope) in self.rods.iter().zip(weights).zip(strain.slope.chunks_exact_mut(2))
+            {
                 let factor = 2.0 * stiffness * weight / (total * dot(rod.half, rod.half));
                 slope[1] = advance(slope[1], error.map(|row| dot(row, rod.half)), factor);
             }
         }
         if self.turn > 0.0 && self.turn.is_finite() {
-            for ((rod, &first), slope) in self.rods.iter().zip(&self.first_axes).zip(strain.slope.chunks_exact_mut(2)) {
+            for ((rod, &first), slope) in
+                self.rods.iter().zip(&self.first_axes).zip(strain.slope.chunks_exact_mut(2))
+            {
                 let arm = norm(rod.half);
                 let away = advance(rod.half, first, -arm);
                 let excess = norm(away) - self.turn * arm;

@@ -51,11 +51,17 @@ impl<const D: usize> Packing<D> {
 
     /// The error for rods that do not fit. It names a content, below the share `level` of theirs, that a trial has
     /// packed.
-    pub(super) fn refusal(&self, space: Space<D>, mut level: f64, mut outcome: Option<Outcome>, job: &Job) -> Error {
+    pub(super) fn refusal(
+        &self,
+        space: Space<D>,
+        mut level: f64,
+        mut outcome: Option<Outcome>,
+        job: &Job,
+    ) -> Error {
         for _ in 0..24 {
             match outcome {
                 Some(Outcome::Clear) => break,
-                Some(Outcome::Jammed(depth)) => level *= (1.0 - 1.5 * depth).clamp(0.6, 0.96),
+                Some(Outcome::Jammed(depth)) => level *= (0.96 - 1.2 * depth).max(0.6),
                 Some(Outcome::Unturned) => {
                     return Error::limit(
                         "The rods cannot be turned to the `tensor` in this window. Use a larger one, or another tensor.",

@@ -106,20 +106,27 @@ impl<const D: usize> Packing<D> {
     /// about 11 in space (Philipse 1996).
     pub fn crowding(&self) -> f64 {
         let random = &mut stream(0, 0);
-        let sine = |_| (1.0 - dot(self.direction.draw(random), self.direction.draw(random)).powi(2)).max(0.0).sqrt();
-        let (sine, l, d) = ((0..256).map(sine).sum::<f64>() / 256.0, self.length.mean(), self.diameter.mean());
+        let sine =
+            |_| (1.0 - dot(self.direction.draw(random), self.direction.draw(random)).powi(2)).max(0.0).sqrt();
+        let (sine, l, d) =
+            ((0..256).map(sine).sum::<f64>() / 256.0, self.length.mean(), self.diameter.mean());
         let sides = if D == 2 { l * l * sine + 4.0 * l * d } else { 2.0 * l * d * (l * sine + PI * d) };
         self.intensity() * (sides + ball_volume::<D>(d))
     }
 
     /// The same rods put down one after another, where that is sound.
     fn sequential(&self) -> Option<Rods<D>> {
-        let (Content::Intensity(intensity), [diameter, widest]) = (self.content, self.diameter.range()) else {
+        let (Content::Intensity(intensity), [diameter, widest]) = (self.content, self.diameter.range())
+        else {
             return None;
         };
         let plain = self.bounds == Bounds::Open && !matches!(self.direction, DirectionLaw::Tensor(_));
-        (plain && diameter == widest && self.crowding() <= settle::knob("SEQ", SEQUENTIAL_CROWDING))
-            .then(|| Rods { intensity, length: self.length.clone(), direction: self.direction.clone(), diameter })
+        (plain && diameter == widest && self.crowding() <= SEQUENTIAL_CROWDING).then(|| Rods {
+            intensity,
+            length: self.length.clone(),
+            direction: self.direction.clone(),
+            diameter,
+        })
     }
 
     fn space<'a>(&self, window: &'a Window<D>) -> Space<'a, D> {
@@ -142,7 +149,8 @@ impl<const D: usize> Packing<D> {
             return Ok((system, Outcome::Clear));
         }
         scatter(&mut system, random, job)?;
-        let reweigh = |system: &mut System<D>| view.into_iter().for_each(|view| self.hold_in_view(system, view));
+        let reweigh =
+            |system: &mut System<D>| view.into_iter().for_each(|view| self.hold_in_view(system, view));
         let outcome = settle(&mut system, reweigh, random, job)?;
         Ok((system, outcome))
     }
@@ -158,7 +166,9 @@ impl<const D: usize> Packing<D> {
             return Err(Error::input("A periodic cell must be a rectangle or a box. Give one as `window`."));
         }
         if !self.mean_volume().is_finite() {
-            return Err(Error::input("The rods have no finite mean volume. Give `diameter` an upper cut-off."));
+            return Err(Error::input(
+                "The rods have no finite mean volume. Give `diameter` an upper cut-off.",
+            ));
         }
         check_size::<D>(self.size(window), job)?;
         let space = self.space(window);
@@ -176,7 +186,8 @@ impl<const D: usize> Packing<D> {
             let periodic = self.bounds == Bounds::Periodic;
             let frame: Frame<D> = window.frame().grown(if periodic { rod.radius } else { 0.0 });
             system.space.copies(rod, &frame, |ends| {
-                if frame.clip(ends[0], ends[1], 0.0).is_some() && (periodic || shows(&ends, [0.0; D], window)) {
+                if frame.clip(ends[0], ends[1], 0.0).is_some() && (periodic || shows(&ends, [0.0; D], window))
+                {
                     packed.fibres.push(&ends);
                     packed.diameters.push(2.0 * rod.radius);
                     packed.rods.push(k);

@@ -49,7 +49,8 @@ pub fn contact<const D: usize>(a: &Rod<D>, b: &Rod<D>, reach: f64) -> Option<Con
     if D == 2 && gap < 1e-6 * reach {
         return Some(crossing(a, b, places));
     }
-    let across = || unit(resize(cross(resize(a.half), resize(b.half)))).unwrap_or(from_fn(|k| f64::from(k == 0)));
+    let across =
+        || unit(resize(cross(resize(a.half), resize(b.half)))).unwrap_or(from_fn(|k| f64::from(k == 0)));
     Some(Contact { places, gap, normal: if gap > 0.0 { scale(offset, 1.0 / gap) } else { across() } })
 }
 
@@ -98,7 +99,8 @@ pub fn neighbours<const D: usize>(
         let count = step_count(own.length(), longest) as u32;
         for number in 0..count {
             let middle = own.at((2.0 * f64::from(number) + 1.0) / f64::from(count) - 1.0);
-            let home = |k: usize| if space.walls.is_some() { 0 } else { -(middle[k] / sides[k]).floor() as i32 };
+            let home =
+                |k: usize| if space.walls.is_some() { 0 } else { -(middle[k] / sides[k]).floor() as i32 };
             let cells = from_fn(home);
             middles.push(add(middle, space.period(cells)));
             stretches.push(Stretch { rod, number, count, cells });
@@ -125,12 +127,15 @@ pub fn neighbours<const D: usize>(
         let cells = from_fn(|k| other.cells[k] - own.cells[k]);
         let (a, b) = (&rods[own.rod as usize], rods[other.rod as usize].shifted(space.period(cells)));
         let (places, offset) = nearest(a, &b);
-        if dot(offset, offset) < (a.radius + b.radius + skin).powi(2) && own.holds(places[0]) && other.holds(places[1])
+        if dot(offset, offset) < (a.radius + b.radius + skin).powi(2)
+            && own.holds(places[0])
+            && other.holds(places[1])
         {
             found.push(Neighbours { i: own.rod, j: other.rod, cells });
         }
     };
-    let mut found = fold_pairs(&middles, reach, &job.nested(), Vec::new, visit, |all, part| all.extend(part))?;
+    let mut found =
+        fold_pairs(&middles, reach, &job.nested(), Vec::new, visit, |all, part| all.extend(part))?;
     // Sums of forces then have one order, whatever the processor.
     found.sort_unstable();
     Ok(found)

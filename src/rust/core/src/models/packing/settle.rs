@@ -8,15 +8,16 @@ use crate::models::Contacts;
 use crate::random::Random;
 use crate::{Job, Result};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|x| x.parse().ok()).unwrap_or(default)
-}
-
-/// The steps after which the fall of the energy is judged.
-const ROUND: usize = 100;
-/// The most rounds, and the most of them that end with moving rods out of traps.
-const MOST_ROUNDS: usize = 150;
-const MOST_RESCUES: usize = 40;
+/// The work goes in rounds of so many steps, in which the rods are first shaken and then brought to rest.
+const ROUND: usize = 400;
+const SHAKEN: usize = 280;
+/// The momentum while they are shaken: in the first round, which is enough for most contents, and in later ones.
+const SHAKING: [f64; 2] = [0.98, 0.994];
+/// The momentum while they come to rest.
+const RESTING: f64 = 0.95;
+const MOST_ROUNDS: usize = 40;
+/// After a round, overlaps of this mean depth, in diameters, will never clear.
+const HOPELESS: f64 = 0.06;
 /// The places that a rod tries between walls.
 pub const TRIES: usize = 200;
 
@@ -48,7 +49,7 @@ impl Scales {
         // In the plane, rods that cross must move by a share of their spacing.
         let unit = if D == 2 { diameter.max(0.2 * stretch) } else { diameter };
         let shortest = system.space.frame.shortest_side();
-        Self { stride: knob("STRIDE", 0.5) * unit, skin: knob("SKIN", 1.5) * unit, stretch: stretch.min(shortest.max(unit)) }
+        Self { stride: 0.5 * unit, skin: 1.5 * unit, stretch: stretch.min(shortest.max(unit)) }
     }
 }
 
@@ -105,47 +106,51 @@ pub fn settle<const D: usize>(
     let is_clear = |descent: &Descent<D>| descent.strain.faults.is_empty() && descent.strain.held;
     let mut listed = relist(system)?;
     let mut descent = Descent::new(system);
-    let (first, mut before, mut rescues, mut shown) = (descent.strain.energy, f64::INFINITY, 0, 0);
-    let (drift, stall, trace) = (knob("DRIFT", 0.75), knob("STALL", 0.9), knob("TRACE", 0.0) > 0.0);
-    let mut lists = 0;
+    let (first, mut least, mut idle, mut shown) = (descent.strain.energy, f64::INFINITY, 0, 0);
+    let depth = |faults: &[(u32, f64)]| {
+        faults.iter().map(|fault| fault.1).sum::<f64>() / faults.len().max(count) as f64
+    };
     job.begin(100);
-    for step in 1..=ROUND * MOST_ROUNDS {
+    for step in 0..ROUND * MOST_ROUNDS {
         // The list may miss a few pairs meanwhile, since the rods count as clear only on a fresh one.
-        let far = |(rod, then): &(&Rod<D>, &Rod<D>)| rod.moved(then) > drift * scales.skin;
-        let stale = step % 4 == 0 && 50 * system.rods.iter().zip(&listed).filter(far).count() > count;
-        if stale || (step > 1 && (is_clear(&descent) || step % ROUND == 0)) {
+        let far = |(rod, then): &(&Rod<D>, &Rod<D>)| rod.moved(then) > scales.skin;
+        let stale = step % 4 == 0 && 30 * system.rods.iter().zip(&listed).filter(far).count() > count;
+        if stale || (step > 0 && (is_clear(&descent) || step % ROUND == SHAKEN)) {
             listed = relist(system)?;
             descent.refresh(system);
-            lists += 1;
         }
         if is_clear(&descent) {
-            if trace { eprintln!("clear n {count} steps {step} lists {lists} rescues {rescues}"); }
             return Ok(Outcome::Clear);
         }
-        if step % ROUND == 0 {
-            if trace { eprintln!("{step} E {:.3e} faults {} lists {lists} pairs {}", descent.strain.energy, descent.strain.faults.len(), system.pairs.len()); }
-            let stalled = descent.strain.energy > stall * before;
-            before = descent.strain.energy;
-            if stalled {
-                let mut faults = descent.strain.faults.clone();
-                // A few rods are caught in traps, or all are jammed.
-                if faults.is_empty() || faults.len() > 4 + count / 4 || rescues == MOST_RESCUES {
-                    break;
-                }
+        if step > 0 && step % ROUND == 0 {
+            let mut faults = descent.strain.faults.clone();
+            let left = depth(&faults);
+            (idle, least) = if left < 0.9 * least { (0, left) } else { (idle + 1, least) };
+            // Either a few rods are caught in traps, or all are jammed.
+            let few = !faults.is_empty() && faults.len() < 4 + count / 20;
+            if idle > if few { 8 } else { 1 } || (left > HOPELESS && !few) {
+                break;
+            }
+            if few && idle > 1 {
                 faults.sort_by(|a, b| b.1.total_cmp(&a.1));
-                faults.iter().take(1 + faults.len() / 4).for_each(|fault| rethrow(system, fault.0 as usize, random));
+                faults
+                    .iter()
+                    .take(1 + faults.len() / 4)
+                    .for_each(|fault| rethrow(system, fault.0 as usize, random));
                 listed = relist(system)?;
-                (descent, before, rescues) = (Descent::new(system), f64::INFINITY, rescues + 1);
+                descent = Descent::new(system);
             }
         }
-        descent.step(system, scales.stride);
-        // The energy falls about a million times in all.
-        let done = ((first / descent.strain.energy).ln() * 7.0).clamp(shown as f64, 99.0) as usize;
-        job.advance(done.saturating_sub(std::mem::replace(&mut shown, done)))?;
+        let shaking = SHAKING[usize::from(step >= ROUND && descent.strain.faults.len() > count / 50)];
+        descent.step(system, if step % ROUND < SHAKEN { shaking } else { RESTING }, scales.stride);
+        // The energy falls about ten thousand times in all.
+        let done = (((first / descent.strain.energy).ln() * 10.0) as usize).clamp(shown, 99);
+        job.advance(done - std::mem::replace(&mut shown, done))?;
     }
     let faults = &descent.strain.faults;
-    Ok(match faults.len() {
-        0 => Outcome::Unturned,
-        left => Outcome::Jammed(faults.iter().map(|fault| fault.1).sum::<f64>() / left.max(count) as f64),
+    Ok(if faults.is_empty() && !descent.strain.held {
+        Outcome::Unturned
+    } else {
+        Outcome::Jammed(depth(faults))
     })
 }

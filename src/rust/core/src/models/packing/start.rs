@@ -58,7 +58,8 @@ impl<const D: usize> Packing<D> {
             rods.push(rod);
         }
         let first_axes = rods.iter().map(Rod::axis).collect();
-        let mut system = System { rods, space, pairs: Vec::new(), holds: Vec::new(), turn: self.turn, first_axes };
+        let mut system =
+            System { rods, space, pairs: Vec::new(), holds: Vec::new(), turn: self.turn, first_axes };
         system.holds.extend(self.hold(&system.rods));
         Ok(system)
     }
@@ -68,7 +69,8 @@ impl<const D: usize> Packing<D> {
         let length = self.length.draw(random).clamp(space.frame.slack(), 20.0 * space.frame.diagonal());
         let radius = 0.5 * self.diameter.draw(random).max(space.frame.slack());
         (0..20 * TRIES).find_map(|_| {
-            let mut rod = Rod { centre: [0.0; D], half: scale(self.direction.draw(random), 0.5 * length), radius };
+            let mut rod =
+                Rod { centre: [0.0; D], half: scale(self.direction.draw(random), 0.5 * length), radius };
             space.place(&mut rod, 1, random).then_some(rod)
         })
     }
@@ -83,7 +85,9 @@ impl<const D: usize> Packing<D> {
             (DirectionLaw::Uniform, Bounds::Periodic) => {
                 std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j) / D as f64))
             }
-            (DirectionLaw::Uniform | DirectionLaw::About(..) | DirectionLaw::Fitted(..), Bounds::Walls) => return None,
+            (DirectionLaw::Uniform | DirectionLaw::About(..) | DirectionLaw::Fitted(..), Bounds::Walls) => {
+                return None
+            }
             _ => mean_tensor(rods.iter().map(Rod::axis).zip(weights.iter().copied())),
         };
         Some(Hold { tensor, weights })
@@ -91,7 +95,8 @@ impl<const D: usize> Packing<D> {
 
     /// An open window is cut out of a larger cell. A tensor that was asked for is then held in the window too.
     pub(super) fn hold_in_view(&self, system: &mut System<D>, window: &Window<D>) {
-        let asked = self.exact && self.bounds == Bounds::Open && matches!(self.direction, DirectionLaw::Tensor(_));
+        let asked =
+            self.exact && self.bounds == Bounds::Open && matches!(self.direction, DirectionLaw::Tensor(_));
         if !asked || system.holds.is_empty() {
             return;
         }

@@ -59,7 +59,8 @@ fn planar_rods_that_cross_part_by_the_shortest_way() {
 fn the_slope_is_the_gradient_of_the_energy() {
     let (window, job) = (cube::<3>(4.0), Job::default());
     let mut model = rods::<3>(0.2, 2.0, Bounds::Walls);
-    model.direction = DirectionLaw::Tensor(AngularGaussian::new([[0.6, 0.1, 0.0], [0.1, 0.3, 0.0], [0.0, 0.0, 0.1]]));
+    model.direction =
+        DirectionLaw::Tensor(AngularGaussian::new([[0.6, 0.1, 0.0], [0.1, 0.3, 0.0], [0.0, 0.0, 0.1]]));
     model.turn = 0.02;
     let mut system = model.start(model.space(&window), 1.0, &mut stream(2, 0), &job).unwrap();
     let mut state = system.state();
