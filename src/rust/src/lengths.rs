@@ -192,8 +192,17 @@ fn rs_length_observe(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         let Recorded { least, volume, rim } = recorded;
         let entry: Vec<f64> = directions.iter().map(|law| law.mean_entry(&window)).collect();
         let (view, rows, places) = (view_to(view, near), rows_to(&rows), points_to(&places));
-        Ok(list!(view = view, rows = rows, entry = entry, volume = volume, rooms = rooms, places = places, least = least, rim = rim)
-            .into())
+        Ok(list!(
+            view = view,
+            rows = rows,
+            entry = entry,
+            volume = volume,
+            rooms = rooms,
+            places = places,
+            least = least,
+            rim = rim
+        )
+        .into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, &window, &settings, &job)))
 }

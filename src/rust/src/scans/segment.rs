@@ -12,7 +12,8 @@ use fibrestat_core::Result;
 pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
     let (name, numbers) = (recipe.text("method")?, recipe.point::<13>("numbers")?);
     let method = Method::ALL.iter().find(|method| method.1 == name).ok_or_else(|| malformed("method"))?.0;
-    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, lumen] = numbers;
+    let [lo, hi, ground, smoothings, width, widest, stretch, slim, base, noise, contrast, level, lumen] =
+        numbers;
     let (range, smoothings, level) = ([lo, hi], smoothings as usize, level as usize);
     Ok(Recipe {
         method,
@@ -27,7 +28,7 @@ pub fn recipe_from(recipe: &Robj) -> Result<Recipe> {
         noise,
         contrast,
         level,
- lumen,
+        lumen,
     })
 }
 
@@ -46,7 +47,7 @@ pub fn recipe_to<const D: usize>(recipe: &Recipe, grid: Grid<D>) -> Robj {
         noise,
         contrast,
         level,
-lumen,
+        lumen,
     } = *recipe;
     let (smoothings, level) = (smoothings as f64, level as f64);
     list!(
@@ -61,7 +62,7 @@ lumen,
         width = width * grid.least_side(),
         widest = widest * grid.least_side(),
         stretch = stretch,
- lumen = lumen * grid.least_side(),
+        lumen = lumen * grid.least_side(),
         halo = recipe.halo(grid).iter().map(|&cells| cells as f64).collect_robj()
     )
     .into()

@@ -98,7 +98,9 @@ struct Problem {
 /// `entry` is the mean entry measure h. If it is unknown, it is estimated along with the lengths.
 pub(super) fn npmle(rows: &[Row], recorded: Recorded, entry: Option<f64>, job: &Job) -> Result<Estimate> {
     let Recorded { least, volume, rim } = recorded;
-    let rate_at = |mean: f64| rim * entry.unwrap_or_else(|| mean_entry(rows, volume, rim * (mean - least).max(0.0))) / volume;
+    let rate_at = |mean: f64| {
+        rim * entry.unwrap_or_else(|| mean_entry(rows, volume, rim * (mean - least).max(0.0))) / volume
+    };
     let mut problem = Problem::new(rows, rate_at(0.0), least);
     job.begin(10);
     for iteration in 1..=MAX_ITERATIONS {

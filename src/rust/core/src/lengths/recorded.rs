@@ -51,7 +51,9 @@ impl<const D: usize> View<'_, D> {
 
     fn keep(&mut self, kept: &[usize]) {
         let mut fibres = self.pieces.fibres.without_parts();
-        kept.iter().for_each(|&k| fibres.push_part(self.pieces.fibres.owners()[k] as usize, self.pieces.fibres.part(k)));
+        kept.iter().for_each(|&k| {
+            fibres.push_part(self.pieces.fibres.owners()[k] as usize, self.pieces.fibres.part(k))
+        });
         self.pieces = Pieces { fibres, source: kept.iter().map(|&k| self.pieces.source[k]).collect() };
         self.free = kept.iter().map(|&k| self.free[k]).collect();
         self.lengths = kept.iter().map(|&k| self.lengths[k]).collect();

@@ -8,7 +8,9 @@ mod thin;
 mod values;
 
 pub use grid::Grid;
-pub use segment::{captions, choose, outline, shading_of, unpadded, Foreground, Method, Polarity, Recipe, Wishes};
+pub use segment::{
+    captions, choose, outline, shading_of, unpadded, Foreground, Method, Polarity, Recipe, Wishes,
+};
 pub(crate) use segment::{plain_levels, quantile, Grey, BINARY_SLACK, OUTSIDE};
 pub use shading::Shading;
 pub(crate) use spokes::spokes;

@@ -52,7 +52,7 @@ impl<'a, const D: usize> Values<'a, D> {
             offset: [0; D],
             whole: grid.size,
             shading: None,
- blank: f64::NAN,
+            blank: f64::NAN,
             view: kind(view.ok_or_else(damaged)?),
         })
     }

@@ -27,7 +27,8 @@ pub struct Meeting {
 fn meeting<const D: usize>(tips: &[Tip<D>], pair: [usize; 2], angle: f64) -> Option<Meeting> {
     let [a, b] = pair.map(|k| &tips[k]);
     let (thin, thick) = (gauge(a.radius.min(b.radius)), gauge(a.radius.max(b.radius)));
-    let (apart, kink) = (distance(a.end.0, b.end.0) / thick, (-dot(a.end.1, b.end.1)).clamp(-1.0, 1.0).acos());
+    let (apart, kink) =
+        (distance(a.end.0, b.end.0) / thick, (-dot(a.end.1, b.end.1)).clamp(-1.0, 1.0).acos());
     if apart > REACH || kink > angle || thick > 1.6 * thin {
         return None;
     }

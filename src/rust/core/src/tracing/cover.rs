@@ -93,10 +93,16 @@ impl<const D: usize> Cover<D> {
             let across = spokes(tangent);
             let held = across.clone().map(|u| if self.holds(advance(p, u, 0.6 * radius)) { 1 } else { -1 });
             let beside = |u: Point<D>| {
-                let room = field.ray(p, u, if D == 2 { RIBBON } else { RIBBON + DRAWN_OUT * radius * u[D - 1].abs() });
+                let room = field.ray(
+                    p,
+                    u,
+                    if D == 2 { RIBBON } else { RIBBON + DRAWN_OUT * radius * u[D - 1].abs() },
+                );
                 (1..=(2.0 * room) as u32).any(|half| self.holds(advance(p, u, 0.5 * f64::from(half))))
             };
-            self.holds(p) || held.sum::<i32>() >= 0 || ((D == 2 || field.drawn_out) && across.clone().any(beside))
+            self.holds(p)
+                || held.sum::<i32>() >= 0
+                || ((D == 2 || field.drawn_out) && across.clone().any(beside))
         };
         path.iter().enumerate().map(taken).collect()
     }

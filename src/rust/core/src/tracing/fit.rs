@@ -76,7 +76,9 @@ impl<const D: usize> Tally<D> {
             return;
         }
         foreground.parts.iter().flatten().for_each(|&i| sums[tile(i)][1] += 1);
-        for [missed, _] in sums.into_iter().filter(|&[missed, all]| missed as f64 > fibre && 5 * missed > 3 * all) {
+        for [missed, _] in
+            sums.into_iter().filter(|&[missed, all]| missed as f64 > fibre && 5 * missed > 3 * all)
+        {
             self.lost += missed;
             self.lost_cells += grid.count() / tiles.count();
         }
@@ -126,7 +128,8 @@ pub(super) fn is_matrix<const D: usize>(block: &Block<D>, fibre: &Traced<D>) -> 
     let own = quantile(path.iter().map(|&p| level(p)), 0.5);
     let width = fibre.diameter.max(recipe.width * values.grid.least_side());
     let around = path.iter().enumerate().flat_map(|(k, &p)| {
-        spokes(tangent_at(&path, k)).flat_map(move |u| [2.0, 4.0, 6.0].map(|far| level(advance(p, u, far * width))))
+        spokes(tangent_at(&path, k))
+            .flat_map(move |u| [2.0, 4.0, 6.0].map(|far| level(advance(p, u, far * width))))
     });
     own < 0.3 && own < quantile(around, 0.65) + 0.15
 }

@@ -15,13 +15,17 @@ use std::array::from_fn;
 const CROWDED: f64 = 0.15;
 
 fn recast<const A: usize, const B: usize>(strands: &[Strand<A>]) -> Vec<Strand<B>> {
-    let recast = |strand: &Strand<A>| Strand { path: strand.path.iter().map(|&p| resize(p)).collect(), radius: strand.radius };
+    let recast = |strand: &Strand<A>| Strand {
+        path: strand.path.iter().map(|&p| resize(p)).collect(),
+        radius: strand.radius,
+    };
     strands.iter().map(recast).collect()
 }
 
 /// A recipe whose levels clip no noise. That would flatten the fibres, and so widen them.
 fn with_room_for_noise(recipe: &Recipe) -> Recipe {
-    let more = (recipe.noise / recipe.contrast * if recipe.smoothings > 0 { 8.0 } else { 3.0 }).clamp(0.0, 1.0);
+    let more =
+        (recipe.noise / recipe.contrast * if recipe.smoothings > 0 { 8.0 } else { 3.0 }).clamp(0.0, 1.0);
     let [lo, hi] = recipe.range;
     let range = [lo - 0.5 * more * (hi - lo), hi + 0.5 * more * (hi - lo)];
     Recipe { range, contrast: recipe.contrast / (1.0 + more), ..*recipe }
@@ -35,7 +39,11 @@ fn levels_in_specimen<const D: usize>(block: &Block<D>, recipe: &Recipe, job: &J
     let along = from_fn(|k| if k == 0 { block.values.grid.side[0] } else { 0.0 });
     for (row, levels) in levels.chunks_mut(width).enumerate() {
         let first = block.centre(row * width);
-        specimen.clip_segment(advance(first, along, -0.5), advance(first, along, width as f64 - 0.5), &mut inside);
+        specimen.clip_segment(
+            advance(first, along, -0.5),
+            advance(first, along, width as f64 - 0.5),
+            &mut inside,
+        );
         let mut from = 0;
         for stretch in inside.iter().chain([&[1.0; 2]]) {
             let [start, end] = stretch.map(|share| ((share * width as f64).round() as usize).min(width));
@@ -49,10 +57,16 @@ fn levels_in_specimen<const D: usize>(block: &Block<D>, recipe: &Recipe, job: &J
 
 /// The share of some cells that lie in or next to the strands that are long enough to be fibres, and the mean length
 /// of those.
-fn merits<const D: usize>(block: &Block<D>, cells: &[usize], strands: &[Strand<D>], job: &Job) -> Result<[f64; 2]> {
+fn merits<const D: usize>(
+    block: &Block<D>,
+    cells: &[usize],
+    strands: &[Strand<D>],
+    job: &Job,
+) -> Result<[f64; 2]> {
     let least = 4.0 * typical_radius(strands);
     let is_cut = |strand: &Strand<D>| (0..2).any(|end| block.grid.beyond(strand.end(end).0) > -1.0);
-    let long: Vec<_> = strands.iter().filter(|strand| strand.length() > least || is_cut(strand)).cloned().collect();
+    let long: Vec<_> =
+        strands.iter().filter(|strand| strand.length() > least || is_cut(strand)).cloned().collect();
     let mut cover = Cover::new(block.grid);
     cover.paint_all(&long, |radius| 0.3 * radius + 1.0, job)?;
     let sum = |power: i32| long.iter().map(|strand| strand.length().powi(power)).sum::<f64>().max(1e-9);
@@ -72,7 +86,7 @@ pub fn scan_strands<const D: usize>(
     let field = Field { drawn_out: recipe.stretch > 1.0, ..Field::new(block.grid, foreground) };
     let track = || find_strands(&field, seeds.clone(), block.values.offset, settings, job);
     let round = D == 3 && recipe.method == Method::Contrast && recipe.stretch == 1.0 && recipe.slim == 1.0;
-    if !round || seeds.is_empty() || block.grid.count() > u32::MAX as usize || std::env::var("OLD").is_ok() {
+    if !round || seeds.is_empty() || block.grid.count() > u32::MAX as usize {
         return Ok((track()?, None));
     }
     let recipe = &with_room_for_noise(recipe);
@@ -82,16 +96,18 @@ pub fn scan_strands<const D: usize>(
     let grid = Grid { size: from_fn(|k| block.grid.size[k % D]), side: resize(block.grid.side) };
     let width = block.in_cells(recipe.width * block.values.grid.least_side());
     let scene = Scene::new(grid, levels, Optics::guess(recipe, width), width);
-    let (fitted, optics) = search(scene, tracked.as_deref().map(recast).as_deref(), &foreground.levels, settings, job)?;
+    let (fitted, optics) =
+        search(scene, tracked.as_deref().map(recast).as_deref(), &foreground.levels, settings, job)?;
     let fitted = recast(&fitted);
     let own = merits(block, &seeds, &fitted, job)?;
-    if std::env::var("SAY").is_ok() {
-        eprintln!("fg {:.3} merits {own:.2?} {:.2?} {optics:.3?}", seeds.len() as f64 / known as f64, tracked.as_ref().map(|t| merits(block, &seeds, t, job).unwrap()));
-    }
     if tracked.is_none() && own[0] > 0.85 && own[1] > 6.0 * width {
         return Ok((fitted, Some(optics)));
     }
     let tracked = tracked.map_or_else(track, Ok)?;
     let rival = merits(block, &seeds, &tracked, job)?;
-    Ok(if own[0] > 0.9 * rival[0] && own[1] > 0.8 * rival[1] { (fitted, Some(optics)) } else { (tracked, None) })
+    Ok(if own[0] > 0.9 * rival[0] && own[1] > 0.8 * rival[1] {
+        (fitted, Some(optics))
+    } else {
+        (tracked, None)
+    })
 }

@@ -66,7 +66,8 @@ fn centre_lines<const D: usize>(
             block.recipe,
             &settings,
             job,
-        ).map(|strands| (strands, None));
+        )
+        .map(|strands| (strands, None));
     }
     let seeds =
         foreground.parts.iter().filter(|part| part.len() >= LEAST_SEEDED).flatten().copied().collect();

@@ -46,7 +46,13 @@ fn opening<const D: usize>(grey: &Grey<D>, reach: [usize; D], job: &Job) -> Resu
 
 /// Raises `ground` to a low quantile of the levels nearby, which pores do not pull down as they do an opening.
 /// Among many pores it is raised further, up to the usual level of the `matrix`. The tiles are aligned with the whole scan.
-fn fill_pores<const D: usize>(ground: &mut Grey<D>, grey: &Grey<D>, side: [usize; D], offset: [usize; D], matrix: u8) {
+fn fill_pores<const D: usize>(
+    ground: &mut Grey<D>,
+    grey: &Grey<D>,
+    side: [usize; D],
+    offset: [usize; D],
+    matrix: u8,
+) {
     let (grid, skipped): (_, [usize; D]) = (grey.grid, from_fn(|k| offset[k] % side[k]));
     let tiles = Grid { size: from_fn(|k| (grid.size[k] + skipped[k]).div_ceil(side[k])), side: [1.0; D] };
     let rank = |levels: &mut Vec<u8>, share: f64| {

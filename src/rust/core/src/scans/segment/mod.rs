@@ -23,12 +23,12 @@ mod threshold;
 mod tubes;
 
 pub(crate) use background::plain_levels;
-pub(crate) use grey::{Grey, OUTSIDE};
-pub use padding::unpadded;
 pub use caption::captions;
 pub use choose::choose;
 pub use foreground::Foreground;
 pub(crate) use foreground::BINARY_SLACK;
+pub(crate) use grey::{Grey, OUTSIDE};
+pub use padding::unpadded;
 pub use recipe::{Method, Polarity, Recipe, Wishes};
 pub use specimen::{outline, shading_of};
 pub(crate) use stats::quantile;

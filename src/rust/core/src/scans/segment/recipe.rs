@@ -16,7 +16,11 @@ pub enum Polarity {
 impl Polarity {
     /// The other side.
     pub fn opposite(self) -> Self {
-        if self == Self::Bright { Self::Dark } else { Self::Bright }
+        if self == Self::Bright {
+            Self::Dark
+        } else {
+            Self::Bright
+        }
     }
 
     /// 1 or -1.
@@ -120,7 +124,7 @@ impl Recipe {
             noise: 0.0,
             contrast: unknown,
             level: 0,
- lumen: 0.0,
+            lumen: 0.0,
         }
     }
 
@@ -193,6 +197,8 @@ impl Recipe {
         let filling = self.lumen_reach(grid).map(|reach| if self.lumen > 0.0 { 2 * reach } else { 0 });
         let background =
             |k: usize| if self.method == Method::Contrast { 3 * reach[k] + near[k] + 2 } else { 0 };
-        from_fn(|k| self.smoothing(grid).iter().map(|steps| steps[k]).sum::<usize>() + background(k) + filling[k])
+        from_fn(|k| {
+            self.smoothing(grid).iter().map(|steps| steps[k]).sum::<usize>() + background(k) + filling[k]
+        })
     }
 }

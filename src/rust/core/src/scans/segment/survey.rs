@@ -62,15 +62,25 @@ fn ladder<const D: usize>(raster: &Raster<D>, width: Option<f64>) -> std::ops::R
 /// The survey of hollow fibres, if many of the crests of a finding are their `lumens`.
 fn hollow<const D: usize>(lumens: &Finding<D>, rasters: &[Raster<D>]) -> Option<Survey<D>> {
     let (wall, sigma) = (lumens.polarity.opposite(), Raster::<D>::sigma_of(lumens.level));
-    let crests = lumens.crests.iter().zip(rasters).flat_map(|(crests, raster)| crests.iter().map(move |c| (c, raster)));
+    let crests = lumens
+        .crests
+        .iter()
+        .zip(rasters)
+        .flat_map(|(crests, raster)| crests.iter().map(move |c| (c, raster)));
     let tried: Vec<_> = crests.step_by(lumens.all().count().div_ceil(200)).collect();
-    let rings = tried.iter().filter_map(|(crest, raster)| Some((ring(crest, raster, wall.sign(), sigma)?, crest)));
+    let rings =
+        tried.iter().filter_map(|(crest, raster)| Some((ring(crest, raster, wall.sign(), sigma)?, crest)));
     let rings: Vec<_> = rings.collect();
-    (merit(rings.iter().map(|ring| *ring.1)) > 0.4 * merit(tried.iter().map(|crest| crest.0))).then(|| Survey {
-        best: Finding { polarity: wall, ..lumens.clone() },
-        coarsest: sigma,
-        lumen: quantile(rings.iter().map(|ring| ring.0 .1), 0.6),
-        sections: rings.into_iter().map(|((section, _), crest)| (section, crest.tangent[D - 1])).collect(),
+    (merit(rings.iter().map(|ring| *ring.1)) > 0.4 * merit(tried.iter().map(|crest| crest.0))).then(|| {
+        Survey {
+            best: Finding { polarity: wall, ..lumens.clone() },
+            coarsest: sigma,
+            lumen: quantile(rings.iter().map(|ring| ring.0 .1), 0.6),
+            sections: rings
+                .into_iter()
+                .map(|((section, _), crest)| (section, crest.tangent[D - 1]))
+                .collect(),
+        }
     })
 }
 
@@ -95,7 +105,8 @@ pub fn survey<const D: usize>(
     }
     let strongest = findings.iter().map(|finding| finding.evidence).fold(0.0, f64::max);
     for wall in [Polarity::Bright, Polarity::Dark].into_iter().filter(|&side| allowed(side)) {
-        let lumens = findings.iter().filter(|finding| finding.polarity != wall && finding.evidence > 0.1 * strongest);
+        let lumens =
+            findings.iter().filter(|finding| finding.polarity != wall && finding.evidence > 0.1 * strongest);
         let lumens = lumens.max_by(|a, b| a.evidence.total_cmp(&b.evidence));
         if let Some(survey) = lumens.and_then(|lumens| hollow(lumens, &lightly)) {
             return Ok(Some(survey));

@@ -8,9 +8,9 @@ use crate::scans::quantile;
 
 /// A rod stands this many standard errors above nothing.
 const SURE: f64 = 6.0;
+/// A stretch that shows at least this share of a fibre is no gap.
+const FAINT: f64 = 0.3;
 
-static LOW: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::search::knob("LOW", 0.3));
-static CROSS: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| super::search::knob("CROSS", 0.0));
 /// What a rod may do.
 #[derive(Debug, Clone, Copy)]
 pub struct Freedom {
@@ -56,7 +56,7 @@ fn resized(scene: &Scene, rod: &Rod, look: &Look) -> (f64, f64) {
 
 /// The runs of slices in which a fibre of some `level` is more likely than none.
 fn filled_runs(look: &Look, level: f64, freedom: Freedom) -> Vec<(usize, usize, f64)> {
-    let may_cross = !freedom.stiff || *CROSS > 0.0;
+    let may_cross = !freedom.stiff;
     let worth = |slice: &Slice| {
         let own = (slice.filled / level).min(1.2) - 0.5;
         look.step * slice.seen * if slice.hidden > 0.3 && may_cross { own.max(-0.05) } else { own }
@@ -70,14 +70,20 @@ fn filled_runs(look: &Look, level: f64, freedom: Freedom) -> Vec<(usize, usize, 
         if count == 0 {
             let slice = &look.slices[k];
             since += worth(slice);
-            lowest = lowest.min(if slice.seen > 0.3 { slice.filled / level + f64::from(may_cross) * slice.hidden.max(0.0) } else { 1.0 });
+            lowest = lowest.min(if slice.seen > 0.3 {
+                slice.filled / level + f64::from(may_cross) * slice.hidden.max(0.0)
+            } else {
+                1.0
+            });
             k += 1;
             continue;
         }
         let own: f64 = look.slices[k..k + count].iter().map(worth).sum();
-        let bridged = -since < 0.17 * freedom.gap || lowest > *LOW;
+        let bridged = -since < 0.17 * freedom.gap || lowest > FAINT;
         match runs.last_mut() {
-            Some(run) if bridged && own > -since && run.2 > -since => (run.1, run.2) = (k + count, run.2 + since + own),
+            Some(run) if bridged && own > -since && run.2 > -since => {
+                (run.1, run.2) = (k + count, run.2 + since + own)
+            }
             Some(run) if bridged && run.2 > -since => {
                 (since, k) = (since + own, k + count);
                 continue;
@@ -106,7 +112,8 @@ pub fn adjust(scene: &Scene, rod: &Rod, drawn: bool, beyond: f64, freedom: Freed
     let (look, length, optics) = (Look::at(scene, rod, drawn, beyond, 0.0), rod.length(), scene.optics);
     let width = scene.width.max(1.5 * rod.radius);
     let (path, moved) = bent(&rod.path, &look, width, optics.noise, freedom.stiff);
-    let (radius, shade) = if rod.tracked || freedom.sized { resized(scene, rod, &look) } else { (optics.radius, 1.0) };
+    let (radius, shade) =
+        if rod.tracked || freedom.sized { resized(scene, rod, &look) } else { (optics.radius, 1.0) };
     let strength = (radius / optics.radius).powi(2) * shade;
     let own = quantile(look.body(length, 0.0).map(|slice| slice.filled), 0.6);
     let level = if own.is_nan() { 1.0 } else { own.clamp(if rod.tracked { 0.2 } else { 0.85 }, 1.3) };
@@ -116,7 +123,10 @@ pub fn adjust(scene: &Scene, rod: &Rod, drawn: bool, beyond: f64, freedom: Freed
         .into_iter()
         .filter(|run| run.2 > least && (rod.tracked || strength > 0.4))
         .map(|(from, to, _)| {
-            [tip(scene, &look, level, from, from.checked_sub(1), -1.0), tip(scene, &look, level, to - 1, Some(to), 1.0)]
+            [
+                tip(scene, &look, level, from, from.checked_sub(1), -1.0),
+                tip(scene, &look, level, to - 1, Some(to), 1.0),
+            ]
         })
         .filter(|&[from, to]| to.min(length) - from.max(0.0) > 0.5)
         .collect();
@@ -130,16 +140,28 @@ pub fn adjust(scene: &Scene, rod: &Rod, drawn: bool, beyond: f64, freedom: Freed
         // The knots have moved, which has changed the arc lengths a little.
         let stretch = crate::geometry::path_length(&path) - length;
         let [from, to] = [from, to].map(|arc| arc + stretch * (arc / length).clamp(0.0, 1.0));
-        Rod { path: respaced(&between(&path, from, to), width), radius, shade, tracked: rod.tracked, rested: 0 }
+        Rod {
+            path: respaced(&between(&path, from, to), width),
+            radius,
+            shade,
+            tracked: rod.tracked,
+            rested: 0,
+        }
     };
-    Adjusted { rods: spans.iter().map(piece).collect(), change: change.max(moved).max(grown) / width, swerve: moved / width, growth }
+    Adjusted {
+        rods: spans.iter().map(piece).collect(),
+        change: change.max(moved).max(grown) / width,
+        swerve: moved / width,
+        growth,
+    }
 }
 
 /// How far an end runs on, hidden in another rod that it meets.
 pub fn hidden_beyond(scene: &Scene, rod: &Rod) -> [f64; 2] {
     let (look, length) = (Look::at(scene, rod, true, 3.0 * scene.width, 0.0), rod.length());
     let run = |slices: &mut dyn Iterator<Item = &Slice>| {
-        look.step * slices.take_while(|slice| slice.filled + slice.hidden > 0.6 && slice.seen > 0.5).count() as f64
+        look.step
+            * slices.take_while(|slice| slice.filled + slice.hidden > 0.6 && slice.seen > 0.5).count() as f64
     };
     [
         run(&mut look.slices.iter().rev().filter(|slice| slice.arc < 0.0)),

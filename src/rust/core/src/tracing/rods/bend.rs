@@ -21,7 +21,8 @@ pub fn solve_banded(mut bands: Vec<[f64; 3]>, mut right: Vec<Point<3>>) -> Vec<P
     }
     for k in (0..count).rev() {
         let known = (1..3).filter(|j| k + j < count);
-        right[k] = scale(known.fold(right[k], |sum, j| advance(sum, right[k + j], -bands[k][j])), 1.0 / bands[k][0]);
+        right[k] =
+            scale(known.fold(right[k], |sum, j| advance(sum, right[k + j], -bands[k][j])), 1.0 / bands[k][0]);
     }
     right
 }
@@ -46,7 +47,7 @@ pub fn bent(path: &[Point<3>], look: &Look, width: f64, noise: f64, stiff: bool)
         }
     }
     for k in 1..count - 1 {
-        let give = if stiff { super::search::knob("S", 1000.0) } else { 2.0 / (1.0 + (turn(path, k) / YIELD).powi(2)) };
+        let give = if stiff { 1000.0 } else { 2.0 / (1.0 + (turn(path, k) / YIELD).powi(2)) };
         let stiffness = give * (2.0 * width).powi(3);
         let [before, after] = [k, k + 1].map(|j| 1.0 / (arcs[j] - arcs[j - 1]).max(1e-3));
         let weights = [before, -before - after, after];

@@ -60,8 +60,8 @@ fn as_one(scene: &mut Scene, rods: &[Rod], meeting: &Meeting, freedom: Freedom) 
     }
     let (stamp, pen) = (scene.stamp(&whole), scene.pen(&whole));
     // Two ends are worth this much: in a noisy scan, a likelihood ratio; in a clear one, a short length of fibre.
-    let price = super::search::knob("PRICE", 25.0) * scene.optics.noise.min(pen.height.powi(2))
-        + super::search::knob("PL", 0.15) * scene.width * pen.profile.information(pen.reach)[0] * pen.height.powi(2);
+    let price = 25.0 * scene.optics.noise.min(pen.height.powi(2))
+        + 0.15 * scene.width * pen.profile.information(pen.reach)[0] * pen.height.powi(2);
     if gain(scene, &stamp, ground) > apart - price {
         scene.press(&stamp, 1);
         return Some(whole);
@@ -80,12 +80,15 @@ pub fn join(
     freedom: Freedom,
     job: &Job,
 ) -> Result<usize> {
-    let tip = |rod: &Rod, which: usize| Tip { end: rod.end(which), radius: rod.radius.max(0.4 * scene.width) };
+    let tip =
+        |rod: &Rod, which: usize| Tip { end: rod.end(which), radius: rod.radius.max(0.4 * scene.width) };
     let tips: Vec<Tip<3>> = rods.iter().flat_map(|rod| [tip(rod, 0), tip(rod, 1)]).collect();
     let mut met = meetings(&tips, angles[1], job)?;
     let bent = !freedom.stiff && met.len() as f64 >= 0.45 * near_by_chance(&tips, scene.grid.count() as f64);
     if !bent {
-        met.retain(|meeting| -dot(tips[meeting.tips[0]].end.1, tips[meeting.tips[1]].end.1) >= angles[0].cos());
+        met.retain(|meeting| {
+            -dot(tips[meeting.tips[0]].end.1, tips[meeting.tips[1]].end.1) >= angles[0].cos()
+        });
     }
     let (mut used, mut joined) = (vec![false; rods.len()], Vec::new());
     for meeting in met {
@@ -96,7 +99,10 @@ pub fn join(
             continue;
         }
         let place = lerp(a.0, b.0, 0.5).map(|x| (x / scene.width) as i32);
-        if meeting.tips.iter().any(|tip| used[tip / 2]) || scene.grid.beyond(a.0) > 0.0 || refused.contains(&place) {
+        if meeting.tips.iter().any(|tip| used[tip / 2])
+            || scene.grid.beyond(a.0) > 0.0
+            || refused.contains(&place)
+        {
             continue;
         }
         match as_one(scene, rods, &meeting, freedom) {

@@ -72,7 +72,9 @@ fn slice_of(sums: &Sums, height: f64, whole: [f64; 2]) -> Slice {
         misfit: ((sums[9][0] - sums[4][0].powi(2) / count - found * found * own) / (count - 2.0)).max(0.0),
         pull: from_fn(|k| (sums[8][k] - ground * sums[6][k] - fitted * sums[7][k]) / (height * whole[1])),
         hold: 0.5 * sums[6][3] / whole[1],
-        equations: from_fn(|i| from_fn(|j| if j == 3 { rest(i + 1) } else { height * height * centred(i + 1, j + 1) })),
+        equations: from_fn(|i| {
+            from_fn(|j| if j == 3 { rest(i + 1) } else { height * height * centred(i + 1, j + 1) })
+        }),
     }
 }
 
@@ -83,7 +85,8 @@ impl Look {
         let step = scene.grid.side.into_iter().fold(0.3 * rod.radius, f64::max);
         let count = ((rod.length() + 2.0 * beyond) / step) as usize + 1;
         let mut sums: Vec<Sums> = vec![[[0.0; 4]; 10]; count];
-        let (shift, per_step, inked) = (beyond as f32, (1.0 / step) as f32, if drawn { pen.reach as f32 } else { -1.0 });
+        let (shift, per_step, inked) =
+            (beyond as f32, (1.0 / step) as f32, if drawn { pen.reach as f32 } else { -1.0 });
         visit_sleeve(&scene.grid, &rod.path, pen.reach + wider, beyond, |i, arc, [x, y, z]| {
             if scene.levels[i] == OUTSIDE {
                 return;
@@ -98,7 +101,12 @@ impl Look {
             let sums = &mut sums[(((arc + shift) * per_step) as u32 as usize).min(count - 1)];
             let mut gather = |row: usize, terms: [f32; 4], factor: f32| {
                 let [a, b, c, d] = sums[row];
-                sums[row] = [a + factor * terms[0], b + factor * terms[1], c + factor * terms[2], d + factor * terms[3]];
+                sums[row] = [
+                    a + factor * terms[0],
+                    b + factor * terms[1],
+                    c + factor * terms[2],
+                    d + factor * terms[3],
+                ];
             };
             gather(0, v, 1.0);
             gather(1, v, value);
@@ -116,7 +124,11 @@ impl Look {
             arc: (k as f64 + 0.5) * step - beyond,
             ..slice_of(sums, pen.height, whole)
         };
-        Self { slices: sums.iter().enumerate().map(slice).collect(), step, energy: whole[0] * pen.height.powi(2) }
+        Self {
+            slices: sums.iter().enumerate().map(slice).collect(),
+            step,
+            energy: whole[0] * pen.height.powi(2),
+        }
     }
 
     /// The slices that are well in view, and further than `margin` from the ends of a rod of some `length`.

@@ -34,7 +34,8 @@ pub fn add_equations(sum: &mut Equations, more: &Equations, weight: f64) {
 
 /// The equations of all rods together, given that each has a radius of its own. How those differ tells nothing then.
 pub fn shared_equations<'a>(each: impl Iterator<Item = &'a Equations>) -> Equations {
-    let through_radius = |own: &Equations| from_fn(|i| from_fn(|j| own[1][i] * own[1][j] / own[1][1].max(1e-9)));
+    let through_radius =
+        |own: &Equations| from_fn(|i| from_fn(|j| own[1][i] * own[1][j] / own[1][1].max(1e-9)));
     let (mut plain, mut sum) = (Equations::default(), Equations::default());
     for own in each {
         add_equations(&mut plain, own, 1.0);
@@ -70,7 +71,8 @@ impl Optics {
         let pull = (r - cr * alone[0] - rb * alone[1]) / self.noise;
         // Where the scan says next to nothing, the blur stays near a cell.
         let (prior, rise) = (1.0 / 0.4_f64.powi(2), -answer[1]);
-        let step = (pull - prior * rise * (self.blur.ln() + alone[1])) / (information + prior * rise * rise + 4.0 + caution);
+        let step = (pull - prior * rise * (self.blur.ln() + alone[1]))
+            / (information + prior * rise * rise + 4.0 + caution);
         let step = step.clamp(-0.15, 0.15).max((0.7 * self.blur / self.radius).ln().min(0.15));
         self.doubt = 2.0 / (information + prior * rise * rise + 4.0).sqrt();
         let [brighter, wider] = [0, 1].map(|k| alone[k] - answer[k] * step);

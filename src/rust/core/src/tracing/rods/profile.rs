@@ -20,11 +20,25 @@ fn scaled_bessels(x: f64) -> [f64; 2] {
         return [fall * sum(&zero, t), fall * x * sum(&one, t)];
     }
     let zero = [
-        0.39894228, 0.01328592, 0.00225319, -0.00157565, 0.00916281, -0.02057706, 0.02635537, -0.01647633,
+        0.39894228,
+        0.01328592,
+        0.00225319,
+        -0.00157565,
+        0.00916281,
+        -0.02057706,
+        0.02635537,
+        -0.01647633,
         0.00392377,
     ];
     let one = [
-        0.39894228, -0.03988024, -0.00362018, 0.00163801, -0.01031555, 0.02282967, -0.02895312, 0.01787654,
+        0.39894228,
+        -0.03988024,
+        -0.00362018,
+        0.00163801,
+        -0.01031555,
+        0.02282967,
+        -0.02895312,
+        0.01787654,
         -0.00420059,
     ];
     [zero, one].map(|terms| sum(&terms, 3.75 / x) / x.sqrt())
@@ -62,7 +76,9 @@ impl Profile {
         for far in (0..48).map(|k| (f64::from(k) + 0.5) * step) {
             let [value, _, _, fall] = self.at(far as f32).map(f64::from);
             let terms = [1.0, value, value * value, 0.5 * (fall * far).powi(2)];
-            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += std::f64::consts::TAU * far * step * term);
+            sums.iter_mut()
+                .zip(terms)
+                .for_each(|(sum, term)| *sum += std::f64::consts::TAU * far * step * term);
         }
         [sums[2] - sums[1] * sums[1] / sums[0], sums[3]]
     }

@@ -1,7 +1,7 @@
 //! A fibre as the fit sees it, and the cells around it.
 
-use crate::geometry::vector::{add, advance, bounds, distance, dot, lerp, scale, sub, unit, Point};
 use crate::geometry::path_length;
+use crate::geometry::vector::{add, advance, bounds, distance, dot, lerp, scale, sub, unit, Point};
 use crate::scans::Grid;
 
 /// A bent cylinder with flat ends.
@@ -46,7 +46,8 @@ pub fn between(path: &[Point<3>], from: f64, to: f64) -> Vec<Point<3>> {
         let k = arcs.partition_point(|&own| own <= arc).clamp(1, path.len() - 1);
         advance(path[k - 1], heading(path[k - 1], path[k]), arc - arcs[k - 1])
     };
-    let inner = (1..path.len() - 1).filter(|&k| arcs[k] > from + 1e-6 && arcs[k] < to - 1e-6).map(|k| path[k]);
+    let inner =
+        (1..path.len() - 1).filter(|&k| arcs[k] > from + 1e-6 && arcs[k] < to - 1e-6).map(|k| path[k]);
     std::iter::once(at(from)).chain(inner).chain([at(to)]).collect()
 }
 
@@ -101,7 +102,9 @@ pub fn visit_sleeve(
     };
     for (k, &u) in headings.iter().enumerate() {
         let walls = [wall(k), wall(k + 1)];
-        let mitre = |(_, normal): (Point<3>, Point<3>)| reach * (dot(normal, u).max(0.5).powi(-2) - 1.0).max(0.0).sqrt();
+        let mitre = |(_, normal): (Point<3>, Point<3>)| {
+            reach * (dot(normal, u).max(0.5).powi(-2) - 1.0).max(0.0).sqrt()
+        };
         let [lo, hi] =
             bounds([advance(walls[0].0, u, -mitre(walls[0])), advance(walls[1].0, u, mitre(walls[1]))]);
         let span = |axis: usize| {
@@ -135,7 +138,10 @@ pub fn visit_sleeve(
                 narrow(0, nearest - half);
                 narrow(1, nearest + half);
                 for (end, (at, normal)) in walls.into_iter().enumerate() {
-                    narrow(end ^ usize::from(per_rise[end] > 0.0), dot(sub(start, at), normal) * per_rise[end]);
+                    narrow(
+                        end ^ usize::from(per_rise[end] > 0.0),
+                        dot(sub(start, at), normal) * per_rise[end],
+                    );
                 }
                 let (row, first) = (cells(0, row), grid.index([0, y, z]));
                 let mut offset = advance(aside, stride, row.start as f64).map(|x| x as f32);

@@ -19,10 +19,8 @@ use std::collections::HashSet;
 const BATCH: usize = 16;
 /// A rod that moves by less than this share of a width is left as it is.
 const STILL: f64 = 0.03;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// The most rounds with stiff rods, and then with supple ones.
+const ROUNDS: [usize; 2] = [8, 5];
 
 /// Adjusts each rod that has rested fewer times than `patience`, and returns the share that changed.
 fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8, job: &Job) -> Result<f64> {
@@ -34,7 +32,8 @@ fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8,
         let fit = |rod: &Rod| {
             let adjusted = adjust(scene, rod, true, 2.5 * scene.width, freedom);
             (adjusted.change > STILL).then(|| {
-                let stamps: Vec<_> = [rod].into_iter().chain(&adjusted.rods).map(|rod| scene.stamp(rod)).collect();
+                let stamps: Vec<_> =
+                    [rod].into_iter().chain(&adjusted.rods).map(|rod| scene.stamp(rod)).collect();
                 (adjusted, stamps)
             })
         };
@@ -61,10 +60,15 @@ fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<f64> {
         let seen: Vec<_> = look.slices.iter().filter(|slice| slice.seen > 0.3).collect();
         // Over a stretch two widths long, noise cancels and faults do not.
         let stretch = |slices: &[&Slice]| {
-            let mean = |term: &dyn Fn(&Slice) -> f64| slices.iter().map(|slice| term(slice)).sum::<f64>() / slices.len() as f64;
+            let mean = |term: &dyn Fn(&Slice) -> f64| {
+                slices.iter().map(|slice| term(slice)).sum::<f64>() / slices.len() as f64
+            };
             let pull: f64 = (0..3).map(|k| (mean(&|slice| slice.pull[k]) / scene.width).powi(2)).sum();
             let misfit = mean(&|slice| slice.misfit) / scene.optics.noise - 1.0;
-            (mean(&|slice| slice.filled) - 1.0).powi(2) + mean(&|slice| slice.hidden).max(0.0).powi(2) + 8.0 * pull + WM.clone() * misfit.max(0.0).powi(2)
+            (mean(&|slice| slice.filled) - 1.0).powi(2)
+                + mean(&|slice| slice.hidden).max(0.0).powi(2)
+                + 8.0 * pull
+                + 0.1 * misfit.max(0.0).powi(2)
         };
         let margin = (2.0 * scene.optics.blur / look.step) as usize + 1;
         let inner = seen.get(margin..seen.len().saturating_sub(margin)).unwrap_or(&[]);
@@ -73,8 +77,8 @@ fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<f64> {
     };
     let faults: Vec<(f64, f64)> = rods.par_iter().map(fault).collect::<Result<_>>()?;
     let typical = weighted_median(faults.iter().map(|fault| (fault.1, fault.1)).collect()).unwrap_or(0.0);
-    let most = (knob("BAD", 2.5) * quantile(faults.iter().map(|fault| fault.0), 0.4)).max(knob("FLOOR", 0.04));
-    let shortest = (knob("WEED", 0.35) * typical).min(4.0 * scene.width);
+    let most = (2.5 * quantile(faults.iter().map(|fault| fault.0), 0.4)).max(0.04);
+    let shortest = (0.35 * typical).min(4.0 * scene.width);
     let mut weeded = 0;
     for (mut rod, (fault, length)) in std::mem::take(rods).into_iter().zip(faults) {
         let inside = (0..2).all(|end| scene.grid.beyond(rod.end(end).0) < 0.0);
@@ -88,7 +92,6 @@ fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<f64> {
     }
     Ok(f64::from(weeded) / (f64::from(weeded) + rods.len() as f64).max(1.0))
 }
-static WM: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("WM", 0.1));
 
 /// Improves the optics from up to `most` of the rods' length, and returns about how much they changed.
 fn focus(scene: &mut Scene, rods: &mut [Rod], most: f64, wider: f64, job: &Job) -> Result<f64> {
@@ -106,8 +109,10 @@ fn focus(scene: &mut Scene, rods: &mut [Rod], most: f64, wider: f64, job: &Job) 
     let Some(noise) = weighted_median(misfits.collect()) else { return Ok(0.0) };
     let equations = shared_equations(found.iter().map(|own| &own.0));
     scene.optics.noise = noise.max(0.1);
-    let typical = |value: fn(&Rod) -> f64| weighted_median(rods.iter().map(|rod| (value(rod), rod.length())).collect());
-    let (radius, shade) = (typical(|rod| rod.radius).unwrap_or(before.radius), typical(|rod| rod.shade).unwrap_or(1.0));
+    let typical =
+        |value: fn(&Rod) -> f64| weighted_median(rods.iter().map(|rod| (value(rod), rod.length())).collect());
+    let (radius, shade) =
+        (typical(|rod| rod.radius).unwrap_or(before.radius), typical(|rod| rod.shade).unwrap_or(1.0));
     (scene.optics.radius, scene.optics.contrast) = (radius, before.contrast * shade);
     let factor = scene.optics.improve(&equations, if wider > 0.0 { 0.0 } else { 400.0 });
     let Optics { contrast, blur, .. } = scene.optics;
@@ -132,7 +137,8 @@ fn cut_at_corners(rod: Rod, angle: f64, width: f64) -> Vec<Rod> {
         let near = (k - 1..=k + 1).filter(|&j| (arcs[j] - arcs[k]).abs() < 1.4 * width);
         near.clone().all(|j| turns[j] <= turns[k]) && near.map(|j| turns[j]).sum::<f64>() > angle
     };
-    let cuts: Vec<usize> = [0].into_iter().chain((1..count - 1).filter(is_corner)).chain([count - 1]).collect();
+    let cuts: Vec<usize> =
+        [0].into_iter().chain((1..count - 1).filter(is_corner)).chain([count - 1]).collect();
     cuts.windows(2).map(|pair| Rod { path: rod.path[pair[0]..=pair[1]].to_vec(), ..rod.clone() }).collect()
 }
 
@@ -146,7 +152,10 @@ fn strand_of(scene: &Scene, rod: &Rod, round: bool) -> Strand<3> {
     let strand = Strand { path: between(&rod.path, -first, length + last), radius: rod.radius };
     // The knots stay, so that corners do.
     let edge = |edge: &[[f64; 3]]| Strand { path: edge.to_vec(), ..strand }.resampled().into_iter().skip(1);
-    Strand { path: strand.path[..1].iter().copied().chain(strand.path.windows(2).flat_map(edge)).collect(), ..strand }
+    Strand {
+        path: strand.path[..1].iter().copied().chain(strand.path.windows(2).flat_map(edge)).collect(),
+        ..strand
+    }
 }
 
 /// The strands that explain a scene, and its optics. It starts from the `tracked` ones. Without those, the rods stay
@@ -158,33 +167,37 @@ pub fn search(
     settings: &Settings,
     job: &Job,
 ) -> Result<(Vec<Strand<3>>, Optics)> {
-    let (scene, width) = { let width = scene.width; (&mut scene, width) };
-    let rod_of = |strand: &Strand<3>| {
-        Rod { path: respaced(&strand.path, width), radius: strand.radius, shade: 1.0, tracked: true, rested: 0 }
+    let (width, scene) = (scene.width, &mut scene);
+    let rod_of = |strand: &Strand<3>| Rod {
+        path: respaced(&strand.path, width),
+        radius: strand.radius,
+        shade: 1.0,
+        tracked: true,
+        rested: 0,
     };
-    let mut rods: Vec<Rod> = tracked.unwrap_or(&[]).iter().map(rod_of).filter(|rod| rod.length() > 1.0).collect();
+    let mut rods: Vec<Rod> =
+        tracked.unwrap_or(&[]).iter().map(rod_of).filter(|rod| rod.length() > 1.0).collect();
     let (mut failed, mut refused) = (HashSet::new(), Refused::new());
     let loose = Freedom { stiff: false, sized: true, gap: settings.gap };
     let angles = [settings.angle, settings.corner];
-    let rounds = [knob("STIFF", 8.0) as usize, knob("LOOSE", 5.0) as usize];
-    job.begin(rounds[0] + rounds[1] + 1);
+    job.begin(ROUNDS[0] + ROUNDS[1] + 1);
     scene.redraw(&rods, job)?;
     if tracked.is_some() {
         focus(scene, &mut rods, 500.0, 0.0, job)?;
         sweep(scene, &mut rods, loose, 1, job)?;
         focus(scene, &mut rods, 500.0, 0.0, job)?;
     }
-    for (stiff, rounds) in [(true, if tracked.is_some() { 0 } else { rounds[0] }), (false, rounds[1])] {
+    for (stiff, rounds) in [(true, if tracked.is_some() { 0 } else { ROUNDS[0] }), (false, ROUNDS[1])] {
         let (mut blurry, mut unsettled) = (true, stiff);
         for round in 0..rounds {
-            let freedom = Freedom { stiff, sized: !stiff, gap: settings.gap * knob("GAP", 1.0) };
+            let freedom = Freedom { stiff, sized: !stiff, gap: settings.gap };
             if round % 3 == 0 {
                 failed.clear();
                 refused.clear();
                 rods.iter_mut().for_each(|rod| rod.rested *= u8::from(round > 0));
             }
             if stiff && round > 0 && round + 2 < rounds && unsettled {
-                unsettled = weed(scene, &mut rods, job)? > knob("UNS", 0.04);
+                unsettled = weed(scene, &mut rods, job)? > 0.04;
                 failed.clear();
                 sweep(scene, &mut rods, freedom, 1, job)?;
             }
@@ -192,16 +205,14 @@ pub fn search(
             let sown = new.len() as f64 / (rods.len() + new.len()).max(1) as f64;
             rods.extend(new);
             let changed = sweep(scene, &mut rods, freedom, 1, job)?;
-            if stiff && changed > knob("TWICE", 0.2) {
+            if stiff && changed > 0.2 {
                 sweep(scene, &mut rods, freedom, 1, job)?;
             }
             let count = rods.len();
             join(scene, &mut rods, angles, &mut refused, freedom, job)?;
-            blurry = (blurry || (sown > 0.05 && round < 3)) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.05;
+            blurry =
+                (blurry || (sown > 0.05 && round < 3)) && focus(scene, &mut rods, 500.0, 0.0, job)? > 0.05;
             job.advance(1)?;
-            if knob("SAY", 0.0) > 0.0 {
-                eprintln!("{stiff} {round} rods {} len {:.0} sown {sown:.3} changed {changed:.3} joined {} {:.2?}", rods.len(), rods.iter().map(Rod::length).sum::<f64>(), count - rods.len(), scene.optics);
-            }
             if !blurry && !unsettled && sown < 0.01 && changed < 0.1 && count - rods.len() <= count / 100 {
                 break;
             }

@@ -21,9 +21,11 @@ const FLAT: u8 = 100;
 fn ridges(scene: &Scene, job: &Job) -> Result<(Grey<3>, f64)> {
     let optics = scene.optics;
     let left = |(&level, &drawn): (&u8, &i16)| {
-        (i16::from(level) + 40 - drawn / FINE as i16).clamp(0, 254) as u8 | if level == OUTSIDE { OUTSIDE } else { 0 }
+        (i16::from(level) + 40 - drawn / FINE as i16).clamp(0, 254) as u8
+            | if level == OUTSIDE { OUTSIDE } else { 0 }
     };
-    let mut fine = Grey { grid: scene.grid, levels: scene.levels.iter().zip(&scene.drawn).map(left).collect() };
+    let mut fine =
+        Grey { grid: scene.grid, levels: scene.levels.iter().zip(&scene.drawn).map(left).collect() };
     let mut variance = optics.blur.powi(2);
     let mut smooth = |grey: &mut Grey<3>, step: f64| {
         let step = step.round().max(1.0);
@@ -33,11 +35,14 @@ fn ridges(scene: &Scene, job: &Job) -> Result<(Grey<3>, f64)> {
     };
     let near = smooth(&mut fine, 1.0).and_then(|_| smooth(&mut fine, 0.2 * scene.width))?;
     let mut broad = fine.clone();
-    let far: Result<f64> = smooth(&mut broad, 0.4 * scene.width).and_then(|_| smooth(&mut broad, 0.7 * scene.width));
+    let far: Result<f64> =
+        smooth(&mut broad, 0.4 * scene.width).and_then(|_| smooth(&mut broad, 0.7 * scene.width));
     // A hollow fibre is darker on its axis than around it.
     let height = optics.contrast * (near - far?);
     let sign = if height < 0.0 { -1 } else { 1 };
-    fine.combine(&broad, |own, broad| (i16::from(FLAT) + sign * (i16::from(own) - i16::from(broad))).clamp(0, 254) as u8);
+    fine.combine(&broad, |own, broad| {
+        (i16::from(FLAT) + sign * (i16::from(own) - i16::from(broad))).clamp(0, 254) as u8
+    });
     Ok((fine, height.abs()))
 }
 
@@ -53,18 +58,26 @@ fn sprout(scene: &Scene, map: &Grey<3>, height: f64, cell: usize, directions: &[
         (f64::from(map.levels[grid.index(cell)]) - f64::from(FLAT)).min(height)
     };
     let score = |u: Point<3>| {
-        let half = |sign: f64| (1..=6).map(|k| value(advance(at, u, sign * f64::from(k) * 0.35 * scene.width))).sum::<f64>();
+        let half = |sign: f64| {
+            (1..=6).map(|k| value(advance(at, u, sign * f64::from(k) * 0.35 * scene.width))).sum::<f64>()
+        };
         let [ahead, behind] = [half(1.0), half(-1.0)];
         (0.7 * ahead.max(behind) + 0.3 * ahead.min(behind)) / 6.0
     };
     let (best, along) = directions.iter().map(|&u| (score(u), u)).max_by(|a, b| a.0.total_cmp(&b.0))?;
     let path = [-1.5, 1.5].map(|by| advance(at, along, by * scene.width)).to_vec();
-    (best > 0.25 * height).then_some(Rod { path, radius: scene.optics.radius, shade: 1.0, tracked: false, rested: 0 })
+    (best > 0.25 * height).then_some(Rod {
+        path,
+        radius: scene.optics.radius,
+        shade: 1.0,
+        tracked: false,
+        rested: 0,
+    })
 }
 
 /// Fits a rod that is not yet drawn, until it stops growing.
 pub fn grown(scene: &Scene, mut rod: Rod, freedom: Freedom) -> Option<Rod> {
-    let (mut beyond, calm) = (0.3 * scene.width, super::search::knob("CALM", 0.12));
+    let (mut beyond, calm) = (0.3 * scene.width, 0.12);
     for _ in 0..14 {
         let adjusted = adjust(scene, &rod, false, beyond, freedom);
         rod = adjusted.rods.into_iter().next()?;
@@ -72,7 +85,7 @@ pub fn grown(scene: &Scene, mut rod: Rod, freedom: Freedom) -> Option<Rod> {
             break;
         }
         // A rod that grows before it has found its direction runs into the next fibre.
-        let further = (2.0 * adjusted.growth).min(super::search::knob("FAST", 0.7) * rod.length()).max(1.5 * scene.width);
+        let further = (2.0 * adjusted.growth).min(0.7 * rod.length()).max(1.5 * scene.width);
         beyond = if adjusted.swerve > calm && beyond < scene.width { beyond } else { further };
     }
     Some(rod)
