@@ -72,6 +72,9 @@ chance are flagged.
 A fibre's value is its share of the sum in \code{\link[=Kfibre]{Kfibre()}}, over its share of the window: its length divided by the
 density and by the window's size. With a constant density, the mean of the values, weighted by the visible lengths,
 is K. The default \code{spacing} leaves an error of about 0.5\% in a typical value.
+
+A fitted law of directions weighs no neighbour here. Instead, each fibre's value allows for the share of the other
+fibres that run within \code{angle} of its own direction. So independent fibres have a ratio of 1 however they are aligned.
 }
 \section{Flags}{
 

@@ -46,7 +46,8 @@ below it they keep away.
 \details{
 The estimate is the sum over the points \eqn{p} of the integral along the fibres of
 \deqn{\frac{1[|x - p| \le r]}{\lambda(p)\,\rho(x)\,|W \cap (W + x - p)|}.}
-The length within each distance is exact, and the weights are read at steps of \code{spacing}. In 2D, \eqn{W} is what the
+The length within each distance is exact, and the weights are read at steps of \code{spacing}. Where that would take
+millions of pairs and no \code{spacing} is given, the further ones are sampled, to about 0.2\%. In 2D, \eqn{W} is what the
 windows of \code{X} and \code{P} have in common. In 3D it is that of \code{X}, which the box of \code{P} must cover.
 }
 \section{Tests}{

@@ -25,7 +25,7 @@
 \item{simultaneous}{Whether the band holds in all cells of the grid at once, or in each by itself. For one pattern.}
 
 \item{block}{The distance between the centres of blocks. By default the largest \code{r} plus the mean length of the
-fibres, but such that there are from about 25 to 250 blocks.}
+fibres, but such that there are from about 20 to 140 blocks.}
 
 \item{nsim}{The number of resamples.}
 
@@ -42,9 +42,9 @@ How well is K known? For \code{\link[=Kfibre]{Kfibre()}} of one pattern the band
 independence. To ask whether the pattern could be chance, use \code{\link[=envelope_test]{envelope_test()}}, whose band surrounds the null model.
 }
 \details{
-The window is covered by overlapping blocks, which taper towards their neighbours. Each has its share of the error:
-its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives the blocks random
-weights, and allows for their number as Student's \emph{t} does. The band is symmetric on a logarithmic scale.
+The window is covered by the blocks of \link{fibrestat-intervals}, which here taper towards their neighbours. Each has its
+share of the error: its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives the
+blocks random weights, and allows for their number as Student's \emph{t} does. The band is symmetric on a logarithmic scale.
 
 Blocks are taken to be independent, so they must be wider than the clusters. The band is rough where a distance
 holds only a few pairs of fibres, and missing where it holds none. \code{vignette("validation")} gives its coverage.

@@ -45,11 +45,8 @@ of the results. Each fibre is drawn a Poisson number of times, so that their num
 }
 \details{
 Single fibres are the right unit only if they are independent. Where neighbours have like lengths, as within
-a swarm of fractures, whole blocks of the window are resampled instead. By default the data decide: if the
-ranks of lengths are clearly alike within blocks of some size, about ten large blocks are used (more for
-thousands of fibres), and a message says so. Each resample shifts the blocks at random, and the intervals are
-widened, as Student's are, for the small number of blocks, and again for the clusters that their edges split.
-Give \code{block} yourself if the fibres cluster without being alike, and you want the interval of their number.
+a swarm of fractures, whole blocks of the window are resampled instead, and so they are for the intensity where the
+fibres cluster. By default the data decide, as in \link{fibrestat-intervals}, and a message says so.
 
 Intervals are too narrow in the far tail, where few fibres are seen. An upper limit of \code{Inf} means that a
 quantile may lie beyond the data.

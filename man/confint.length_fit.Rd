@@ -44,7 +44,7 @@ are then percentiles of a bootstrap in which each resample chooses its own, and 
 parameters. The printed standard errors, and the intervals of other families, take the cut-off as given.
 
 Where neighbours have like lengths, the independent units are blocks of the window, as in
-\code{\link[=confint.length_cdf]{confint.length_cdf()}}. A Wald interval then has the variance that resampling the blocks tends to, and
+\link{fibrestat-intervals}. A Wald interval then has the variance that resampling the blocks tends to, and
 Student's quantile.
 }
 \examples{

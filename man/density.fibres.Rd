@@ -20,7 +20,7 @@
 \item{x}{A pattern of fibres.}
 
 \item{sigma}{The standard deviation of the kernel: one number, or one for each axis. By default a tenth of the
-window's diameter, which shows only broad trends.}
+window's diameter, which shows only broad trends; for outcrops far apart, of that of the largest.}
 
 \item{...}{The grid. In 2D \code{eps}, \code{dimyx} or \code{xy}, as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}. In 3D \code{eps}, the sides of a
 voxel; by default there are about \eqn{64^3}.}

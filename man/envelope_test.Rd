@@ -73,7 +73,8 @@ asks for them. The angle counts for a little more than the amount. Each curve ha
 the other, and the smaller is the test's.
 
 Unless \code{r} is given, it has six distances from a sixteenth to a quarter of the scale, and \code{spacing} is the first of
-them. Unless \code{angle} is given, it has six angles, which lie closer together where the fibres are well aligned.
+them, or up to the last where that would give over 120,000 samples.
+Unless \code{angle} is given, it has six angles, which lie closer together where the fibres are well aligned.
 }
 
 \section{Other functions and models}{
@@ -91,6 +92,9 @@ simulation is judged by the one that it recommends for the data.
 }
 
 \section{Reading a result}{
+
+A large specimen makes even a tiny effect sure. So where the amount of fibre is within 10\% of chance, or the mean angle
+within 5\%, the print says "close to chance" and gives the size, whatever the p-value.
 
 A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
 alignment: \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds such faults. With a model fitted to the data the level is approximate, and

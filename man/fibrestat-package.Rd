@@ -23,6 +23,7 @@ the window's units.
    Which way do the fibres point? \tab \code{\link[=fibre_directions]{fibre_directions()}}, \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
    How are they connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr
    Which blocks do they cut, and where are they dense? \tab \code{\link[=fibre_blocks]{fibre_blocks()}}, \code{\link[=fibre_grid]{fibre_grid()}} \cr
+   How sure are these numbers? \tab \link{fibrestat-intervals}, \code{\link[=confint.scanline]{confint.scanline()}} \cr
    Is there a gradient, or a preferred direction? \tab \code{\link[=fit_density]{fit_density()}} \cr
    Do fibres cluster or align, and at what distances? \tab \code{\link[=Kfibre]{Kfibre()}}, \code{\link[=pcffibre]{pcffibre()}} \cr
    Could it be chance? Does my model fit? \tab \code{\link[=envelope_test]{envelope_test()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr
@@ -40,8 +41,9 @@ the window's units.
    How much crack length is in this image, and how is it arranged? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}} \cr
    Do the cracks in this image stop at older ones, or cross like random lines? \tab \code{\link[=image_test]{image_test()}} \cr
    How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
+   Which model looks like my specimen? \tab \code{\link[=fit_model]{fit_model()}}, \code{\link[=network_model]{network_model()}} \cr
    What should a model's K be? \tab \code{\link[=model_K]{model_K()}} \cr
-   How do I get fibres out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert} \cr
+   How do I get fibres out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert}, \code{\link[=write_volume]{write_volume()}}, \link{solver-files} \cr
 }
 }
 

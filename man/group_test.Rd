@@ -88,8 +88,8 @@ compared over their null values, so that specimens may differ in density and in 
 \code{\link[=length_cdf]{length_cdf()}}, the shares at 24 lengths are compared; of \code{\link[=orientation_tensor]{orientation_tensor()}}, its distinct elements, so the
 specimens must lie alike on the axes. Of \code{\link[=fibre_profile]{fibre_profile()}}, the crossings around a place, or else the length density.
 
-A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. If one group has much
-smaller specimens than another, that can pass for a difference: give a known \code{density}, or crop them to one size.
+A fitted trend takes a few per cent off the K of a specimen with under a hundred fibres. That is put back, as in
+\link[=pool.fvgrid]{pool()}, so that it does not pass for a difference between small specimens and large ones.
 }
 \section{Animals, pairs and blocks}{
 

@@ -15,7 +15,8 @@ length_cdf(
   seed = NULL,
   ends = NULL,
   monotone = NULL,
-  by = NULL
+  by = NULL,
+  min_length = NULL
 )
 }
 \arguments{
@@ -46,6 +47,9 @@ ends. Kaplan-Meier, the reduced sample and restoration always start from true en
 
 \item{by}{The name of a mark, or a label for each fibre, such as its set. Each set then gets a result of its
 own, and they are shown side by side: see \link{length_sets}.}
+
+\item{min_length}{The length from which on every piece was recorded. By default it is that of the tracing, if
+\code{\link[=trace_fibres]{trace_fibres()}} made the pattern, and otherwise 0.}
 }
 \value{
 A function of class \code{length_cdf}, which gives the share of fibres up to any length. See
@@ -104,6 +108,15 @@ crossings does not matter. The curve is then one Kaplan-Meier estimate from all 
 twice the visible length over their number. It is slightly less exact on a tidy map, and does not
 assume that length is independent of direction. Too few crossings have other causes too, for which it comes out
 too high: see \code{\link[=diagnose_fibres]{diagnose_fibres()}}.
+}
+
+\section{Short pieces that were not recorded}{
+
+A tracer drops short pieces, and so do people who map fractures. Most of those are stubs of long fibres at the
+boundary, so the number of fibres would come out too low: by about an eighth in a typical scan. A traced pattern
+knows its \code{min_length}. For other data, give it. Cut pieces below it are then left out, and every method allows for
+that, except the two that need the geometry outside the window. Nothing is known of fibres that were too short to
+be recorded, so the results describe the others.
 }
 
 \section{Whole objects}{

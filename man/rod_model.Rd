@@ -38,7 +38,7 @@ closer than the mean of their diameters. It works in 2D and 3D, in any window, a
 }
 \details{
 Where there is ample room, a rod that would overlap another takes a new place. Otherwise all are put down at once
-and pushed apart, which also turns them a little. Many then lie within 2\% of a diameter of each other, so for a
+and pushed apart, which also turns them a little. Many then lie within 4\% of a diameter of each other, so for a
 mesher that needs gaps, pack thicker rods than you export.
 }
 \section{How much can be packed}{

@@ -11,7 +11,8 @@ specimen_table(
   level = NULL,
   censored = NULL,
   tolerance = NULL,
-  ends = NULL
+  ends = NULL,
+  block = NULL
 )
 }
 \arguments{
@@ -28,6 +29,8 @@ of its classes.}
 \item{level}{The confidence level of any intervals, such as 0.95.}
 
 \item{censored, tolerance, ends}{As in \code{\link[=length_cdf]{length_cdf()}}.}
+
+\item{block}{For the intervals: the side of the blocks, or 0 for single fibres. By default the data decide.}
 }
 \value{
 A data frame with a row for each specimen and level of \code{by}. First come the columns of the design, then the
@@ -71,9 +74,9 @@ cuts enters their mean lengths with the length that it can be expected to have.
 \section{Intervals}{
 
 With a \code{level}, each estimate is followed by its limits, as in \code{a11_lower} and \code{a11_upper}. They come from a
-jackknife over 40 parts of the fibres, or of their groups, which it takes as independent. So they are too narrow for
-bundles, and say nothing of how specimens differ: for that use \code{\link[=group_test]{group_test()}}. Those of an \code{alignment} near 0 lie too
-high.
+jackknife over 40 parts of the fibres, or of their groups, and are widened in each column where neighbours are alike:
+see \link{fibrestat-intervals}. Those of the \code{alignment} start at 0 unless it is beyond chance. They say nothing of how
+specimens differ: for that use \code{\link[=group_test]{group_test()}}.
 }
 
 \examples{
