@@ -29,10 +29,11 @@ check-rust:
 	cargo fmt $(CRATES) --all --check
 	cargo check $(CRATES) --workspace --locked
 	cargo clippy $(CRATES) --workspace --all-targets --locked $(FEATURES) -- -D warnings
-	cargo test $(CRATES) --package fibrestat-core --release --locked $(FEATURES)
+	CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+	  cargo test $(CRATES) --package fibrestat-core --release --locked $(FEATURES)
 
 check-package: dist
-	sh tools/check-package.sh $(TARBALL) build
+	CARGO_TARGET_DIR=$(CURDIR)/build/vendored sh tools/check-package.sh $(TARBALL) build
 
 check-current:
 	sh tools/check-current.sh

@@ -13,7 +13,7 @@ figures:
 
 reference:
   - title: Overview
-    contents: [fibrestat-package, fibre_report, fibrestat-autoplot, fibrestat-summary]
+    contents: [fibrestat-package, fibre_report, report_document, fibrestat-autoplot, fibrestat-summary]
   - title: Patterns and files
     contents: [as_fibres, read_fibres, write_fibres, fibres-methods, fibres-subset, fibres-combine, fibres-move,
       fibres-convert, fibre-measures, fibre_lengths, split_fibres, plot.fibres, view_fibres]

@@ -48,3 +48,11 @@ key_tiers <- function(key, patterns) {
   for (tier in rev(seq_along(patterns))) tiers[grepl(paste0("^(", patterns[tier], ")$"), key, perl = TRUE)] <- tier
   tiers
 }
+
+# "a", "a and b", or "a, b and c".
+in_words <- function(items) {
+  last <- length(items)
+  paste0(toString(items[-last]), if (last > 1) " and ", items[last], collapse = "")
+}
+
+capitalised <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))

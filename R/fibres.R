@@ -19,7 +19,8 @@ new_fibres <- function(geometry, window, id = NULL, marks = NULL, oriented = FAL
                        whole = geometry[["whole"]]) {
   owners <- geometry$owners
   vertices <- geometry$vertices
-  dimnames(vertices) <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
+  axes <- list(NULL, c("x", "y", "z")[seq_len(ncol(vertices))])
+  if (!identical(dimnames(vertices), axes)) dimnames(vertices) <- axes
   X <- structure(
     list(
       vertices = vertices, starts = geometry$starts, owners = owners,
@@ -54,7 +55,7 @@ pattern_origin <- function(X) {
 
 # Raw geometry, from vertices in order, the number of them in each part, and the fibre of each part.
 new_geometry <- function(vertices, sizes, owners = seq_along(sizes)) {
-  storage.mode(vertices) <- "double"
+  if (!is.double(vertices)) storage.mode(vertices) <- "double"
   list(vertices = vertices, starts = c(0L, cumsum(as.integer(sizes))), owners = as.integer(owners))
 }
 

@@ -9,7 +9,7 @@ set_patterns <- function(X, sets) {
   if (length(small) > 0) {
     abort("A fit needs 5 fibres of each set, but there are fewer of ", first_few(small, "set"), ". Merge them in `by`.")
   }
-  lapply(split(seq_along(sets), sets), select_fibres, X = X)
+  lapply(split(seq_along(sets), sets), function(chosen) select_fibres(X, chosen))
 }
 
 # One model from the fits of the sets, each of which has a `model` and `estimates`.
@@ -46,7 +46,8 @@ seen_lengths <- function(X, ...) {
 # The chords of the visible pieces. By length, since the window shows each direction's due share of that.
 seen_directions <- function(X) {
   pieces <- clip_fibres(X)
-  chords <- core(rs_chords(utils::modifyList(pieces$geometry, list(owners = seq_along(pieces$length), group = NULL))))
+  alone <- list(owners = seq_along(pieces$length), group = NULL, oriented = X$oriented)
+  chords <- core(rs_chords(utils::modifyList(pieces$geometry, alone)))
   open <- rowSums(chords^2) > 0
   if (!any(open)) abort("All fibres of `X` are rings, so they have no directions for a model of segments.")
   new_direction_law("resampled", axis_matrix(chords[open, , drop = FALSE]), pieces$length[open])

@@ -94,7 +94,7 @@ describe_curve <- function(curve, x, subject, verbs, size, slight, object = NULL
           "at", if (length(rows) > 1) "distances of" else "a distance of", span, unit_text(unitname(x$observed))
         )
       )
-      headline <- slight(curve[rows, ]) %||% paste0(toupper(substr(subject, 1, 1)), substring(subject, 2), " ", verb, object)
+      headline <- slight(curve[rows, ]) %||% paste0(capitalised(subject), " ", verb, object)
       paste0(headline, " ", p, " ", at, ": ", size(clearest(rows)), ".")
     }
   }

@@ -56,7 +56,7 @@ print.envelope_test <- function(x, ...) {
   statistic <- if (!by_neighbours) {
     "extreme rank length"
   } else {
-    paste0("the amount", if (!is.null(x[["angle"]])) " and the angle", " of neighbours")
+    paste0("the length", if (!is.null(x[["angle"]])) " and the angle", " of neighbours")
   }
   lines <- c(
     paste0("Global envelope test of ", summary_name(x$observed), ", by ", statistic),
@@ -69,18 +69,29 @@ print.envelope_test <- function(x, ...) {
       switch(x$alternative, less = " (low values only)", greater = " (high values only)"),
       if (x$p.value * (x$nsim + 1) < 1.5) ": the least that this many can give"
     ),
-    if (!can_reject(x)) {
-      paste0("There are too few simulations for the data to leave the ", as_percent(x$level), " band.")
-    } else if (by_neighbours) {
-      describe_neighbours(x)
-    } else {
-      describe_departures(x, cells)
-    },
+    describe_verdict(x),
     x[["abutting"]],
     x[["above_scale"]]
   )
   cat(strwrap(lines, exdent = 2), sep = "\n")
   invisible(x)
+}
+
+#' @export
+toString.envelope_test <- function(x, ...) {
+  warn_of_dots(...)
+  abutting <- if (!is.null(check_version(x)[["abutting"]])) sub(" To test for more.*", "", x$abutting)
+  paste(c(describe_verdict(x), abutting), collapse = " ")
+}
+
+describe_verdict <- function(x) {
+  if (!can_reject(x)) {
+    paste0("There are too few simulations for the data to leave the ", as_percent(x$level), " band.")
+  } else if (!is.null(x[["amount"]])) {
+    describe_neighbours(x)
+  } else {
+    describe_departures(x, summary_cells(x$observed))
+  }
 }
 
 can_reject <- function(x) (x$nsim + 1) * (1 - x$level) >= 1 - 1e-9

@@ -97,20 +97,24 @@ print.set_tests <- function(x, ...) {
     paste0("Global envelope tests by ", check_version(x)$title, ", from ", counted(x$nsim, "simulation"), " each")
   )
   print(x$sets, digits = 3, row.names = FALSE)
-  found <- x$sets$set[vapply(x$sets$p.adjusted, is_significant, NA, x$level)]
-  verdict <- function(name) {
-    test <- x$tests[[name]]
-    cells <- summary_cells(test$observed)
-    words <- if (is.null(test[["amount"]])) describe_departures(test, cells) else describe_neighbours(test)
-    paste0("Set ", name, ": ", paste(words, collapse = " "))
-  }
   lines <- c(
     paste0("p = ", short(x$p.value, 3), " for all sets together, adjusted for their number by Holm's method"),
-    if (length(found) == 0) "No set departs significantly from its null model.",
-    vapply(as.character(found), verdict, "")
+    describe_set_verdicts(x)
   )
   writeLines(strwrap(lines, exdent = 2))
   invisible(x)
+}
+
+#' @export
+toString.set_tests <- function(x, ...) {
+  warn_of_dots(...)
+  paste(describe_set_verdicts(check_version(x)), collapse = " ")
+}
+
+describe_set_verdicts <- function(x) {
+  found <- as.character(x$sets$set[vapply(x$sets$p.adjusted, is_significant, NA, x$level)])
+  verdict <- function(name) paste0("Set ", name, ": ", paste(describe_verdict(x$tests[[name]]), collapse = " "))
+  c(if (length(found) == 0) "No set departs significantly from its null model.", vapply(found, verdict, ""))
 }
 
 #' @export

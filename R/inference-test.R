@@ -66,7 +66,8 @@
 #'   its own, and the p-values are adjusted: see [set_tests]. `model` may then be a function that makes the null model
 #'   of a set.
 #' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
-#'   data's. `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
+#'   data's. `toString()` gives the verdict in words, for the text of a report.
+#'   `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
 #'   `outside`: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the `scale`,
 #'   and for [Kfibre()] the two curves as the data frames `amount` and `angle` (in radians), each with the attribute
 #'   `p.value`.

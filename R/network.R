@@ -68,7 +68,8 @@ fibre_network <- function(X, tolerance = NULL) {
   nodes <- found$nodes
   branches <- found$branches
   as_factor <- function(codes, levels) structure(codes, levels = levels, class = "factor")
-  places <- lapply(stats::setNames(seq_len(ncol(X$vertices)), colnames(X$vertices)), function(k) nodes$position[, k])
+  places <- stats::setNames(nodes$position, colnames(X$vertices))
+  label <- function(fibres) if (identical(X$id, seq_along(X$id))) fibres else X$id[fibres]
   # The type of a branch from those of its ends, which are C, I or E.
   ends <- c(1L, 1L, 2L, 3L)[nodes$kind]
   pairs <- c(1L, 2L, 4L, 2L, 3L, 5L, 4L, 5L, 6L)[ends[branches$from] + 3L * (ends[branches$to] - 1L)]
@@ -77,11 +78,11 @@ fibre_network <- function(X, tolerance = NULL) {
     list(
       nodes = list2DF(c(places, list(
         type = as_factor(nodes$kind, c("X", "Y", "I", "E")), degree = nodes$degree, component = nodes$component,
-        fibre = X$id[nodes$fibre], other = X$id[nodes$other]
+        fibre = label(nodes$fibre), other = label(nodes$other)
       ))),
       branches = list2DF(list(
         from = branches$from, to = branches$to, type = as_factor(pairs, c("C-C", "C-I", "I-I", "C-E", "I-E", "E-E")),
-        length = branches$length, component = branches$component, fibre = X$id[branches$fibre]
+        length = branches$length, component = branches$component, fibre = label(branches$fibre)
       )),
       geometry = found$geometry, fibres = X, tolerance = found$tolerance, suggested = found$suggested,
       overlap = found$overlap, version = format_version

@@ -3,24 +3,25 @@
 # code     the calls, as text
 # X        the pattern that they give
 # data     the objects that cannot be written as code, which the calls find in the list `data`
-# traced   whether the calls leave a picture or a scan in `image`
+# image    the picture or the scan that they leave under that name, if any
+# said     their messages and warnings
 # replays  under the name of each function called, one that repeats what it said and gave, so that knitting need not
 #          trace a scan a second time
-report_reading <- function(X, args, files) {
+report_reading <- function(X, args, files, several) {
   if (length(args) > 0 && (is.null(names(args)) || !all(nzchar(names(args))))) {
     abort("The arguments after `file` need names, as in `window = `.")
   }
   is_file <- is.character(X) && is.null(dim(X))
-  steps <- reading_steps(X, is_file, names(args))
+  steps <- if (several) specimen_steps(X, is_file, names(args)) else reading_steps(X, is_file, names(args))
   given <- c(list(X = X), args)
-  paths <- names(given) %in% c("X", "window") & vapply(given, function(x) is.character(x) && is.null(dim(x)), NA)
+  paths <- names(given) %in% c("X", "window", "design") & vapply(given, function(x) is.character(x) && is.null(dim(x)), NA)
   plain <- vapply(given, function(x) is.null(x) || (is.atomic(x) && !is.object(x) && length(x) <= 12), NA) | paths
   written <- lapply(names(given), function(name) call("$", quote(data), as.name(name)))
   written[plain] <- given[plain]
   written[paths] <- lapply(given[paths], path_from, files$folder)
   names(written) <- names(given)
 
-  reading <- list(data = given[!plain], traced = "image" %in% names(steps), replays = list())
+  reading <- list(data = given[!plain], replays = list())
   if (!all(plain)) {
     reading$code <- paste0("data <- readRDS(", as_code(basename(files$data)), ")")
     reading$replays$readRDS <- function(...) given[!plain]
@@ -29,12 +30,29 @@ report_reading <- function(X, args, files) {
   for (variable in names(steps)) {
     step <- steps[[variable]]
     done <- recorded(do.call(step$fun, c(list(input$value), args[step$args]), quote = TRUE))
-    reading$replays[[step$fun]] <- done$replay
-    call <- as.call(c(list(as.name(step$fun), input$code), written[step$args]))
+    if (step$fun != "identity") reading$replays[[step$fun]] <- done$replay
+    reading$said <- c(reading$said, done$said)
+    if (variable == "image") reading$image <- done$value
+    call <- if (step$fun == "identity") input$code else as.call(c(list(as.name(step$fun), input$code), written[step$args]))
     reading$code <- c(reading$code, paste(variable, "<-", as_code(call)))
     input <- list(value = done$value, code = as.name(variable))
   }
-  c(reading, list(X = input$value))
+  reading$X <- input$value
+  if (several) reading else with_plain_unit(reading)
+}
+
+# The text of a report names a unit, but no multiple of one.
+with_plain_unit <- function(reading) {
+  if (unitname(reading$X)$multiplier != 1 && is.null(reading[["image"]])) {
+    reading$X <- spatstat.geom::rescale(reading$X)
+    reading$code <- c(reading$code, "X <- rescale(X)")
+  }
+  reading
+}
+
+specimen_steps <- function(X, is_file, args) {
+  if (!is_file && length(args) > 0) abort("`", args[1], "` is for reading files, and `X` is read already. Leave it out.")
+  list(X = list(fun = if (is_file) "read_specimens" else "identity", args = args))
 }
 
 # Under the name of the variable that it sets, the function of each step and the names of its arguments.

@@ -1,62 +1,29 @@
-# The R Markdown of a report: the template, with the calls that suit the data.
+# The R Markdown of a report, from the texts in inst/report. In those, {{>name}} stands for another text, {{name}} for a
+# fact, and what lies between {{#name}} and {{/name}} is kept only if the fact is TRUE; with {{#!name}}, if it is FALSE.
 
-# As code: the `mends` of the pattern, and the calls for its `network`, its `lengths` and its `K`.
-report_calls <- function(X, mend) {
-  calls <- list(mends = character(), network = "fibre_network(X)", lengths = "length_cdf(X)", K = "Kfibre(X)")
-  if (!mend) {
-    return(calls)
+report_text <- function(kind, facts) {
+  read <- function(name) paste0(readLines(report_file(paste0(name, ".Rmd")), encoding = "UTF-8"), "\n", collapse = "")
+  fact <- function(name) facts[[name]] %||% stop("The report has no fact `", name, "`.")
+  replaced <- function(text, pattern, value) {
+    found <- gregexpr(pattern, text, perl = TRUE)
+    regmatches(text, found) <- list(vapply(regmatches(text, found)[[1]], value, ""))
+    text
   }
-  # Only the warnings of K are wanted here. Whatever fails, fails again in its section, which says why.
-  stand_ins <- list(Kfibre = function(X, density = fit_density(X), ...) check_specimen(X, "pairs", density = density))
-  attempt <- function(code) {
-    tryCatch(recorded(eval(str2lang(code), c(list(X = X), stand_ins))), error = function(failure) NULL)
+  chosen <- function(text) {
+    replaced(text, "(?s)\\{\\{#(!?\\w+)\\}\\}.*?\\{\\{/\\1\\}\\}", function(part) {
+      name <- sub("(?s)^\\{\\{#(!?\\w+).*", "\\1", part, perl = TRUE)
+      kept <- fact(sub("!", "", name, fixed = TRUE)) != startsWith(name, "!")
+      if (kept) chosen(substring(part, nchar(name) + 6, nchar(part) - nchar(name) - 5)) else ""
+    })
   }
-  # A remedy with an alternative may be for the wrong cause, so it is left to the user.
-  tried <- NULL
-  repeat {
-    found <- attempt("diagnose_fibres(X)")$value
-    sure <- is.na(found$alternative) & grepl("^X <- ", found$remedy)
-    chosen <- which(sure & !found$check %in% c(tried, "short_ends"))[1]
-    if (is.na(chosen)) break
-    tried <- c(tried, found$check[chosen])
-    mended <- attempt(found$remedy[chosen])$value
-    if (!is.null(mended)) {
-      X <- mended
-      calls$mends <- c(calls$mends, found$remedy[chosen])
-    }
-  }
-  # Following one remedy can bring up another.
-  advised <- function(code) {
-    for (round in 1:3) {
-      findings <- do.call(rbind, lapply(attempt(code)$said, `[[`, "findings"))
-      remedies <- findings$remedy[is.na(findings$alternative)]
-      better <- setdiff(grep(paste0("^", sub("[(].*", "[(]", code)), remedies, value = TRUE), code)
-      if (length(better) == 0) break
-      code <- better[1]
-    }
-    code
-  }
-  utils::modifyList(calls, lapply(calls[c(if (ncol(X$vertices) == 2) "network", "lengths", "K")], advised))
-}
-
-report_text <- function(reading, calls, subject, nsim, seed) {
-  template <- system.file("rmarkdown", "templates", "report", "skeleton", "skeleton.Rmd", package = "fibrestat")
-  lines <- as.list(readLines(template, encoding = "UTF-8"))
-  # What replaces the first line that starts with each name.
-  changes <- list(
-    "subtitle: " = paste0('subtitle: "', plain_markdown(subject), '"'),
-    "seed <- " = paste("seed <-", seed),
-    "X <- " = reading$code,
-    "plot(X, main = " = if (reading$traced) "plot(X, over = image)" else 'plot(X, main = "")',
-    "mends <- " = paste0("mends <- expression(", toString(calls$mends), ")"),
-    "  network <- " = paste("  network <-", calls$network),
-    "length_call <- " = paste0("length_call <- quote(", calls$lengths, ")"),
-    "k_call <- " = paste0("k_call <- quote(", calls$K, ")"),
-    "nsim <- " = paste("nsim <-", nsim)
-  )
-  at <- vapply(names(changes), function(start) which(startsWith(unlist(lines), start))[1], 0L)
-  lines[at] <- changes
-  unlist(lines)
+  text <- replaced(read(kind), "\\{\\{>\\w+\\}\\}", function(mark) read(gsub("\\W", "", mark)))
+  # A mark on a line of its own leaves no empty line.
+  text <- gsub("(?m)^((?:\\{\\{[#/]!?\\w+\\}\\})+)\n", "\\1", text, perl = TRUE)
+  # A line that is all one condition goes with it.
+  text <- gsub("(?m)^(\\{\\{#(!?\\w+)\\}\\}(?:(?!\\{\\{/\\2\\}\\}).)*)(\\{\\{/\\2\\}\\})\n", "\\1\n\\3", text, perl = TRUE)
+  # The facts go in last and at once, so that nothing from the data is taken for a mark.
+  text <- replaced(chosen(text), "\\{\\{\\w+\\}\\}", function(mark) paste(fact(gsub("\\W", "", mark)), collapse = "\n"))
+  strsplit(text, "\n", fixed = TRUE)[[1]]
 }
 
 # The names of the files, or that of the variable.
@@ -65,12 +32,4 @@ report_subject <- function(X, name) {
     return(paste0(basename(X[1]), if (length(X) > 1) paste(" and", length(X) - 1, "more")))
   }
   if (is.language(name) && nchar(deparse1(name)) <= 60) deparse1(name) else ""
-}
-
-# Text in which neither YAML, knitr nor pandoc finds anything to do: all signs become references to characters.
-plain_markdown <- function(text) {
-  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
-  signs <- gregexpr("(?<![[:alnum:]])[._-]|[._-](?![[:alnum:]])|[\\x01-\\x1f!-,/:-@\\[-^`{-\\x7f]", text, perl = TRUE)
-  regmatches(text, signs) <- lapply(regmatches(text, signs), function(x) sprintf("&#%d;", vapply(x, utf8ToInt, 0L)))
-  text
 }

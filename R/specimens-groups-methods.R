@@ -125,5 +125,31 @@ print.group_test <- function(x, ...) {
   invisible(x)
 }
 
+#' @rdname group_test
+#' @export
+toString.group_test <- function(x, ...) {
+  warn_of_dots(...)
+  p <- paste0(" (p = ", short(check_version(x)$p.value, 3), ").")
+  if (!is_significant(x$p.value, x$level)) {
+    return(paste0("There is no sign that the groups differ", p))
+  }
+  measured <- is.character(x$summaries$x)
+  sentence <- function(cell) {
+    gaps <- confint(x, cell)
+    gap <- gaps[which.max(abs(gaps$difference) / (gaps$upper - gaps$lower)), ]
+    size <- sort(abs(gap$difference) + c(-1, 0, 1) * (gap$upper - gap$difference))
+    power <- if (measured) column_power(gap[[1]], x$summaries[["dim"]])
+    paste0(
+      if (measured) paste("The", gsub("_", " ", gap[[1]])) else "The curve", " is ",
+      trimws(paste(short(size[2], 3), if (isTRUE(power != 0)) unit_text(unitname(x), power))),
+      if (gap$difference > 0) " higher" else " lower", " in ", gap$second, " than in ", gap$first, " (",
+      as_percent(x$level), " interval ", short(size[1], 3), " to ", short(size[3], 3), "; p = ", short(x$cells[cell], 3), ")."
+    )
+  }
+  found <- differing_cells(x)
+  if (!measured) found <- found[which.max(x$gaps[found])]
+  paste(c(paste0("The groups differ", p), vapply(found, sentence, "")), collapse = " ")
+}
+
 #' @export
 unitname.group_test <- function(x) spatstat.geom::as.unitname(x[["unit"]])

@@ -21,7 +21,8 @@
 #' @param slices Whether each folder in `files` is one scan, whose slices are the pictures in it. By default each
 #'   picture is a specimen.
 #' @return A [spatstat.geom::hyperframe()] with a row for each specimen, in the order of the design. It has the columns
-#'   of the design, or else only `file`, and the patterns in `X`.
+#'   of the design, or else only `file`, and the patterns in `X`. A traced one has the full name of its image in
+#'   `$tracing$file`.
 #' @seealso [specimen_table()], [group_test()], `vignette("specimens")`
 #' @examples
 #' # Four simulated specimens, as files.
@@ -143,7 +144,8 @@ read_specimen <- function(file, kind, args) {
   geometry <- geometry[!names(geometry) %in% c("window", "foreground", "threshold", "width")]
   image <- if (length(geometry) == 0) file else do.call(opener, c(list(file), geometry))
   tracing <- given_to(trace_fibres)
-  do.call("trace_fibres", c(list(quote(image)), tracing[!names(tracing) %in% names(geometry)]), envir = environment())
+  X <- do.call("trace_fibres", c(list(quote(image)), tracing[!names(tracing) %in% names(geometry)]), envir = environment())
+  remake_fibres(X, tracing = c(X$tracing, list(file = file)))
 }
 
 # The hyperframe of the files that could be read.

@@ -22,6 +22,11 @@ picture_chart <- function(X, Z) {
   if (ncol(X$vertices) != 2) abort("`over` is a picture, but the fibres are in 3D. Give the volume.")
   values <- t(kept_grey(Z)$values %||% Z$v) + 0
   limits <- stats::quantile(values, c(0.002, 0.998), na.rm = TRUE, names = FALSE)
+  # The size of the pixels may have been given to the tracer, and not to this picture.
+  frame <- window_ranges(X$window)
+  if (isTRUE(all.equal(unname(diff(frame)[1, ]), dim(values) * X[["tracing"]][["again"]][["pixel"]]))) {
+    Z <- spatstat.geom::owin(frame[, 1], frame[, 2], unitname = unitname(X))
+  }
   edges <- function(range, count) seq(range[1], range[2], length.out = count + 1)
   tiles <- tile_layer(
     edges(Z$xrange, nrow(values)), edges(Z$yrange, ncol(values)), values, "Grey value",

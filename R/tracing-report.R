@@ -63,6 +63,9 @@ describe_count <- function(X) {
 }
 
 describe_specks <- function(X, whole) {
+  if (X$tracing$specks == 0) {
+    return(NULL)
+  }
   paste0(
     "Dropped ", counted(X$tracing$specks, "speck"), " (", as_percent(X$tracing$speck_share), " of ", whole, "), with ",
     "`min_length` = ", in_units(signif(X$tracing$min_length, 3), unitname(X)), "."

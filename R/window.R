@@ -54,7 +54,7 @@ bounding_window <- function(points, unitname = NULL) {
   if (nrow(points) == 0) {
     return(box_window(matrix(0:1, 2, ncol(points)), unitname))
   }
-  ranges <- vapply(seq_len(ncol(points)), function(k) range(points[, k]), numeric(2))
+  ranges <- core(rs_column_ranges(if (is.double(points)) points else points + 0))
   sides <- ranges[2, ] - ranges[1, ]
   flat <- sides <= 1e-9 * max(sides)
   ranges[, flat] <- ranges[, flat] + c(-0.5, 0.5) * (if (all(flat)) 1 else max(sides))

@@ -31,7 +31,7 @@ inside() {
 }
 
 if [ $# -gt 0 ]; then
-  inside sh tools/check-package.sh "$1" build/current manual
+  inside env -u CARGO_TARGET_DIR sh tools/check-package.sh "$1" build/current manual
   exit
 fi
 inside R CMD INSTALL --library="$library" "$source"

@@ -19,7 +19,7 @@ if [ "${3:-}" = manual ]; then
 fi
 
 status=0
-env -u CARGO_TARGET_DIR NOT_CRAN=true R_PROFILE_USER="$stub/Rprofile" R_CRAN_WEB="file://$stub" \
+env NOT_CRAN=true R_PROFILE_USER="$stub/Rprofile" R_CRAN_WEB="file://$stub" \
   _R_CHECK_XREFS_REPOSITORIES_="file://$stub" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran $manual --output="$2" --library="$2/library" "$1" || status=$?
 tail -n 40 "$2"/fibrestat.Rcheck/tests/testthat.Rout* || true

@@ -2,7 +2,7 @@
 report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_envir = parent.frame())) {
   skip_on_cran()
   skip_if_not_installed("rmarkdown")
-  skip_if_not(rmarkdown::pandoc_available("2.0"))
+  skip_if_not(rmarkdown::pandoc_available("2.9"))
   said <- capture_messages(fibre_report(X, file.path(folder, "a report.html"), ..., nsim = nsim))
   read <- function(name) readLines(file.path(folder, name), encoding = "UTF-8", warn = FALSE)
   page <- paste(read("a report.html"), collapse = "\n")

@@ -82,7 +82,7 @@ test_that("every exported function notices an argument that it does not know", {
   )
   # Lists take any name, and the dots of a widget are rgl's.
   for (name in setdiff(getNamespaceExports(home), c("solist", "as.solist", "solapply", "view_fibres"))) {
-    if (name == "fibre_report" && !(requireNamespace("rmarkdown") && rmarkdown::pandoc_available("2.0"))) next
+    if (name == "fibre_report" && !(requireNamespace("rmarkdown") && rmarkdown::pandoc_available("2.9"))) next
     if (takes(home[[name]], "...")) expect_true(notices_stray(name, special[[name]] %||% list(X)), label = name)
   }
 })

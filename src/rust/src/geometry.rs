@@ -1,23 +1,45 @@
 //! Binding of `fibrestat_core::geometry`.
 
 use crate::convert::{
-    dimension, fibres_from, fibres_to, field, indices_to, meshes_from, paths_from, points_from, points_to,
+    dimension, fibres_from, fibres_to, field, indices_to, malformed, meshes_from, paths_from, points_from,
+    points_to,
 };
 use crate::run::{respond, run};
 use crate::window::{window_dimension, window_from};
 use extendr_api::prelude::*;
 use fibrestat_core::diagnose::join_parts;
+use fibrestat_core::geometry::vector::bounds;
 use fibrestat_core::geometry::{cut_ends, path_length, rounding_step, sample, split, Placement};
 use fibrestat_core::Result;
 
 #[extendr]
 fn rs_tidy(x: Robj, oriented: bool, job: Robj) -> Robj {
     fn body<const D: usize>(x: &Robj, oriented: bool, job: &Robj) -> Result<Robj> {
+        let (vertices, starts, owners) = (field(x, "vertices")?, field(x, "starts")?, field(x, "owners")?);
+        // Most data are tidy, and a copy would take as long as reading them.
+        if starts.is_integer() && owners.is_integer() && paths_from::<D>(x, &vertices)?.is_tidy() {
+            return Ok(list!(
+                geometry = list!(vertices = vertices, starts = starts, owners = &owners),
+                kept = owners
+            )
+            .into());
+        }
         let (tidy, kept) = fibres_from::<D>(x)?.tidy();
         let tidy = run(job, |job| join_parts(tidy, oriented, job))?;
         Ok(list!(geometry = fibres_to(&tidy), kept = indices_to(kept)).into())
     }
     respond(|| by_dimension!(dimension(&x)?, body(&x, oriented, &job)))
+}
+
+/// The least and the greatest value in each column of a matrix, in its two rows.
+#[extendr]
+fn rs_column_ranges(matrix: Robj) -> Robj {
+    respond(|| {
+        let columns =
+            matrix.as_real_slice().ok_or_else(|| malformed("matrix"))?.chunks(matrix.nrows().max(1));
+        let ranges: Vec<_> = columns.map(|column| bounds(column.iter().map(|&x| [x]))).collect();
+        Ok(RMatrix::new_matrix(2, ranges.len(), |end, k| ranges[k][end][0]).into())
+    })
 }
 
 #[extendr]
@@ -122,6 +144,7 @@ fn rs_rounding_step(values: &[f64]) -> Robj {
 extendr_module! {
     mod geometry;
     fn rs_tidy;
+    fn rs_column_ranges;
     fn rs_lengths;
     fn rs_clip;
     fn rs_sample;

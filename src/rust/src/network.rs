@@ -1,13 +1,10 @@
 //! Binding of `fibrestat_core::network`.
 
-use crate::convert::{
-    dimension, fibres_from, fibres_to, field, indices_to, malformed, points_from, points_to, Fields,
-};
-use crate::describe::optional_indices_to;
+use crate::convert::{dimension, fibres_from, fibres_to, field, malformed, points_from, Fields};
 use crate::run::{respond, run};
 use crate::window::window_from;
 use extendr_api::prelude::*;
-use fibrestat_core::network::{backbone, blocks, network, Block, Drawing, Network};
+use fibrestat_core::network::{backbone, blocks, network, Block, Branch, Drawing, Network, Node};
 use fibrestat_core::pairs::Ends;
 use fibrestat_core::Result;
 
@@ -18,25 +15,34 @@ fn rs_network(x: Robj, window: Robj, settings: Robj, job: Robj) -> Robj {
         let tolerance = settings.optional_number("tolerance")?;
         let (Network { nodes, branches, paths, overlap }, tolerance) =
             run(job, |job| network(&fibres, &window, tolerance, job))?;
-        let end =
-            |side: usize| optional_indices_to(branches.iter().map(|b| b.nodes.map(|nodes| nodes[side])));
+        // Each table is freed as soon as R has it.
+        let (length, geometry) = (Robj::from(paths.lengths()), fibres_to(&paths));
+        drop(paths);
+        let index = |k: Option<u32>| k.map_or(i32::MIN, |k| k as i32 + 1);
+        let of_branches =
+            |value: &dyn Fn(&Branch) -> Option<u32>| branches.iter().map(value).map(index).collect_robj();
+        let branch_table = list!(
+            from = of_branches(&|branch| branch.nodes.map(|nodes| nodes[0])),
+            to = of_branches(&|branch| branch.nodes.map(|nodes| nodes[1])),
+            length = length,
+            fibre = of_branches(&|branch| Some(branch.fibre)),
+            component = of_branches(&|branch| Some(branch.component))
+        );
+        drop(branches);
+        let of_nodes =
+            |value: &dyn Fn(&Node<D>) -> Option<u32>| nodes.iter().map(value).map(index).collect_robj();
+        let axis = |k: usize| nodes.iter().map(|node| node.position[k]).collect_robj();
         Ok(list!(
             nodes = list!(
-                position = points_to(&nodes.iter().map(|node| node.position).collect::<Vec<_>>()),
-                kind = indices_to(nodes.iter().map(|node| node.kind as usize)),
-                degree = nodes.iter().map(|node| node.degree as i32).collect::<Vec<_>>(),
-                fibre = indices_to(nodes.iter().map(|node| node.fibre)),
-                other = optional_indices_to(nodes.iter().map(|node| node.other)),
-                component = indices_to(nodes.iter().map(|node| node.component))
+                position = List::from_values((0..D).map(axis)),
+                kind = of_nodes(&|node| Some(node.kind as u32)),
+                degree = nodes.iter().map(|node| node.degree as i32).collect_robj(),
+                fibre = of_nodes(&|node| Some(node.fibre)),
+                other = of_nodes(&|node| node.other),
+                component = of_nodes(&|node| Some(node.component))
             ),
-            branches = list!(
-                from = end(0),
-                to = end(1),
-                length = paths.lengths(),
-                fibre = indices_to(branches.iter().map(|branch| branch.fibre)),
-                component = indices_to(branches.iter().map(|branch| branch.component))
-            ),
-            geometry = fibres_to(&paths),
+            branches = branch_table,
+            geometry = geometry,
             overlap = overlap,
             tolerance = tolerance.used,
             suggested = tolerance.suggested

@@ -1,3 +1,3 @@
 name: Fibre report
-description: The directions, density, network, lengths and clustering of one pattern of fibres.
+description: A short report on one pattern of fibres, to extend with your own sections.
 create_dir: false

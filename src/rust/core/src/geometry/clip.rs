@@ -38,6 +38,16 @@ impl<'a, const D: usize> Paths<'a, D> {
         sound.then_some(Self { columns, starts, owners, blank }).ok_or_else(damaged)
     }
 
+    /// Whether [`Fibres::tidy`] would change nothing, and each fibre is one part.
+    pub fn is_tidy(&self) -> bool {
+        let repeats = |k: usize| self.columns.iter().all(|column| column[k] == column[k + 1]);
+        self.owners.iter().copied().eq(0..self.blank.count() as u32)
+            && self
+                .starts
+                .windows(2)
+                .all(|ends| ends[1] > ends[0] + 1 && !(ends[0]..ends[1] - 1).any(repeats))
+    }
+
     /// See [`clip`].
     pub fn clip(self, window: &Window<D>, job: &Job) -> Result<Pieces<D>> {
         let read = |first: usize, to: &mut [Point<D>]| {

@@ -6,6 +6,10 @@ use crate::geometry::vector::{distance, dot, sub, unit, Point};
 use crate::geometry::Fibres;
 use crate::numerics::Partition;
 use crate::{Job, Result};
+use rayon::prelude::*;
+
+/// The node of a junction that a line only passes through.
+const NONE: u32 = u32::MAX;
 
 /// The types of node of Sanderson and Nixon, "The use of topology in fracture network characterization".
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,24 +32,24 @@ pub struct Node<const D: usize> {
     /// Its type.
     pub kind: NodeType,
     /// The number of branch ends.
-    pub degree: usize,
+    pub degree: u32,
     /// The fibre that ends here, or one of those that cross.
-    pub fibre: usize,
+    pub fibre: u32,
     /// The fibre that it meets.
-    pub other: Option<usize>,
+    pub other: Option<u32>,
     /// Its connected component.
-    pub component: usize,
+    pub component: u32,
 }
 
 /// What lies between two nodes.
 #[derive(Debug, Clone, Copy)]
 pub struct Branch {
     /// The nodes at its start and its end. A ring that touches nothing has none.
-    pub nodes: Option<[usize; 2]>,
+    pub nodes: Option<[u32; 2]>,
     /// The fibre that makes up its longest stretch.
-    pub fibre: usize,
+    pub fibre: u32,
     /// Its connected component.
-    pub component: usize,
+    pub component: u32,
 }
 
 /// Nodes and branches. Components are numbered by falling length.
@@ -95,8 +99,8 @@ impl<'a, const D: usize> Arms<'a, D> {
         self.graph.stretches[arm as usize / 2].junctions[arm as usize % 2] as usize
     }
 
-    fn fibre(&self, arm: u32) -> usize {
-        self.map.pieces.owners()[self.graph.stretches[arm as usize / 2].part()] as usize
+    fn fibre(&self, arm: u32) -> u32 {
+        self.map.pieces.owners()[self.graph.stretches[arm as usize / 2].part()]
     }
 
     fn is_terminal(&self, arm: u32) -> bool {
@@ -120,7 +124,7 @@ impl<'a, const D: usize> Arms<'a, D> {
     /// The node at a junction, unless a single line just passes through it.
     fn node(&self, junction: usize) -> Option<Node<D>> {
         let (arms, place) = (self.at(junction), self.graph.junctions[junction]);
-        let group = |arm| self.map.pieces.group_of(self.fibre(arm));
+        let group = |arm| self.map.pieces.group_of(self.fibre(arm) as usize);
         let kind = match *arms {
             [] => return None,
             _ if place.on_boundary => NodeType::E,
@@ -138,7 +142,7 @@ impl<'a, const D: usize> Arms<'a, D> {
                 (self.fibre(*third), Some(self.fibre(through[0])))
             }
         };
-        Some(Node { position: place.position, kind, degree: arms.len(), fibre, other, component: 0 })
+        Some(Node { position: place.position, kind, degree: arms.len() as u32, fibre, other, component: 0 })
     }
 
     /// The two arms of a piece that passes through, or failing that the two that are most in line.
@@ -158,19 +162,24 @@ impl<'a, const D: usize> Arms<'a, D> {
 pub fn assemble<const D: usize>(map: &Map<D>, graph: &Graph<D>, job: &Job) -> Result<Network<D>> {
     let arms = Arms::new(map, graph);
     let mut network = Network { overlap: graph.overlap, ..Network::default() };
-    let mut node_at: Vec<Option<u32>> = vec![None; graph.junctions.len()];
-    for (junction, index) in node_at.iter_mut().enumerate() {
-        job.check()?;
-        if let Some(node) = arms.node(junction) {
-            *index = Some(network.nodes.len() as u32);
-            network.nodes.push(node);
-        }
+    let mut nodes: Vec<_> =
+        (0..graph.junctions.len()).into_par_iter().with_min_len(1 << 14).map(|k| arms.node(k)).collect();
+    let mut numbers = 0..;
+    let mut number = |node: &Option<_>| node.and_then(|_| numbers.next()).unwrap_or(NONE);
+    let node_at: Vec<u32> = nodes.iter().map(&mut number).collect();
+    nodes.retain(Option::is_some);
+    // An `Option<Node>` is as large as a `Node`, so this reuses the memory.
+    #[allow(clippy::filter_map_identity)]
+    {
+        network.nodes = nodes.into_iter().filter_map(|node| node).collect();
     }
+    job.check()?;
 
     let (mut used, mut path) = (vec![false; graph.stretches.len()], Vec::new());
+    network.branches.reserve(graph.stretches.len());
     let all = 0..2 * graph.stretches.len() as u32;
     // What is left once every arm of a node has been followed is rings.
-    for first in all.clone().filter(|&arm| node_at[arms.junction(arm)].is_some()).chain(all) {
+    for first in all.clone().filter(|&arm| node_at[arms.junction(arm)] != NONE).chain(all) {
         let (mut arm, mut longest) = (first, (0.0, 0));
         if used[arm as usize / 2] {
             continue;
@@ -180,17 +189,15 @@ pub fn assemble<const D: usize>(map: &Map<D>, graph: &Graph<D>, job: &Job) -> Re
         path.push(graph.junctions[arms.junction(first)].position);
         let last = loop {
             used[arm as usize / 2] = true;
-            let [from, to] = graph.stretches[arm as usize / 2].places.map(|place| map.arc(place));
-            if to - from > longest.0 {
-                longest = (to - from, arms.fibre(arm));
+            let [from, to] = graph.stretches[arm as usize / 2].places;
+            let length = map.arc(to) - map.arc(from);
+            if length > longest.0 {
+                longest = (length, arms.fibre(arm));
             }
             path.extend(arms.way(arm));
             let junction = arms.junction(arm ^ 1);
-            match arms
-                .at(junction)
-                .iter()
-                .find(|&&next| node_at[junction].is_none() && !used[next as usize / 2])
-            {
+            let onward = if node_at[junction] == NONE { arms.at(junction) } else { &[] };
+            match onward.iter().find(|&&next| !used[next as usize / 2]) {
                 Some(&next) => arm = next,
                 None => break junction,
             }
@@ -199,34 +206,37 @@ pub fn assemble<const D: usize>(map: &Map<D>, graph: &Graph<D>, job: &Job) -> Re
         path.dedup_by(|next, kept| distance(*next, *kept) <= map.slack);
         path.truncate((path.len() - 1).max(1));
         path.push(end);
-        let nodes = node_at[arms.junction(first)].zip(node_at[last]).map(|(a, b)| [a as usize, b as usize]);
+        let nodes = [node_at[arms.junction(first)], node_at[last]];
+        let nodes = (!nodes.contains(&NONE)).then_some(nodes);
         network.branches.push(Branch { nodes, fibre: longest.1, component: 0 });
         network.paths.push(&path);
     }
-    number_components(&mut network);
     Ok(network)
 }
 
-fn number_components<const D: usize>(network: &mut Network<D>) {
+/// Gives each node and branch its component.
+pub fn number_components<const D: usize>(network: &mut Network<D>) {
     // A ring is a member of its own, after the nodes.
-    let mut members = network.nodes.len()..;
-    let member_of: Vec<usize> = network
+    let mut members = network.nodes.len() as u32..;
+    let member_of: Vec<u32> = network
         .branches
         .iter()
         .filter_map(|branch| branch.nodes.map(|[a, _]| a).or_else(|| members.next()))
         .collect();
-    let mut joined = Partition::new(members.start);
-    joined.join_all(network.branches.iter().filter_map(|branch| branch.nodes));
+    let mut joined = Partition::new(members.start as usize);
+    joined.join_all(
+        network.branches.iter().filter_map(|branch| branch.nodes).map(|[a, b]| [a as usize, b as usize]),
+    );
     let (class_of, count) = joined.into_classes();
     let mut sizes: Vec<(f64, usize)> = (0..count).map(|class| (0.0, class)).collect();
     for (&member, length) in member_of.iter().zip(network.paths.lengths()) {
-        sizes[class_of[member] as usize].0 += length;
+        sizes[class_of[member as usize] as usize].0 += length;
     }
     sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut ranks = vec![0; count];
-    sizes.iter().enumerate().for_each(|(rank, size)| ranks[size.1] = rank);
+    sizes.iter().enumerate().for_each(|(rank, size)| ranks[size.1] = rank as u32);
     network.nodes.iter_mut().zip(&class_of).for_each(|(node, &class)| node.component = ranks[class as usize]);
     for (branch, member) in network.branches.iter_mut().zip(member_of) {
-        branch.component = ranks[class_of[member] as usize];
+        branch.component = ranks[class_of[member as usize] as usize];
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 /// The edges of one task.
 const BATCH: usize = 512;
 /// The memory that a contact takes by the time that its node and branches have reached the caller.
-const BYTES_PER_CONTACT: f64 = 700.0;
+const BYTES_PER_CONTACT: f64 = 500.0;
 
 /// A place on an edge.
 #[derive(Debug, Clone, Copy)]
@@ -73,11 +73,7 @@ impl<'a, const D: usize> Map<'a, D> {
 
     /// Every contact, in an order that the threads do not change.
     pub fn contacts(&self, tree: &SegmentTree<D>, job: &Job) -> Result<Vec<Contact>> {
-        let of_part = |part| {
-            let [first, last] = self.edges_of(part);
-            (first.vertex..=last.vertex).map(move |vertex| Edge { vertex, ..first })
-        };
-        let edges: Vec<Edge> = (0..self.pieces.part_count()).flat_map(of_part).collect();
+        let edges = tree.edges(self.pieces);
         let (mut near, mut found, mut count) = (Vec::new(), Vec::new(), 0);
         let step = (edges.len() / 200).max(16);
         for &edge in edges.iter().step_by(step) {
@@ -98,7 +94,10 @@ impl<'a, const D: usize> Map<'a, D> {
         };
         let found: Vec<Vec<Contact>> = edges.par_chunks(BATCH).map(task).collect::<Result<_>>()?;
         self.check_room(found.iter().map(Vec::len).sum::<usize>() as f64, job)?;
-        Ok(found.concat())
+        // The contacts of one edge stay in their order.
+        let mut found = found.concat();
+        found.par_sort_by_key(|contact| contact.places[0].edge.vertex.min(contact.places[1].edge.vertex));
+        Ok(found)
     }
 
     fn check_room(&self, contacts: f64, job: &Job) -> Result<()> {

@@ -48,5 +48,8 @@ pub fn network<const D: usize>(
     let found = map.contacts(&tree, job)?;
     drop(tree);
     let graph = stretches::Graph::new(&map, found, job)?;
-    Ok((assemble::assemble(&map, &graph, job)?, Tolerance { used, suggested }))
+    let mut network = assemble::assemble(&map, &graph, job)?;
+    drop(graph);
+    assemble::number_components(&mut network);
+    Ok((network, Tolerance { used, suggested }))
 }

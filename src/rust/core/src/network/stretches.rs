@@ -4,9 +4,9 @@ use super::contacts::{Contact, Map, Place};
 use crate::geometry::path_length;
 use crate::geometry::vector::{distance, lerp, Point};
 use crate::numerics::Partition;
-use crate::pairs::foot;
+use crate::pairs::{foot, Edge};
+use crate::random::scramble;
 use crate::{Job, Result};
-use rayon::prelude::*;
 
 /// What lies on one piece between two junctions.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +18,7 @@ pub struct Stretch {
 }
 
 impl Stretch {
+    #[inline]
     pub fn part(&self) -> usize {
         self.places[0].edge.part as usize
     }
@@ -52,19 +53,14 @@ impl<const D: usize> Graph<D> {
     pub fn new(map: &Map<D>, contacts: Vec<Contact>, job: &Job) -> Result<Self> {
         // The stops are the two places of each contact, and then the two ends of each piece.
         let first_end = 2 * contacts.len();
-        let ends = |part| [0, 1].map(|side| Place { edge: map.edges_of(part)[side], share: side as f64 });
-        let stops =
-            contacts.iter().map(|contact| contact.places).chain((0..map.pieces.part_count()).map(ends));
-        let mut stops: Vec<(Place, usize)> = stops.flatten().zip(0..).collect();
-        stops.par_sort_unstable_by_key(|(place, stop)| {
-            (place.edge.vertex, place.share.abs().to_bits(), *stop)
-        });
+        let stops = sorted_stops(map, &contacts);
+        let exact: Vec<bool> = contacts.into_iter().map(|contact| contact.exact).collect();
         job.check()?;
 
         let mut same = Partition::new(stops.len());
-        same.join_all((0..contacts.len()).map(|k| [2 * k, 2 * k + 1]));
-        let is_exact = |stop: usize| contacts.get(stop / 2).is_some_and(|contact| contact.exact);
-        let mut stretches = Vec::new();
+        same.join_all((0..exact.len()).map(|k| [2 * k, 2 * k + 1]));
+        let is_exact = |stop: usize| exact.get(stop / 2) == Some(&true);
+        let mut stretches = Vec::with_capacity(stops.len() - map.pieces.part_count());
         for pair in stops.windows(2).filter(|pair| pair[0].0.edge.part == pair[1].0.edge.part) {
             job.check()?;
             let [(from, a), (to, b)] = [pair[0], pair[1]];
@@ -98,31 +94,68 @@ impl<const D: usize> Graph<D> {
                     (rank, Junction { position: map.position(place), on_boundary });
             }
         }
+        drop(stops);
         job.check()?;
 
         stretches.retain_mut(|stretch| {
             stretch.junctions = stretch.junctions.map(|stop| junction_of[stop as usize]);
-            let centre = junctions[stretch.junctions[0] as usize].position;
-            let strays = |&p: &Point<D>| distance(p, centre) > 2.0 * map.tolerance;
+            let centre = || junctions[stretch.junctions[0] as usize].position;
+            let strays = |&p: &Point<D>| distance(p, centre()) > 2.0 * map.tolerance;
             stretch.junctions[0] != stretch.junctions[1] || stretch.vertices(map).iter().any(strays)
         });
         for piece in stretches.chunk_by_mut(|a, b| a.part() == b.part()) {
             piece[0].terminal[0] = true;
             piece[piece.len() - 1].terminal[1] = true;
         }
-        let overlap = drop_repeats(&mut stretches, map, job)?;
+        let overlap = drop_repeats(&mut stretches, count, map, job)?;
         Ok(Self { junctions, stretches, overlap })
     }
 }
 
+/// The places of all stops in their order along the pieces, each with its number.
+fn sorted_stops<const D: usize>(map: &Map<D>, contacts: &[Contact]) -> Vec<(Place, usize)> {
+    let ends = |part| [0, 1].map(|side| Place { edge: map.edges_of(part)[side], share: side as f64 });
+    let all = || {
+        let pairs = contacts.iter().map(|contact| contact.places);
+        pairs.chain((0..map.pieces.part_count()).map(ends)).flatten()
+    };
+    let mut starts = vec![0_u32; map.pieces.vertices().len() + 1];
+    all().for_each(|place| starts[place.edge.vertex as usize + 1] += 1);
+    (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
+    let blank = Place { edge: Edge { vertex: 0, part: 0 }, share: 0.0 };
+    let mut stops = vec![(blank, 0); starts[starts.len() - 1] as usize];
+    for (stop, place) in all().enumerate() {
+        let free = &mut starts[place.edge.vertex as usize];
+        stops[*free as usize] = (place, stop);
+        *free += 1;
+    }
+    for edge in stops.chunk_by_mut(|a, b| a.0.edge == b.0.edge) {
+        edge.sort_unstable_by_key(|(place, stop)| (place.share.abs().to_bits(), *stop));
+    }
+    stops
+}
+
 /// Of stretches that join the same junctions by the same way, keeps one: if it can, one whose piece goes on.
 /// Returns the length dropped, apart from the slivers that an end leaves where it overshoots.
-fn drop_repeats<const D: usize>(stretches: &mut Vec<Stretch>, map: &Map<D>, job: &Job) -> Result<f64> {
+fn drop_repeats<const D: usize>(
+    stretches: &mut Vec<Stretch>,
+    junctions: usize,
+    map: &Map<D>,
+    job: &Job,
+) -> Result<f64> {
     let key = |(Stretch { junctions: [a, b], terminal, .. }, k): (&Stretch, u32)| {
         ([*a.min(b), *a.max(b)], u8::from(terminal[0]) + u8::from(terminal[1]), k)
     };
-    let mut order: Vec<_> = stretches.iter().zip(0..).map(key).collect();
-    order.par_sort_unstable();
+    // A sieve of hashes leaves few stretches to sort: nearly all have a pair of junctions to themselves.
+    let mut counts = vec![0_u8; (4 * junctions).next_power_of_two()];
+    let mask = counts.len() - 1;
+    let slot = |Stretch { junctions: [a, b], .. }: &Stretch| {
+        (4 * *a.min(b) as usize + scramble(u64::from(*a.max(b))) as usize % 256) & mask
+    };
+    stretches.iter().for_each(|stretch| counts[slot(stretch)] = counts[slot(stretch)].saturating_add(1));
+    let mut order: Vec<_> =
+        stretches.iter().zip(0..).filter(|(own, _)| counts[slot(own)] > 1).map(key).collect();
+    order.sort_unstable();
     let (mut keep, mut overlap) = (vec![true; stretches.len()], 0.0);
     let reach = 1.5 * map.tolerance;
     for parallel in order.chunk_by(|a, b| a.0 == b.0).filter(|parallel| parallel.len() > 1) {

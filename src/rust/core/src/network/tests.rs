@@ -154,8 +154,7 @@ fn blocks_tile_the_window_and_are_as_many_as_eulers_formula_says() {
         let fibres = crate::testing::random_walks::<2>(random, 10 + 5 * seed as usize, 10.0, 5, 0.7);
         let net = network(&fibres, &window, Some(0.0), &job).unwrap().0;
         let on_boundary: Vec<bool> = net.nodes.iter().map(|node| node.kind == NodeType::E).collect();
-        let branches: Vec<_> =
-            net.branches.iter().map(|b| b.nodes.map(|ends| ends.map(|k| k as u32))).collect();
+        let branches: Vec<_> = net.branches.iter().map(|b| b.nodes).collect();
         let drawing = Drawing {
             on_boundary: &on_boundary,
             branches: &branches,

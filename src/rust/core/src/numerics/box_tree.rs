@@ -11,6 +11,7 @@ const LARGE: usize = 4096;
 pub type Corners<const D: usize> = [[f64; D]; 2];
 
 /// The lowest and highest corners of the box around some points.
+#[inline]
 pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> Corners<D> {
     let lower = |a: f64, b: f64| if b < a { b } else { a };
     let upper = |a: f64, b: f64| if b > a { b } else { a };
@@ -23,8 +24,12 @@ pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> Cor
 #[inline]
 pub fn squared_gap<const D: usize>(a: &Corners<D>, b: &Corners<D>) -> f64 {
     let larger = |x: f64, y: f64| if x > y { x } else { y };
-    let gaps: [f64; D] = from_fn(|k| larger(larger(a[0][k] - b[1][k], b[0][k] - a[1][k]), 0.0));
-    gaps[1..].iter().fold(gaps[0] * gaps[0], |sum, gap| sum + gap * gap)
+    let mut sum = 0.0;
+    for k in 0..D {
+        let gap = larger(larger(a[0][k] - b[1][k], b[0][k] - a[1][k]), 0.0);
+        sum += gap * gap;
+    }
+    sum
 }
 
 /// What lies within the convex hull of a few points: an array of them, alone or with a label.
@@ -123,8 +128,8 @@ impl<F: Figure<D>, const D: usize, const LEAF: usize> BoxTree<F, D, LEAF> {
             return own.iter().for_each(|figure| visit(figure, limit));
         }
         let (left, right) = own.split_at(own.len() / 2);
-        let [first, second] = [(2 * node, left), (2 * node + 1, right)]
-            .map(|(child, half)| (squared_gap(&self.boxes[child], query), child, half));
+        let first = (squared_gap(&self.boxes[2 * node], query), 2 * node, left);
+        let second = (squared_gap(&self.boxes[2 * node + 1], query), 2 * node + 1, right);
         for (gap, child, half) in if second.0 < first.0 { [second, first] } else { [first, second] } {
             if gap <= *limit * *limit && *limit > 0.0 {
                 self.approach(child, half, query, limit, visit);

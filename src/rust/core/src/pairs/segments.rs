@@ -4,7 +4,7 @@ use crate::geometry::vector::{
     advance, bounds, cross, distance, dot, lerp, norm, resize, segment_distance, sub, Point,
 };
 use crate::geometry::Fibres;
-use crate::numerics::{squared_gap, BoxTree};
+use crate::numerics::{squared_gap, BoxTree, Corners};
 use crate::{Job, Result};
 
 /// The two ends of a segment.
@@ -44,11 +44,24 @@ impl<const D: usize> SegmentTree<D> {
         Ok(Self { stretches: BoxTree::new(stretches, job)?, longest })
     }
 
+    /// Each edge once, with neighbours near each other. Queries in this order find their boxes in the cache.
+    pub fn edges(&self, fibres: &Fibres<D>) -> Vec<Edge> {
+        let mut seen = vec![false; fibres.vertices().len()];
+        let all = self.stretches.figures().iter().map(|stretch| stretch.1);
+        all.filter(|edge| !std::mem::replace(&mut seen[edge.vertex as usize], true)).collect()
+    }
+
     /// Sets `found` to the edges, in order, that may come within `reach` of a segment. All that do are among them.
     pub fn near(&self, segment: Ends<D>, reach: f64, found: &mut Vec<Edge>) {
         found.clear();
         for stretch in divide(segment, self.longest) {
-            self.visit_near(stretch, &mut { reach }, |_, edge, _| found.push(edge));
+            let query = bounds(stretch);
+            let is_near = |corners: &Corners<D>| squared_gap(corners, &query) <= reach * reach;
+            self.stretches.visit(&is_near, &mut |(ends, edge)| {
+                if is_near(&bounds(*ends)) {
+                    found.push(*edge);
+                }
+            });
         }
         found.sort_unstable();
         found.dedup();
@@ -64,23 +77,16 @@ impl<const D: usize> SegmentTree<D> {
         mut visit: impl FnMut(Edge, f64) -> f64,
     ) {
         for stretch in divide(segment, self.longest) {
-            self.visit_near(stretch, limit, |other, edge, limit| {
-                match wanted(edge).then(|| segment_distance(stretch, *other)) {
-                    Some(gap) if gap < *limit => *limit = visit(edge, gap),
-                    _ => {}
+            let query = bounds(stretch);
+            self.stretches.visit_near(&query, limit, &mut |&(other, edge), limit| {
+                if squared_gap(&bounds(other), &query) <= *limit * *limit && wanted(edge) {
+                    let gap = segment_distance(stretch, other);
+                    if gap < *limit {
+                        *limit = visit(edge, gap);
+                    }
                 }
             });
         }
-    }
-
-    /// Visits the stretches whose own box is within `limit` of that of `stretch`.
-    fn visit_near(&self, stretch: Ends<D>, limit: &mut f64, mut visit: impl FnMut(&Ends<D>, Edge, &mut f64)) {
-        let query = bounds(stretch);
-        self.stretches.visit_near(&query, limit, &mut |(ends, edge), limit| {
-            if squared_gap(&bounds(*ends), &query) <= *limit * *limit {
-                visit(ends, *edge, limit);
-            }
-        });
     }
 }
 
@@ -145,9 +151,11 @@ mod tests {
             let mut least = f64::INFINITY;
             tree.search([a, b], &mut least, |_| true, |_, gap| gap);
             assert!((least - gaps.iter().fold(f64::INFINITY, |x, &y| x.min(y))).abs() < 1e-12);
-            tree.near([a, b], 0.5, &mut found);
-            let is_found = |k: usize| found.iter().any(|edge| (edge.vertex - edge.part) as usize == k);
-            assert!((0..gaps.len()).all(|k| gaps[k] > 0.5 || is_found(k)));
+            for reach in [0.0, 0.5] {
+                tree.near([a, b], reach, &mut found);
+                let is_found = |k: usize| found.iter().any(|edge| (edge.vertex - edge.part) as usize == k);
+                assert!((0..gaps.len()).all(|k| gaps[k] > reach || is_found(k)));
+            }
         }
     }
 

@@ -116,9 +116,9 @@ impl<const D: usize> Tally<D> {
     }
 }
 
-/// Whether a fibre of a grey scan is only the matrix between pores: it stands above them, but not above what lies
-/// further out.
-pub(super) fn is_matrix<const D: usize>(block: &Block<D>, fibre: &Traced<D>) -> bool {
+/// Whether a fibre of a grey scan is only the matrix between pores, which stands above them but not above what lies
+/// further out; or the crust of an inclusion that is far brighter than fibres are.
+pub(super) fn is_artefact<const D: usize>(block: &Block<D>, fibre: &Traced<D>) -> bool {
     let (values, recipe) = (block.values, block.recipe);
     if recipe.method != Method::Contrast || recipe.lumen > 0.0 {
         return false;
@@ -131,7 +131,11 @@ pub(super) fn is_matrix<const D: usize>(block: &Block<D>, fibre: &Traced<D>) -> 
         spokes(tangent_at(&path, k))
             .flat_map(move |u| [2.0, 4.0, 6.0].map(|far| level(advance(p, u, far * width))))
     });
-    own < 0.3 && own < quantile(around, 0.65) + 0.15
+    let beside = path.iter().enumerate().map(|(k, &p)| {
+        let solid = |u| level(advance(p, u, 0.6 * width)).min(level(advance(p, u, 1.1 * width)));
+        spokes(tangent_at(&path, k)).map(solid).fold(f64::MIN, f64::max)
+    });
+    (own < 0.3 && own < quantile(around, 0.65) + 0.15) || (own > 1.8 && quantile(beside, 0.3) > 0.9 * own)
 }
 
 /// For each vertex of a path, whether the original values there stand above those on its flanks. This knows

@@ -1,7 +1,7 @@
 //! The steps from the values of a block to its fibres.
 
 use super::block::{Block, Placement};
-use super::fit::{is_matrix, Tally};
+use super::fit::{is_artefact, Tally};
 use super::labels::trace_labels;
 use super::rods::Optics;
 use super::scan::scan_strands;
@@ -120,7 +120,7 @@ fn sift<const D: usize>(
     for (fibre, (strand, _)) in whole.iter().zip(strands) {
         let mut any_passed = false;
         for (piece, cuts) in fibre.pieces(&frame, 0.6 * side, &job.nested())? {
-            if is_matrix(block, &piece) {
+            if is_artefact(block, &piece) {
                 continue;
             }
             let passed = sieve.passes(&piece, cuts > 0);

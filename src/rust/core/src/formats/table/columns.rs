@@ -1,6 +1,7 @@
 //! The body of a table, as typed columns.
 
 use super::number::{number, Evidence, Style};
+use super::plain::read_plain;
 use super::records::{Fields, Records};
 use super::{filled, is_missing, is_padding, Dialect, Report};
 use crate::formats::{at_line, quoted, Values, MAX_COLUMNS, MISSING};
@@ -62,7 +63,9 @@ pub fn read_columns(
     let mut rows = 1000;
     let mut summary_lines = Vec::new();
     loop {
-        let Pass { builders, lines, mut report, evidence, footer } = reader.pass(rows)?;
+        let plain = if rows == usize::MAX { reader.plain_pass()? } else { None };
+        let Pass { builders, lines, mut report, evidence, footer } =
+            plain.map_or_else(|| reader.pass(rows), Ok)?;
         let complete = lines.len() < rows;
         rows = usize::MAX;
         if complete
@@ -122,6 +125,24 @@ struct Pass {
 }
 
 impl Reader<'_> {
+    /// What [`Self::pass`] gives for all rows, but much faster, if they hold only plain numbers.
+    fn plain_pass(&self) -> Result<Option<Pass>> {
+        let has_text = self.columns.iter().any(|column| column.1 == Kind::Text);
+        if has_text || self.dialect.decimal == Some(b',') || self.end < usize::MAX {
+            return Ok(None);
+        }
+        let Records { at, line, .. } = Records::new(self.text, self.dialect.separator, self.dialect.skip);
+        let measured: Vec<bool> = self.columns.iter().map(|column| column.1 != Kind::Any).collect();
+        let found = read_plain(&self.text[at..], line, self.dialect.separator, &measured, self.job)?;
+        Ok(found.map(|columns| {
+            let own = columns.iter().zip(&measured).filter(|(_, &measured)| measured);
+            let evidence = own.fold(Evidence::default(), |all, (column, _)| all.joined(&column.1));
+            let lines = (line..line + columns[0].0.len()).collect();
+            let builder = |(numbers, evidence)| Builder { numbers, evidence, ..Builder::default() };
+            Pass { builders: columns.into_iter().map(builder).collect(), lines, evidence, ..Pass::default() }
+        }))
+    }
+
     fn pass(&self, rows: usize) -> Result<Pass> {
         let mut pass =
             Pass { builders: self.columns.iter().map(|_| Builder::default()).collect(), ..Pass::default() };
@@ -265,5 +286,60 @@ impl Builder {
             Kind::Coordinate | Kind::Optional => Values::Numbers(self.numbers),
             Kind::Any => Values::numbers(self.numbers, self.evidence.all_whole()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+    use rand::Rng;
+
+    #[test]
+    fn plain_numbers_are_read_as_by_the_general_reader_and_all_else_is_left_to_that() {
+        let odd = [
+            "007",
+            "1e-3",
+            "+4",
+            "5.",
+            ".5",
+            "",
+            "NA",
+            " 1",
+            "\"1\"",
+            "1,5",
+            "inf",
+            "12345678901234567",
+            "1.200",
+        ];
+        let (job, mut quick) = (Job::default(), 0);
+        for seed in 0..600 {
+            let random = &mut stream(seed, 0);
+            let (separator, newline) =
+                ([",", ";", "\t", " "][seed as usize % 4], ["\n", "\r\n"][seed as usize % 3 / 2]);
+            let mut cell = |k: usize| match random.random_range(0..60) {
+                0 => odd[random.random_range(0..odd.len())].to_string(),
+                _ if k == 0 => random.random_range(-5..2000).to_string(),
+                _ => format!("{:.*}", random.random_range(0..16), random.random_range(-300.0..300.0)),
+            };
+            let rows: Vec<String> = (0..15).map(|_| [cell(0), cell(1), cell(2)].join(separator)).collect();
+            let text = format!("header{newline}{}{}", rows.join(newline), newline.repeat(seed as usize % 5));
+            let dialect =
+                Dialect { separator: separator.as_bytes()[0], decimal: None, skip: 1, comments: true };
+            let columns =
+                [Kind::Any, Kind::Coordinate, Kind::Optional].map(|kind| (String::new(), kind)).to_vec();
+            let reader = Reader { text: &text, dialect, columns, end: usize::MAX, job: &job };
+            let Some(plain) = reader.plain_pass().unwrap() else { continue };
+            let facts = |pass: Pass| {
+                let labels = &pass.builders[0];
+                let numbers: Vec<_> =
+                    pass.builders.iter().flat_map(|own| &own.numbers).map(|x| x.to_bits()).collect();
+                let decimal = pass.evidence.decimal(dialect.separator).ok();
+                (numbers, labels.has_text, labels.evidence.all_whole(), decimal, pass.lines, pass.report)
+            };
+            assert_eq!(facts(plain), facts(reader.pass(usize::MAX).unwrap()), "{text}");
+            quick += 1;
+        }
+        assert!((250..550).contains(&quick), "{quick}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod columns;
 mod number;
+mod plain;
 mod records;
 mod traces;
 mod wkt;

@@ -29,6 +29,34 @@ pub fn number(cell: &str, decimal: Option<u8>) -> Option<(f64, Style)> {
     }
 }
 
+/// The number of up to 15 digits, perhaps with a minus and a point, at the start of some bytes; its style; and its
+/// length. Such digits and the power of ten are exact, so their quotient is correctly rounded.
+#[inline]
+pub fn plain_number(bytes: &[u8]) -> Option<(f64, Style, usize)> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (start, mut digits) = (usize::from(bytes.first() == Some(&b'-')), 0_i64);
+    let mut read = |mut at: usize| {
+        while let Some(digit @ 0..=9) = bytes.get(at).map(|b| b.wrapping_sub(b'0')) {
+            (digits, at) = (digits.wrapping_mul(10).wrapping_add(i64::from(digit)), at + 1);
+        }
+        at
+    };
+    let point = read(start);
+    let end = if bytes.get(point) == Some(&b'.') { read(point + 1) } else { point };
+    let (whole, decimals) = (point - start, (end - point).saturating_sub(1));
+    if whole == 0 || whole + decimals > 15 || end == point + 1 {
+        return None;
+    }
+    let style = match decimals {
+        0 => Style::Whole,
+        3 if whole <= 3 && bytes[start] != b'0' => Style::Either(0),
+        _ => Style::Decimal(0),
+    };
+    let size = digits as f64 / POWERS[decimals];
+    Some((f64::from_bits(size.to_bits() | (start as u64) << 63), style, end))
+}
+
 /// The style of a number whose mark has been written as a point.
 #[inline]
 fn style(plain: &[u8], mark: usize) -> Style {
@@ -111,6 +139,25 @@ impl Evidence {
             }
             _ => {}
         }
+    }
+
+    /// Whether [`Self::add`] would learn anything.
+    #[inline]
+    pub fn is_news(&self, style: Style) -> bool {
+        match style {
+            Style::Whole => !self.whole,
+            Style::Decimal(mark) | Style::Either(mark) => !self.proved[mark],
+        }
+    }
+
+    /// The evidence of these cells and of some others.
+    pub fn joined(mut self, other: &Self) -> Self {
+        for mark in 0..2 {
+            let firsts = self.first[mark].take().into_iter().chain(other.first[mark].clone());
+            self.first[mark] = firsts.min_by_key(|first| first.0);
+            self.proved[mark] |= other.proved[mark];
+        }
+        Self { whole: self.whole || other.whole, padded: self.padded || other.padded, ..self }
     }
 
     pub fn all_whole(&self) -> bool {

@@ -14,7 +14,8 @@ pub struct Records<'a> {
     separator: u8,
     /// The offset of the next record.
     pub at: usize,
-    line: usize,
+    /// The number of its line.
+    pub line: usize,
 }
 
 impl<'a> Records<'a> {

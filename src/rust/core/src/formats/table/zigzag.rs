@@ -1,7 +1,10 @@
 //! Whether the rows of a table look shuffled: a polyline is compared with the shortest tree through its vertices,
 //! and with the mean over all orders of them.
 
+use crate::geometry::vector::{distance, Point};
 use crate::{Job, Result};
+use rayon::prelude::*;
+use std::array::from_fn;
 
 /// The most vertices of a polyline that are compared with each other.
 const SAMPLE: usize = 32;
@@ -9,29 +12,32 @@ const SAMPLE: usize = 32;
 /// The polylines that zigzag, or none if chance would explain them, as it does for a few short random walks.
 /// `axes` has a slice for each coordinate, and polyline `k` has the rows from `starts[k]` up to `starts[k + 1]`.
 pub fn zigzags(axes: &[&[f64]], starts: &[usize], job: &Job) -> Result<Vec<usize>> {
-    let (mut suspects, mut long_enough, mut certain) = (Vec::new(), 0, false);
-    for (k, ends) in starts.windows(2).enumerate().filter(|(_, ends)| ends[1] - ends[0] >= 4) {
-        job.check()?;
-        long_enough += 1;
-        let turns_back = |&i: &usize| {
-            let product =
-                |a: usize, b: usize| axes.iter().map(|x| (x[a + 1] - x[a]) * (x[b + 1] - x[b])).sum::<f64>();
-            product(i, i + 1) < -0.5 * product(i, i).sqrt() * product(i + 1, i + 1).sqrt()
-        };
-        let Some(first) = (ends[0]..ends[1] - 2).find(turns_back) else { continue };
-        let from = first.min(ends[1].saturating_sub(SAMPLE)).max(ends[0]);
-        let count = SAMPLE.min(ends[1] - from);
-        let reversals = (from..from + count - 2).filter(turns_back).count();
-        let Lengths { path, tree, shuffled, diameter } = lengths(axes, from, count);
-        let disorder = (path - tree) / (shuffled - tree);
-        // A nearly straight line that is run over again and again, as when 10 is sorted before 2.
-        let retraced = reversals >= 2 && path > 1.5 * tree && tree < 1.1 * diameter;
-        if retraced || (disorder > 0.6 && path > 1.3 * tree && (reversals >= 2 || tree < 1.1 * diameter)) {
-            suspects.push(k);
-            certain |= (retraced && count >= 12) || (count >= 16 && disorder > 0.8 && path > 4.0 * tree);
-        }
-    }
-    Ok(if certain || 3 * suspects.len() > long_enough { suspects } else { Vec::new() })
+    let long = |&k: &usize| starts[k + 1] - starts[k] >= 4;
+    let long_enough: Vec<usize> = (0..starts.len().saturating_sub(1)).filter(long).collect();
+    let judge =
+        |&k: &usize| job.check().ok().and_then(|()| Some((k, suspicion(axes, starts[k], starts[k + 1])?)));
+    let suspects: Vec<(usize, bool)> = long_enough.par_iter().with_min_len(256).filter_map(judge).collect();
+    job.check()?;
+    let beyond_chance = suspects.iter().any(|suspect| suspect.1) || 3 * suspects.len() > long_enough.len();
+    Ok(suspects.into_iter().filter(|_| beyond_chance).map(|suspect| suspect.0).collect())
+}
+
+/// If the rows from `start` up to `end` zigzag, whether that is certain.
+fn suspicion(axes: &[&[f64]], start: usize, end: usize) -> Option<bool> {
+    let turns_back = |&i: &usize| {
+        let product =
+            |a: usize, b: usize| axes.iter().map(|x| (x[a + 1] - x[a]) * (x[b + 1] - x[b])).sum::<f64>();
+        product(i, i + 1) < -0.5 * product(i, i).sqrt() * product(i + 1, i + 1).sqrt()
+    };
+    let from = (start..end - 2).find(turns_back)?.min(end.saturating_sub(SAMPLE)).max(start);
+    let count = SAMPLE.min(end - from);
+    let reversals = (from..from + count - 2).filter(turns_back).count();
+    let Lengths { path, tree, shuffled, diameter } = lengths(axes, from, count);
+    let disorder = (path - tree) / (shuffled - tree);
+    // A nearly straight line that is run over again and again, as when 10 is sorted before 2.
+    let retraced = reversals >= 2 && path > 1.5 * tree && tree < 1.1 * diameter;
+    (retraced || (disorder > 0.6 && path > 1.3 * tree && (reversals >= 2 || tree < 1.1 * diameter)))
+        .then_some((retraced && count >= 12) || (count >= 16 && disorder > 0.8 && path > 4.0 * tree))
 }
 
 #[derive(Default)]
@@ -44,20 +50,22 @@ struct Lengths {
 
 /// Prim's algorithm, which meets every pair once.
 fn lengths(axes: &[&[f64]], from: usize, count: usize) -> Lengths {
-    let mut found = Lengths::default();
-    let (mut last, mut outside) =
-        (from, (from + 1..from + count).map(|k| (k, f64::INFINITY)).collect::<Vec<_>>());
-    while !outside.is_empty() {
-        for (k, nearest) in &mut outside {
-            let distance = axes.iter().map(|x| (x[*k] - x[last]).powi(2)).sum::<f64>().sqrt();
-            *nearest = nearest.min(distance);
-            found.path += if k.abs_diff(last) == 1 { distance } else { 0.0 };
-            found.shuffled += 2.0 * distance / count as f64;
-            found.diameter = found.diameter.max(distance);
+    let point =
+        |k: usize| -> Point<3> { from_fn(|axis| axes.get(axis).map_or(0.0, |x| x[from + k.min(count - 1)])) };
+    let mut outside: [(Point<3>, f64); SAMPLE] = from_fn(|k| (point(k), f64::INFINITY));
+    let path = outside[..count].windows(2).map(|edge| distance(edge[0].0, edge[1].0)).sum();
+    let mut found = Lengths { path, ..Lengths::default() };
+    for inside in 1..count {
+        let (last, mut next) = (outside[inside - 1].0, (inside, f64::INFINITY));
+        for (k, (place, nearest)) in outside.iter_mut().enumerate().take(count).skip(inside) {
+            let gap = distance(*place, last);
+            *nearest = if gap < *nearest { gap } else { *nearest };
+            next = if *nearest < next.1 { (k, *nearest) } else { next };
+            found.shuffled += gap;
+            found.diameter = if gap > found.diameter { gap } else { found.diameter };
         }
-        let next = (0..outside.len()).min_by(|&a, &b| outside[a].1.total_cmp(&outside[b].1)).unwrap_or(0);
-        found.tree += outside[next].1;
-        last = outside.swap_remove(next).0;
+        found.tree += next.1;
+        outside.swap(inside, next.0);
     }
-    found
+    Lengths { shuffled: 2.0 * found.shuffled / count as f64, ..found }
 }

@@ -1,7 +1,8 @@
 //! Junctions. Thinning splits a crossing into two forks, and bends the arms near each.
 
-use super::curve::{length, tangent};
-use super::graph::{Arm, Graph};
+use super::band::Band;
+use super::curve::{length, spaced, tangent};
+use super::graph::{Arm, Edge, Graph, Node};
 use crate::geometry::vector::{add, advance, angle_between, distance, dot, scale, sub, wedge, Point};
 use crate::numerics::Partition;
 
@@ -136,4 +137,42 @@ pub fn straightest_pairs(graph: &Graph, angle: f64) -> Vec<[Arm; 2]> {
         }
     }
     pairs
+}
+
+/// Where three lines nearly meet in a point, one of them may lose its way between two junctions. This adds the edges,
+/// and the `pairs`, that lead it straight on through the band.
+pub fn lead_through(graph: &mut Graph, band: &Band, pairs: &mut Vec<[Arm; 2]>) {
+    let (arms, mut taken) = (graph.arms(), vec![[false; 2]; graph.edges.len()]);
+    pairs.iter().flatten().for_each(|arm| taken[arm.0][arm.1] = true);
+    for node in (0..arms.len()).filter(|&node| arms[node].len() > 2) {
+        let Node { at, radius } = graph.nodes[node];
+        let most = 4.0 * radius + 6.0;
+        let next = |node: usize| {
+            let short = arms[node].iter().filter(|arm| graph.edges[arm.0].path.len() as f64 <= most);
+            short.map(|&(edge, end)| graph.edges[edge].nodes[1 - end])
+        };
+        let near = next(node).flat_map(|first| next(first).chain([first]));
+        let near: Vec<usize> = near.filter(|&other| other != node && arms[other].len() > 2).collect();
+        let loose = |node: usize| {
+            let long = |arm: &Arm| graph.edges[arm.0].path.len() as f64 > 1.5 * most;
+            arms[node].iter().copied().filter(|arm| !taken[arm.0][arm.1] && long(arm)).collect::<Vec<_>>()
+        };
+        let goes_on = |&(own, other, arm): &(Arm, usize, Arm)| {
+            let [(p, u), (q, v)] = [own, arm].map(|arm| course(graph, arm, 3 * bent(radius)));
+            let to = graph.nodes[other].at;
+            turn(u, v) < 0.3
+                && 0.5 * wedge(sub(v, u), sub(q, p)).abs() < 0.7 * radius + 1.0
+                && dot(sub(to, at), v) > 0.0
+                && distance(at, to) <= most
+                && spaced(&[at, to], 0.5).iter().filter(|&&p| !band.holds(p)).count() <= 3
+        };
+        let partners = near.iter().flat_map(|&other| loose(other).into_iter().map(move |arm| (other, arm)));
+        let all = partners.flat_map(|(other, arm)| loose(node).into_iter().map(move |own| (own, other, arm)));
+        if let Some((own, other, arm)) = all.into_iter().find(goes_on) {
+            let link = graph.edges.len();
+            graph.edges.push(Edge { nodes: [node, other], path: spaced(&[at, graph.nodes[other].at], 1.0) });
+            (taken[own.0][own.1], taken[arm.0][arm.1]) = (true, true);
+            pairs.extend([[own, (link, 0)], [(link, 1), arm]]);
+        }
+    }
 }

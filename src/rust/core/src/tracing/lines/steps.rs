@@ -4,7 +4,7 @@ use super::band::Band;
 use super::curve::{length, smoothed, spaced, split_at_corners, tangent, Path};
 use super::gaps::bridged;
 use super::graph::{Edge, Graph, Node};
-use super::junctions::{settle, straightest_pairs};
+use super::junctions::{lead_through, settle, straightest_pairs};
 use super::rules::Rules;
 use crate::geometry::vector::{advance, scale};
 use crate::scans::thin;
@@ -20,7 +20,8 @@ pub fn centre_lines(band: &Band, rules: &Rules, job: &Job) -> Result<Vec<Path>> 
             graph.prune(&|edge: &Edge, tip: Node, root: Node| {
                 let is_cut = || touches_boundary(band, tip, 1.5) && tip.radius > 0.5 * root.radius;
                 let long = length(&edge.path);
-                long + tip.radius < 1.6 * root.radius + 2.0 || (long < twig && !is_cut())
+                long < root.radius + 1.0
+                    || (long < twig.max(1.6 * root.radius + 2.0 - tip.radius) && !is_cut())
             });
         }
         Ok(graph)
@@ -45,7 +46,9 @@ pub fn centre_lines(band: &Band, rules: &Rules, job: &Job) -> Result<Vec<Path>> 
         edge.path = refined(band, &edge.path, is_tip, radius);
         for end in [1, 0] {
             if is_tip[end] {
-                cut[edge.nodes[end]] = finish_tip(band, &mut edge.path, radius, rules);
+                let touches =
+                    touches_boundary(band, Node { radius: 0.0, ..graph.nodes[edge.nodes[end]] }, 1.0);
+                cut[edge.nodes[end]] = finish_tip(band, &mut edge.path, radius, touches, rules);
             }
             edge.path.reverse();
         }
@@ -57,7 +60,9 @@ pub fn centre_lines(band: &Band, rules: &Rules, job: &Job) -> Result<Vec<Path>> 
     let times = |edge: &Edge| if edge.nodes.iter().any(|&node| cut[node]) { 2.0 } else { 1.0 };
     graph.keep_parts(&|edge| times(edge) * length(&edge.path), rules.shortest);
     graph.keep_parts(&sure_length, rules.least);
-    let lines = graph.chained(straightest_pairs(&graph, rules.angle)).into_iter().map(|chain| chain.path);
+    let mut pairs = straightest_pairs(&graph, rules.angle);
+    lead_through(&mut graph, band, &mut pairs);
+    let lines = graph.chained(pairs).into_iter().map(|chain| chain.path);
     let split = |path: Path| match rules.corners {
         true => {
             let arm = 16 + (6.0 * band.radius_along(&path)) as usize;
@@ -108,12 +113,14 @@ fn refined(band: &Band, pixels: &[[f64; 2]], is_tip: [bool; 2], radius: f64) -> 
     spaced(&smoothed(&path, radius.max(2.5)), 1.0)
 }
 
-/// Carries the last vertex to the band's tip, or beyond the boundary if that is near, and says which.
-fn finish_tip(band: &Band, path: &mut Path, radius: f64, rules: &Rules) -> bool {
+/// Carries the last vertex to the band's tip, or beyond the boundary if that is near, and says which. A skeleton that
+/// `touches` the boundary at a slant has some way to go.
+fn finish_tip(band: &Band, path: &mut Path, radius: f64, touches: bool, rules: &Rules) -> bool {
     let last = path.len() - 1;
     let (from, ahead) = (path[last], tangent(path, last, 6 + 2 * radius as usize));
     let run = band.run(from, ahead, 6.0 * radius + 4.0);
-    let mut steps = (0..(2.0 * (run + rules.reach)) as usize + 2).map(|k| 0.5 * k as f64);
+    let mut steps = (0..(2.0 * (run + rules.reach).max(if touches { 6.0 } else { 0.0 })) as usize + 2)
+        .map(|k| 0.5 * k as f64);
     let is_broken =
         |&t: &f64| rules.heeds_picture && band.is_broken((from, ahead, radius), advance(from, ahead, t));
     if let Some(t) = steps.find(|&t| band.is_outside(advance(from, ahead, t))).filter(|t| !is_broken(t)) {

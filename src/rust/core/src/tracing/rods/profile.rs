@@ -1,13 +1,15 @@
 //! The cross-section of a round fibre under a normal blur.
 
-/// The entries of a table.
-const STEPS: usize = 160;
+use crate::simd::{LOW_BITS, ROUNDER};
+
+/// The entries of a table. They are equal steps of the squared distance, which saves a root for each cell.
+pub const STEPS: usize = 128;
 
 /// A disc of height 1, perhaps with a hole, by the distance from its centre.
 pub struct Profile {
-    per_length: f32,
+    per_square: f32,
     /// The value, its derivatives by the logarithms of the radius and of the blur, and its fall over the distance.
-    table: [[f32; 4]; STEPS + 1],
+    pub table: [[f32; 4]; STEPS + 1],
 }
 
 /// Bessel's I₀ and I₁, times exp(-x): Abramowitz and Stegun, 9.8.1 to 9.8.4.
@@ -47,26 +49,33 @@ fn scaled_bessels(x: f64) -> [f64; 2] {
 impl Profile {
     /// `bore` is the hole's share of the diameter.
     pub fn new(radius: f64, blur: f64, bore: f64) -> Self {
-        let step = (radius + 4.0 * blur) / STEPS as f64;
+        let step = (radius + 3.7 * blur).powi(2) / STEPS as f64;
         let mut table = [[0.0; 4]; STEPS + 1];
         for (r, sign) in [(radius, 1.0), (bore * radius, -1.0)].into_iter().filter(|disc| disc.0 > 0.0) {
             // The derivatives by the distance and by the radius are integrals round the rim, in closed form.
             let mut outer = 0.0;
             for (k, entry) in table.iter_mut().enumerate().take(STEPS).rev() {
-                let far = (k as f64 + 0.5) * step;
+                let far = ((k as f64 + 0.5) * step).sqrt();
                 let rim = sign * r / (blur * blur) * (-0.5 * ((far - r) / blur).powi(2)).exp();
                 let [growth, fall] = scaled_bessels(far * r / (blur * blur)).map(|bessel| rim * bessel);
-                let own = [outer + 0.5 * step * fall, r * growth, far * fall - r * growth, fall / far];
+                let drop = 0.5 * step * fall / far;
+                let own = [outer + 0.5 * drop, r * growth, far * fall - r * growth, fall / far];
                 entry.iter_mut().zip(own).for_each(|(sum, term)| *sum += term as f32);
-                outer += step * fall;
+                outer += drop;
             }
         }
-        Self { per_length: (1.0 / step) as f32, table }
+        Self { per_square: (1.0 / step) as f32, table }
     }
 
+    /// The entry for a squared distance.
     #[inline(always)]
-    pub fn at(&self, distance: f32) -> [f32; 4] {
-        self.table[((distance * self.per_length) as u32 as usize).min(STEPS)]
+    pub fn index(&self, square: f32) -> usize {
+        whole_part(square * self.per_square).min(STEPS)
+    }
+
+    /// The squared distance in the middle of an entry.
+    pub fn square(&self, index: usize) -> f32 {
+        (index as f32 + 0.5) / self.per_square
     }
 
     /// Over a whole cross-section out to `reach`: the sum of squares of the values about their mean, and that of
@@ -74,7 +83,7 @@ impl Profile {
     pub fn information(&self, reach: f64) -> [f64; 2] {
         let (step, mut sums) = (reach / 48.0, [0.0; 4]);
         for far in (0..48).map(|k| (f64::from(k) + 0.5) * step) {
-            let [value, _, _, fall] = self.at(far as f32).map(f64::from);
+            let [value, _, _, fall] = self.table[self.index((far * far) as f32)].map(f64::from);
             let terms = [1.0, value, value * value, 0.5 * (fall * far).powi(2)];
             sums.iter_mut()
                 .zip(terms)
@@ -82,6 +91,12 @@ impl Profile {
         }
         [sums[2] - sums[1] * sums[1] / sums[0], sums[3]]
     }
+}
+
+/// A number from 0 to 4 million, rounded down; at whole numbers perhaps one less. It is much faster than `as`.
+#[inline(always)]
+pub fn whole_part(x: f32) -> usize {
+    ((x - 0.499 + ROUNDER).to_bits() & LOW_BITS) as usize
 }
 
 /// The value on the axis of a solid fibre of height 1.

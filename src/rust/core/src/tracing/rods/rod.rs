@@ -83,15 +83,15 @@ impl Rod {
     }
 }
 
-/// Visits each cell within `reach` of a path that goes straight on for `beyond` at both ends: its index, its arc
-/// length, and its offset from the path. Edges share out the cells at the planes that halve their angles.
+/// Visits each cell within `reach` of a path that goes straight on for `beyond` at both ends: its index, and its
+/// offset from the path followed by its arc length. Edges share out the cells at the planes that halve their angles.
 #[inline(always)]
 pub fn visit_sleeve(
     grid: &Grid<3>,
     path: &[Point<3>],
     reach: f64,
     beyond: f64,
-    mut visit: impl FnMut(usize, f32, [f32; 3]),
+    mut visit: impl FnMut(usize, [f32; 4]),
 ) {
     let headings: Vec<Point<3>> = path.windows(2).map(|edge| heading(edge[0], edge[1])).collect();
     let (last, side, arcs) = (headings.len() - 1, grid.side, arcs(path));
@@ -116,7 +116,8 @@ pub fn visit_sleeve(
         };
         let stride = scale(advance([1.0, 0.0, 0.0], u, -u[0]), side[0]);
         let (steep, whole_row) = (dot(stride, stride).max(1e-12), span(0));
-        let (per_steep, stride32) = (1.0 / steep, stride.map(|x| x as f32));
+        let (per_steep, step) =
+            (1.0 / steep, [stride[0], stride[1], stride[2], side[0] * u[0]].map(|x| x as f32));
         let per_rise = walls.map(|(_, normal)| -1.0 / (normal[0] * side[0] + 1e-13));
         for z in cells(2, span(2)) {
             for y in cells(1, span(1)) {
@@ -144,12 +145,12 @@ pub fn visit_sleeve(
                     );
                 }
                 let (row, first) = (cells(0, row), grid.index([0, y, z]));
-                let mut offset = advance(aside, stride, row.start as f64).map(|x| x as f32);
-                let mut arc = (arcs[k] + along + row.start as f64 * side[0] * u[0]) as f32;
+                let offset = advance(aside, stride, row.start as f64);
+                let arc = arcs[k] + along + row.start as f64 * side[0] * u[0];
+                let mut place = [offset[0] as f32, offset[1] as f32, offset[2] as f32, arc as f32];
                 for x in row {
-                    visit(first + x, arc, offset);
-                    offset = [offset[0] + stride32[0], offset[1] + stride32[1], offset[2] + stride32[2]];
-                    arc += (side[0] * u[0]) as f32;
+                    visit(first + x, place);
+                    place = [place[0] + step[0], place[1] + step[1], place[2] + step[2], place[3] + step[3]];
                 }
             }
         }

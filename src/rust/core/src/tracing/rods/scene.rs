@@ -1,7 +1,7 @@
 //! A scan beside the picture that its rods make.
 
 use super::optics::Optics;
-use super::profile::{edge, Profile};
+use super::profile::{edge, whole_part, Profile};
 use super::rod::{visit_sleeve, Rod};
 use crate::scans::Grid;
 use crate::{Job, Result};
@@ -36,12 +36,15 @@ pub struct Pen {
 }
 
 impl Pen {
-    /// What is drawn at an arc length, where the profile has some value.
+    /// The share of the profile that is left at an arc length, where the ends fade.
     #[inline(always)]
-    pub fn ink(&self, arc: f32, value: f32) -> i16 {
+    pub fn share(&self, arc: f32) -> f32 {
         let inside = (if arc + arc < self.length { arc } else { self.length - arc }) * self.per_blur;
-        let share = if inside < 3.0 { edge(inside) } else { 1.0 };
-        (FINE * self.height as f32 * value * share + 0.5) as i16
+        if inside < 3.0 {
+            edge(inside)
+        } else {
+            1.0
+        }
     }
 }
 
@@ -64,9 +67,11 @@ impl Scene {
 
     pub(super) fn stamp(&self, rod: &Rod) -> Stamp {
         let pen = self.pen(rod);
+        let height = FINE * pen.height as f32;
         let mut stamp = Vec::with_capacity((3.2 * pen.reach * pen.reach * (rod.length() + 6.0)) as usize);
-        visit_sleeve(&self.grid, &rod.path, pen.reach, 3.0 * self.optics.blur, |i, arc, [x, y, z]| {
-            stamp.push((i as u32, pen.ink(arc, pen.profile.at((x * x + y * y + z * z).sqrt())[0])));
+        visit_sleeve(&self.grid, &rod.path, pen.reach, 3.0 * self.optics.blur, |i, [x, y, z, arc]| {
+            let value = pen.profile.table[pen.profile.index(x * x + y * y + z * z)][0];
+            stamp.push((i as u32, whole_part(height * value * pen.share(arc) + 0.5) as i16));
         });
         stamp
     }
