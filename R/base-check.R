@@ -160,7 +160,7 @@ check_amounts <- function(x, name, noun, labels = seq_along(x), min = -Inf, gaps
   bad <- which((!gaps & is.na(x)) | is.infinite(x) | x < min)
   if (length(bad) > 0) {
     fault <- if (isTRUE(x[bad[1]] < min)) "negative" else "missing or not finite"
-    abort("`", name, "` is ", fault, " in ", first_few(labels[bad], noun), ". Mend or remove them.")
+    abort("`", name, "` is ", fault, " in ", first_few(labels[bad], noun), ". Correct or remove them.")
   }
   as.double(x)
 }

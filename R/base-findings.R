@@ -4,9 +4,9 @@
 #
 # check   its name, as in the table of diagnose_fibres()
 # text    whole sentences that say what is wrong, and how much
-# remedy  the call that mends it, as code in which the pattern is `X`
+# remedy  the call that fixes it, as code in which the pattern is `X`
 # size    the number that the text quotes, as a share wherever it is one
-# alternative  where the data cannot tell two causes apart, the call for the second, or "X" if that needs no mending
+# alternative  where the data cannot tell two causes apart, the call for the second, or "X" if that needs no fixing
 finding <- function(check, text, remedy = NA_character_, size = NA_real_, alternative = NA_character_) {
   list2DF(list(check = check, size = as.double(size), finding = text, remedy = remedy, alternative = alternative))
 }
@@ -54,7 +54,7 @@ signal_findings <- function(findings, others = NULL) {
 
 finding_lines <- function(findings) {
   other <- ifelse(findings$alternative %in% c(NA, "X"), "", paste(" or, in the second case:", findings$alternative))
-  paste0(findings$finding, ifelse(is.na(findings$remedy), "", paste0(" Mend it with: ", findings$remedy, other)))
+  paste0(findings$finding, ifelse(is.na(findings$remedy), "", paste0(" Fix it with: ", findings$remedy, other)))
 }
 
 # Evaluates `expr`, and gives all the package's warnings from it as one. These calls may be nested.

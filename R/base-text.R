@@ -11,7 +11,7 @@ first_few <- function(values, noun, most = 5) {
 
 # "1 fibre", or "3,252 fibres".
 counted <- function(n, noun, plural = paste0(noun, "s")) {
-  paste(format(n, big.mark = ",", scientific = FALSE), if (n == 1) noun else plural)
+  paste(format(n, big.mark = ",", decimal.mark = ".", scientific = FALSE), if (n == 1) noun else plural)
 }
 
 # Numbers for a message or a print method.

@@ -10,10 +10,11 @@ draw_chart <- function(chart, ..., add = FALSE) {
   idle <- isTRUE(add) | names(chart$extra) %in% c("col", "lwd", "lty", "pch", "cex", "bg")
   do.call(warn_of_idle, c("on this plot", chart$extra[idle]), quote = TRUE)
   tiles <- Find(function(layer) layer$type == "tile", chart$layers)
+  annotated <- !isFALSE(chart$extra[["ann"]])
   notation <- options(scipen = max(3, getOption("scipen")))
   on.exit(options(notation))
   if (!check_flag(add)) {
-    if (!is.null(tiles)) {
+    if (!is.null(tiles) && annotated) {
       old <- graphics::par(mar = pmax(graphics::par("mar"), c(0, 0, 0, 6.5)))
       on.exit(graphics::par(old), add = TRUE)
     }
@@ -34,8 +35,8 @@ draw_chart <- function(chart, ..., add = FALSE) {
     if (!is.null(chart[["places"]])) graphics::axis(1, seq_along(chart$places), chart$places)
   }
   for (layer in chart$layers) draw_layer(layer)
-  if (!add && !is.null(tiles)) draw_colour_bar(tiles)
-  if (!add) draw_legend(chart)
+  if (!add && annotated && !is.null(tiles)) draw_colour_bar(tiles)
+  if (!add && annotated) draw_legend(chart)
   invisible()
 }
 

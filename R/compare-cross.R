@@ -18,7 +18,7 @@
 #' * *Are the types independent?* `envelope_test(X, Kfibre_cross, i = , j = )` keeps one type and relocates the other by
 #'   the local [null_model()]. That model also takes away any clustering within the type that moves. So it moves `j`,
 #'   unless only `j` clusters, aligns or repels by itself; the print says if both do.
-#' * *Is it chance which fibre has which type?* Add `model = null_model(X, "label")`, which deals the types out at
+#' * *Is it chance which fibre has which type?* Add `model = null_model(X, "label")`, which shuffles the types at
 #'   random. That makes no sense for sets that are defined by their direction.
 #'
 #' @inheritParams Kfibre

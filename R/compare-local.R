@@ -1,7 +1,7 @@
 #' The K-function of each fibre
 #'
 #' Where are the fibres balled up? Each fibre gets its own value of [Kfibre()] at one distance and angle: how much other
-#' fibre lies around it. The plot is a map of these values over chance. With `fdr`, the fibres that stand out beyond
+#' fibre lies around it. The plot is a map of these values over chance. With `fdr`, the fibres that are crowded or lonely beyond
 #' chance are flagged.
 #'
 #' A fibre's value is its share of the sum in [Kfibre()], over its share of the window: its length divided by the

@@ -12,7 +12,7 @@
 #' the boundary, the cut fibres are left out, as they are for `"tortuosity"`. Near the boundary only short fibres are then
 #' left, so each counts relative to the mean length of those that would fit in its place.
 #'
-#' `envelope_test(X, mark_correlation, mark = )` deals the marks out at random among the fibres. For a property of the
+#' `envelope_test(X, mark_correlation, mark = )` shuffles the marks at random among the fibres. For a property of the
 #' shape, such as `"length"`, it relocates the fibres instead.
 #'
 #' @inheritParams Kfibre

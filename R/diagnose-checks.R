@@ -1,6 +1,6 @@
 # The checks of a pattern of fibres, and which of them bear on which result.
 
-# In the order in which their findings should be mended. Each takes a specimen, and gives a finding or NULL.
+# In the order in which their findings should be fixed. Each takes a specimen, and gives a finding or NULL.
 all_checks <- function() {
   list(
     degrees = check_degrees, projection = check_projection, draped = check_draped, dissolved = check_dissolved,

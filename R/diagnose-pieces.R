@@ -70,7 +70,9 @@ check_joins <- function(specimen) {
     return(NULL)
   }
   if (!is.null(X[["tracing"]]) && ncol(X$vertices) == 2) {
-    return(traced_joins_finding(ends$paired + ends$straight, share))
+    # The learned filter keeps corners within a fibre unless it is given an angle, so its ends meet only at forks.
+    at_forks <- identical(X$tracing$method, "network") && is.null(X$tracing$again$manner[["angle"]])
+    return(if (!at_forks) traced_joins_finding(ends$paired + ends$straight, share))
   }
   # On a grid, ends also meet by chance.
   least <- 0.03 + min(0.6, 4 * length(X$owners) * prod(specimen$rounding$steps) / window_volume(X$window))

@@ -1,7 +1,7 @@
 #' Check a pattern of fibres before believing its results
 #'
 #' Looks for the faults that make real data give wrong answers, and says for each how large it is and which call
-#' mends it. Mend the first finding, and look again: one fault often causes or hides another. Where the data cannot tell
+#' fixes it. Fix the first finding, and look again: one fault often causes or hides another. Where the data cannot tell
 #' two causes apart, the finding names both, and you have to choose. `vignette("messy")` shows how.
 #'
 #' @section The checks:
@@ -62,9 +62,9 @@
 #' @param x The result.
 #' @param ... Not used.
 #' @return A data frame with a row for each check, and the columns `check`; `found`, which is `NA` where another
-#'   finding must be mended first; `size`; `finding`, in words; `remedy`, as code in which the pattern is `X`; and
+#'   finding must be fixed first; `size`; `finding`, in words; `remedy`, as code in which the pattern is `X`; and
 #'   `alternative`, which is `NA` if the cause is certain. Otherwise it is the code for the other cause, or `"X"` if
-#'   that needs no mending.
+#'   that needs no fixing.
 #' @examples
 #' X <- as_fibres(murchison$faults)
 #' diagnose_fibres(X)
@@ -80,7 +80,7 @@ diagnose_fibres <- function(X) {
   for (check in names(hidden_by)) {
     cause <- intersect(hidden_by[[check]], findings$check)
     if (length(cause) > 0) {
-      table[checks == check, c("found", "finding")] <- list(NA, paste0("not checked until `", cause[1], "` is mended"))
+      table[checks == check, c("found", "finding")] <- list(NA, paste0("not checked until `", cause[1], "` is fixed"))
     }
   }
   if (!is.null(findings)) table[match(findings$check, checks), -1] <- cbind(found = TRUE, findings[-1])

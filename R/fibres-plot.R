@@ -15,13 +15,13 @@
 #' @param colour What to colour the fibres by: a value for each, or the name of a mark, or `"set"`, `"length"`,
 #'   `"azimuth"` or another name that [subset.fibres()] knows.
 #' @param over For the result of [trace_fibres()]: the picture, volume or scan to draw it over, in place of any other
-#'   plot. Each fibre has one of six colours, and magenta dots mark what stands out but was not traced.
+#'   plot. Each fibre has one of six colours, and magenta dots mark foreground that was not traced.
 #' @param outside Whether to draw, in grey, what lies outside the window.
 #' @param view For 3D, the azimuth and the elevation of the viewer, in radians.
 #' @param sectors The number of sectors in the full circle of the rose. It must be even.
 #' @param plane For the rose of a 3D pattern, `"xy"`, `"xz"` or `"yz"`.
 #' @param ... `main`, `xlab`, `ylab`, `xlim`, `ylim`, `add = TRUE` to draw over an existing plot, or
-#'   arguments of [graphics::plot.default()].
+#'   arguments of [graphics::plot.default()]. `ann = FALSE` also leaves out any legend.
 #' @param col The colours themselves: one for all fibres or one for each, or with `colour` one for each class. Or a
 #'   [spatstat.geom::colourmap()] for the marks.
 #' @param lwd,lty The width and the type of the lines.

@@ -69,7 +69,7 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
   geometry$vertices <- fit_dimension(geometry$vertices, window)
   if (!is.finite(sum(geometry$vertices))) {
     bad <- unique(id[vertex_owners(geometry)[!is.finite(rowSums(geometry$vertices))]])
-    abort("`x` has missing or infinite coordinates in ", first_few(bad, "fibre"), ". Mend or remove them.")
+    abort("`x` has missing or infinite coordinates in ", first_few(bad, "fibre"), ". Correct or remove them.")
   }
   tidy <- core(rs_tidy(geometry, oriented, new_job("Tidying")))
   if (length(tidy$kept) < length(id)) {
@@ -97,7 +97,8 @@ build_fibres <- function(geometry, id, marks = NULL, window = NULL, oriented = F
 
 fit_dimension <- function(vertices, window) {
   if (is.null(window)) {
-    flat <- ncol(vertices) == 3 && nrow(vertices) > 0 && isTRUE(all(vertices[, 3] == vertices[1, 3]))
+    level <- function(rows) isTRUE(all(vertices[rows, 3] == vertices[1, 3]))
+    flat <- ncol(vertices) == 3 && nrow(vertices) > 0 && level(nrow(vertices)) && level(TRUE)
     return(if (flat) vertices[, 1:2, drop = FALSE] else vertices)
   }
   if (nrow(vertices) == 0) {

@@ -1,43 +1,61 @@
 #' fibrestat: statistics of fibres, segments and their point patterns
 #'
-#' A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Start
-#' with `vignette("fibrestat")`. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
-#' the window's units.
+#' A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most jobs:
+#'
+#' | Function | What it does |
+#' |---|---|
+#' | [fibre_report()] | goes from a file, or a folder of them, to a page of findings and methods |
+#' | [read_fibres()] | reads curves from a map, a table, a neuron or a tract |
+#' | [trace_fibres()] | finds them in a picture or a scan |
+#' | [specimen_table()] | gives the numbers to report, corrected for the edges of the specimen |
+#' | [envelope_test()] | tells whether fibres cluster or align beyond chance |
+#' | [group_test()] | tells whether groups of specimens differ |
+#'
+#' Start with `vignette("fibrestat")`. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
+#' the units of the *window*, the region that was searched.
 #'
 #' @section From a question to a function:
-#' | Question | Function |
+#' | **Getting data in and out** | |
 #' |---|---|
-#' | What can be said of my specimen, in one call? | [fibre_report()] |
-#' | How do I get my data in? | [read_fibres()], [as_fibres()] |
-#' | I have a CT volume or a picture | [trace_fibres()], [read_volume()], [open_volume()], [read_image()] |
+#' | I have curves in R, or a folder of specimens | [as_fibres()], [read_specimens()] |
+#' | I have a scan or a picture | [read_volume()], [open_volume()], [read_image()], [scan-files] |
 #' | My picture is traced wrongly | [teach_tracer()] |
-#' | My specimen is a core, a ball or a mask | [cylinder_window()], [ball_window()], [mask_window()], [hull_window()] |
-#' | Can I believe my data? | [diagnose_fibres()], [join_fibres()], [group_fibres()], [flatten_fibres()] |
-#' | What does the pattern look like? | [plot.fibres()], [view_fibres()], [density.fibres()], [fibre_lengths()] |
-#' | Which way do the fibres point? | [fibre_directions()], [direction_sets()], [orientation_tensor()] |
-#' | How are they connected and spaced? | [fibre_network()], [scanline()], [distmap.fibres()] |
-#' | Which blocks do they cut, and where are they dense? | [fibre_blocks()], [fibre_grid()] |
-#' | How sure are these numbers? | [fibrestat-intervals], [confint.scanline()] |
-#' | Is there a gradient, or a preferred direction? | [fit_density()] |
-#' | Do fibres cluster or align, and at what distances? | [Kfibre()], [pcffibre()] |
-#' | Could it be chance? Does my model fit? | [envelope_test()], [null_model()], [envelope.fibres()] |
+#' | My specimen is a core, a ball or a mask | [cylinder_window()], [mask_window()], [mesh_window()], [hull_window()], [trim_window()] |
+#' | Can I believe my data? | [diagnose_fibres()] |
+#' | How do I repair them? | [join_fibres()], [group_fibres()], [split_fibres()], [simplify_fibres()], [flatten_fibres()] |
+#' | How do I choose, combine or move fibres? | [fibres-subset], [fibre-measures], [fibres-combine], [fibres-move] |
+#' | How do I get them out again? | [write_fibres()], [fibres-convert], [write_volume()], [solver-files] |
+#' | How do I write a report of my own? | [report_document()], [fibrestat-autoplot], [fibrestat-summary] |
+#'
+#' | **Describing** | |
+#' |---|---|
+#' | What does the pattern look like? | [plot.fibres()], [view_fibres()], [density.fibres()] |
+#' | What are each fibre's numbers? | [fibre_table()], [fibre_lengths()] |
+#' | Which way do the fibres point? | [direction_sets()], [orientation_tensor()] |
+#' | How long are they, given that the window cuts them? | [length_cdf()], [fit_lengths()], [goodness_test()] |
+#' | How are traces connected and spaced? | [fibre_network()], [scanline()], [fibre_blocks()], [fibre_grid()] |
+#' | What touches, and how large are the pores? | [fibre_contacts()], [distmap.fibres()] |
+#' | What changes with distance from a soma or an edge? | [fibre_profile()] |
+#' | What does a polished section show? | [fibre_section()] |
+#' | How sure are these numbers? | [fibrestat-intervals] |
+#'
+#' | **Clustering and alignment** | |
+#' |---|---|
+#' | At what distances do fibres cluster or align? | [Kfibre()], [confint.fvgrid()], [pool.fvgrid()] |
+#' | Is there a gradient, and what is chance? | [fit_density()], [null_model()], [envelope.fibres()] |
 #' | Do two types attract? Do points lie near fibres? | [Kfibre_cross()], [Kfibre_points()], [mark_correlation()] |
 #' | Where are the fibres crowded? | [Kfibre_local()] |
-#' | What are the numbers to report? | [read_specimens()], [specimen_table()], [fibre_table()], [fibre_section()] |
-#' | What touches, and what changes with distance? | [fibre_contacts()], [fibre_profile()] |
-#' | Do groups of specimens differ? | [group_test()], [pool.fvgrid()], [confint.fvgrid()] |
-#' | How long are the fibres, given that the window cuts them? | [length_cdf()], [fit_lengths()], [goodness_test()] |
-#' | Which curves or surfaces have similar shapes? | [currents_dist()], [as_surfaces()] |
-#' | Are neighbours alike in shape? | [Kcurrents()] |
-#' | Do grains with similar features cluster? | [as_grains()], [Kgrain()] |
-#' | Do points lie along hidden fibres or chains? | [pole_test()], [pole_order()], [Fpole()] |
-#' | I need K or the pair correlation of many points, fast | [Kpoints()], [pcfpoints()] |
-#' | How much crack length is in this image, and how is it arranged? | [length_density()], [pcfimage()] |
-#' | Do the cracks in this image stop at older ones, or cross like random lines? | [image_test()] |
-#' | How do I simulate a pattern? | [segment_model()], [rod_model()], [line_model()], [poisson_model()] |
-#' | Which model looks like my specimen? | [fit_model()], [network_model()] |
-#' | What should a model's K be? | [model_K()] |
-#' | How do I get fibres out again? | [write_fibres()], [fibres-convert], [write_volume()], [solver-files] |
+#' | Which curves or surfaces have similar shapes? | [currents_dist()], [as_surfaces()], [read_surfaces()] |
+#' | Are neighbours alike in shape, or in another feature? | [Kcurrents()], [shuffle_model()], [as_grains()], [Kgrain()] |
+#' | Do points cluster, or lie along hidden lines? | [Kpoints()], [pole_test()], [pole_order()], [Fpole()] |
+#' | Do the cracks in an image stop at older ones? | [length_density()], [pcfimage()], [image_test()] |
+#'
+#' | **Models** | |
+#' |---|---|
+#' | Which model looks like my specimen? | [fit_model()] |
+#' | How do I simulate a pattern? | [segment_model()], [rod_model()], [network_model()], [line_model()], [poisson_model()] |
+#' | With which lengths and directions? | [length_law()], [direction_law()] |
+#' | What should its K be, and what would a scan of it show? | [model_K()], [digitise_fibres()] |
 #'
 #' @section What holds for every function:
 #' * [set.seed()] fixes the result. On one kind of processor, the number of threads or cluster workers changes

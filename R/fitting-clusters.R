@@ -91,7 +91,8 @@ cluster_numbers <- function(X, intensity, aligned = NA) {
   }
   grid <- list(log(c(0.5, 3, 10)), log(2^(-7:-1)), log(c(0.05, 0.2, 0.6)))
   fits <- lapply(list(loose = 1:2, aligned = 1:3), function(used) best(as.matrix(expand.grid(grid[used]))))
-  if (is.na(aligned)) aligned <- fits$loose$value - fits$aligned$value > 5
+  # Near the boundary the uncut fibres run along it, which passes for a faint common direction.
+  if (is.na(aligned)) aligned <- fits$loose$value - fits$aligned$value > 5 && exp(fits$aligned$par[3]) < 1
   at <- fits[[1 + aligned]]$par
   # Pairs far beyond the clusters add only noise.
   at <- exp(unname(best(t(at), bands$r / reach <= max(6 * exp(at[2]), 2^-6))$par))

@@ -6,7 +6,7 @@
 #' bias that this shows. They hold if the model does.
 #'
 #' `plot()` sets the data beside two look-alikes. Below them are three summaries that the fit did not aim at, with the
-#' range of the simulations: the amount of other fibre within a distance of a fibre, the mean angle to it, and the
+#' range of the simulations: the length of other fibre within a distance of a fibre, the mean angle to it, and the
 #' share of the window that is further than a distance from all fibres.
 #'
 #' `goodness_test(fit, nsim, seed = )` tests those three curves at once, together with the length-weighted mean length,

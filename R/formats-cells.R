@@ -20,7 +20,7 @@ wkt_geometry <- function(table, cells) {
   if (length(shapes$damaged) > 0) {
     cause <- paste0(table$place(shapes$damaged[1]), ", ", shapes$cause)
     if (is.null(table$damage)) {
-      abort("Cannot make fibres from `x`: at ", cause, " Mend ", table$place(shapes$damaged), ".")
+      abort("Cannot make fibres from `x`: at ", cause, " Correct ", table$place(shapes$damaged), ".")
     }
     table$damage(shapes$damaged, paste("at", cause), length(unique(shapes$owners)))
   }
@@ -43,7 +43,7 @@ wide_geometry <- function(table) {
   present <- matrix(rowSums(!is.na(values)) > 0, length(axes[[1]]))
   sizes <- colSums(present)
   bad <- which(colSums(present & (row(present) > sizes[col(present)] | !is.finite(rowSums(values)))) > 0)
-  if (length(bad) > 0) abort("`x` lacks coordinates within the curve at ", table$place(bad), ". Mend or remove them.")
+  if (length(bad) > 0) abort("`x` lacks coordinates within the curve at ", table$place(bad), ". Correct or remove them.")
   new_geometry(values[c(present), , drop = FALSE], sizes)
 }
 

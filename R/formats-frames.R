@@ -81,7 +81,7 @@ table_coordinates <- function(columns) {
   coordinates <- numeric_columns(columns)
   if (!is.finite(sum(coordinates))) {
     bad <- which(!is.finite(rowSums(coordinates)))
-    abort("`x` has missing or infinite coordinates in ", first_few(bad, "row"), ". Mend or remove them.")
+    abort("`x` has missing or infinite coordinates in ", first_few(bad, "row"), ". Correct or remove them.")
   }
   coordinates
 }

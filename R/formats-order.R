@@ -60,14 +60,15 @@ is_ordered <- function(table, owners) {
 # The `rows` in order, and the `pieces` (polylines) that they are in. `column` is the one that was sorted by, and
 # `known` says whether a column vouches for the order.
 vertex_order <- function(table, owners, pieces) {
-  plain <- list(rows = order(owners, pieces), pieces = pieces, known = "order" %in% table$given)
+  rows <- if (is.unsorted(owners) || is.unsorted(pieces)) order(owners, pieces) else seq_along(owners)
+  plain <- list(rows = rows, pieces = pieces, known = "order" %in% table$given)
   for (k in order_candidates(table)) {
     values <- sortable(table$columns[[k]])
     tier <- if (plain$known) 0 else order_tiers(table$key[k])
     if (is.null(values) || anyNA(values)) {
       if (tier %in% 1:2) plain$doubts <- c(plain$doubts, order_doubt(table, k, values, plain))
       if (tier > 0) next
-      abort("`x` needs a number or a time in every row of \"", table$names[k], "\", to sort by it. Mend the column.")
+      abort("`x` needs a number or a time in every row of \"", table$names[k], "\", to sort by it. Correct the column.")
     }
     found <- order_by(table, k, values, tier, owners, plain)
     if (!is.null(found)) {

@@ -95,13 +95,14 @@ find_fibres <- function(table, id) {
   labels <- if (length(id) > 0) table$columns[[id]] else if (is.null(table$ends)) rep(1L, count) else seq_len(count)
   check_ids(table, labels)
   if (!isTRUE(table$exact)) check_spelling(table, labels)
-  found <- list(id = unique(labels), used = table$roles[!names(table$roles) %in% c("within", "order")])
+  distinct <- distinct_labels(labels)
+  found <- list(id = distinct$labels, used = table$roles[!names(table$roles) %in% c("within", "order")])
   if (length(found$id) == count) {
     # Nothing is joined, so a data frame's column of labels may as well stay a mark.
     if (isTRUE(table$in_memory) && !identical(table$key[id], "id")) found$used <- setdiff(found$used, id)
     return(c(found, list(owners = seq_len(count))))
   }
-  found <- c(found, find_levels(table, match(labels, found$id), id))
+  found <- c(found, find_levels(table, distinct$codes, id))
   if (max(found$owners) > length(found$id)) {
     found$id <- fibre_labels(table, which(!duplicated(found$owners)), id, found$within)
     found$used <- c(setdiff(found$used, id), intersect(c(id, found$within), which(table$key == "id")))

@@ -15,7 +15,7 @@ choose_id <- function(table) {
   }
   if (is.null(table$ends)) {
     # An id that never repeats is that of the vertex.
-    repeats <- function(k) anyDuplicated(table$columns[[k]], incomparables = NA) > 0
+    repeats <- function(k) has_repeats(table$columns[[k]])
     return(Find(repeats, intersect(id_candidates(table$key), c(id, spare_columns(table)))) %||% id)
   }
   labels <- table$columns[[id]]
@@ -31,6 +31,24 @@ choose_id <- function(table) {
 # The columns without a role that could label rows.
 spare_columns <- function(table) {
   setdiff(which(vapply(table$columns, function(values) is.atomic(values) && is.null(dim(values)), NA)), table$roles)
+}
+
+# The first rows usually settle it.
+has_repeats <- function(values) {
+  anyDuplicated(utils::head(values, 1000), incomparables = NA) > 0 || anyDuplicated(values, incomparables = NA) > 0
+}
+
+# The distinct `labels` in the order in which they first appear, and the `codes` of all. Most ids count up, and then need
+# no table of hashes.
+distinct_labels <- function(labels) {
+  last <- labels[length(labels)]
+  if (is.integer(labels) && !is.object(labels) && isTRUE(last <= length(labels) & labels[1] >= 0 & !is.unsorted(labels))) {
+    counts <- tabulate(labels, last)
+    counts <- c(length(labels) - sum(counts), counts)
+    return(list(labels = which(counts > 0) - 1L, codes = rep.int(seq_len(sum(counts > 0)), counts[counts > 0])))
+  }
+  distinct <- unique(labels)
+  list(labels = distinct, codes = match(labels, distinct))
 }
 
 # 1, 2, ... in the order in which the values first appear.
@@ -169,7 +187,7 @@ check_ids <- function(table, labels) {
   if (anyNA(labels)) {
     abort("`x` has no id at ", table$place(which(is.na(labels))), ". Fill it in, or remove the rows.")
   }
-  if (is.null(table$ends) && length(labels) > 1 && !anyDuplicated(labels)) {
+  if (is.null(table$ends) && length(labels) > 1 && !has_repeats(labels)) {
     if (any(grepl("^parent", table$key))) {
       abort("`x` may list nodes with their parents. Name those columns, as in `columns = c(node = ..., parent = ...)`.")
     }

@@ -26,9 +26,9 @@ describe_guesses <- function(layout, contents, text, how) {
 report_damage <- function(lines, cause, sound, how, needs = 1) {
   listed <- first_few(lines, "line")
   if (sound < needs || (!how$skip_damaged && sound < length(lines) / 2)) {
-    abort(cause, " Mend ", listed, ": ", if (sound == 0) "no line" else "hardly any line", " can be read as it is.")
+    abort(cause, " Correct ", listed, ": ", if (sound == 0) "no line" else "hardly any line", " can be read as it is.")
   }
-  if (!how$skip_damaged) abort(cause, " Mend ", listed, ", or give `skip_damaged = TRUE` to do without.")
+  if (!how$skip_damaged) abort(cause, " Correct ", listed, ", or give `skip_damaged = TRUE` to do without.")
   warn("Skipped the damaged ", listed, ": ", cause)
 }
 

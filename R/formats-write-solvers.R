@@ -42,7 +42,7 @@ number_rows <- function(values, separator = ",") {
 solid_diameters_of <- function(X) {
   diameters <- marked_diameters(X) %||% abort("cylinders need a thickness. Give one, as in marks(X)$diameter <- 0.2.")
   bad <- which(!is.finite(diameters) | diameters <= 0)
-  if (length(bad) > 0) abort("the diameter is missing or 0 in ", first_few(X$id[bad], "fibre"), ". Mend or remove them.")
+  if (length(bad) > 0) abort("the diameter is missing or 0 in ", first_few(X$id[bad], "fibre"), ". Correct or remove them.")
   diameters
 }
 

@@ -117,7 +117,7 @@ table_feature <- function(x, dim) {
   if (!is.numeric(feature) || ncol(feature) != dim) abort("The directions in `x` must be ", dim, " columns of numbers.")
   norms <- sqrt(rowSums(feature^2))
   bad <- which(!is.finite(norms) | norms == 0)
-  if (length(bad) > 0) abort("`x` has a missing or zero direction in ", first_few(bad, "row"), ". Mend or remove them.")
+  if (length(bad) > 0) abort("`x` has a missing or zero direction in ", first_few(bad, "row"), ". Correct or remove them.")
   feature / norms
 }
 
@@ -128,7 +128,7 @@ check_feature <- function(feature, count, noun) {
     abort("`feature` must have a number or a category for each of the ", counted(count, noun), ".")
   }
   bad <- which(is.na(feature) | is.infinite(feature))
-  if (length(bad) > 0) abort("`feature` is missing or infinite in ", first_few(bad, noun), ". Mend or remove them.")
+  if (length(bad) > 0) abort("`feature` is missing or infinite in ", first_few(bad, noun), ". Correct or remove them.")
   if (is.numeric(feature)) as.double(feature) else factor(feature)
 }
 

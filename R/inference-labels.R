@@ -1,8 +1,8 @@
 # Random labelling: the fibres stay, and their marks are dealt out among them.
 
 label_model <- function(X) {
-  if (is.null(X$marks)) abort("`X` has no marks to deal out. Set them with marks(X) <- .")
-  new_model("label_model", "the fibres stay, and their marks are dealt out at random", pattern = X)
+  if (is.null(X$marks)) abort("`X` has no marks to shuffle. Set them with marks(X) <- .")
+  new_model("label_model", "the fibres stay, and their marks are shuffled", pattern = X)
 }
 
 #' @rdname null_model

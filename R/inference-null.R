@@ -50,9 +50,9 @@
 #' else those that can turn without reaching the boundary.
 #'
 #' @section Random labelling:
-#' Under `"label"` the fibres stay, and their marks are dealt out among them at random. It asks whether a mark has
+#' Under `"label"` the fibres stay, and their marks are shuffled among them. It asks whether a mark has
 #' anything to do with place, for [Kfibre_cross()], [mark_correlation()] and the `weights` of [Kfibre()]. A mark that is
-#' the same throughout each group is dealt out among the groups.
+#' the same throughout each group is shuffled among the groups.
 #'
 #' @section Points:
 #' For a `ppp` or `pp3` the null model is the same number of independent points, without marks. They are

@@ -1,12 +1,12 @@
 #' Null models that move whole shapes
 #'
-#' `shuffle_model()` keeps the centres of a pattern and deals its shapes out among them at random. A test
+#' `shuffle_model()` keeps the centres of a pattern and shuffles its shapes among them. A test
 #' against it asks only whether shape depends on position, however the centres cluster. With
 #' `germs = "poisson"` the centres are also drawn afresh, independently and uniformly, so that a test asks
 #' about both. That is what [null_model()] gives for surfaces.
 #'
-#' Shapes are moved, never turned. Those with centres in the window are dealt among themselves, and keep their
-#' number, so the test is exact. Those outside, which `correction = "plus"` needs, are dealt among themselves
+#' Shapes are moved, never turned. Those with centres in the window are shuffled among themselves, and keep their
+#' number, so the test is exact. Those outside, which `correction = "plus"` needs, are shuffled among themselves
 #' too, and Poisson germs for them fill the rest of the box around all centres.
 #'
 #' Where the window cuts fibres, or none reaches beyond it, only the uncut ones are moved, and only to places where they

@@ -12,7 +12,7 @@ summary.envelope_test <- function(object, ...) {
   values <- c(unclass(object)[c("p.value", "nsim", "level")], list(scale = by_axis(object[["scale"]])), found)
   notes <- c(
     paste("Null model:", object$null),
-    if (!is.null(object[["amount"]])) "The amount of fibre within r is over that by chance.",
+    if (!is.null(object[["amount"]])) "The length of fibre within r is over that by chance.",
     if (!is.null(object[["angle"]])) "Its mean angle, and that by chance, are in radians.",
     if (!can_reject(object)) "There are too few simulations to reject at this level."
   )

@@ -10,12 +10,13 @@
 #' scale, and says separately whether the density or the directions vary above it. To look for wider clusters, give
 #' `model = null_model(X, scale = )`.
 #'
-#' Two curves are read from [Kfibre()]: the *amount* of other fibre within a distance of a fibre, and the mean *angle*
+#' Two curves are read from [Kfibre()]: the *length* of other fibre within a distance of a fibre, and the mean *angle*
 #' between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
 #' alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
-#' deviations. Repulsion and crossing are rare in specimens, so they must stand out a little more, unless `alternative`
-#' asks for them. The angle counts for a little more than the amount. Each curve has a p-value that already allows for
-#' the other, and the smaller is the test's.
+#' deviations of the other patterns, after the square root of the length is taken. Two offsets spend the test's level where
+#' specimens need it. Deviations of the length are lowered by 0.3, since what is left of a trend raises them. Those towards
+#' repulsion or crossing, which are rare, are lowered by a further 0.6 unless `alternative` asks for them. Each curve has a
+#' p-value that already allows for the other, and the smaller is the test's.
 #'
 #' Unless `r` is given, it has six distances from a sixteenth to a quarter of the scale, and `spacing` is the first of
 #' them, or up to the last where that would give over 120,000 samples.
@@ -34,7 +35,7 @@
 #' simulation is judged by the one that it recommends for the data.
 #'
 #' @section Reading a result:
-#' A large specimen makes even a tiny effect sure. So where the amount of fibre is within 10% of chance, or the mean angle
+#' A large specimen makes even a tiny effect sure. So where the length of fibre is within 10% of chance, or the mean angle
 #' within 5%, the print says "close to chance" and gives the size, whatever the p-value.
 #'
 #' A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
@@ -64,7 +65,7 @@
 #' @param seed A seed for this call alone, as for [set.seed()].
 #' @param by A class for each fibre, or the [name][fibre-measures] of one, such as `"set"`. Each class is then tested on
 #'   its own, and the p-values are adjusted: see [set_tests]. `model` may then be a function that makes the null model
-#'   of a set.
+#'   of a set. If `fun` has an argument `by`, as [Kfibre_cross()] does, it goes there instead.
 #' @return An `envelope_test`, whose `p.value` is the share of all curves that are at least as extreme as the
 #'   data's. `toString()` gives the verdict in words, for the text of a report.
 #'   `as.data.frame()` has a row for each cell, with `obs`, `theo`, the band's `lo`, `median` and `hi`, and
@@ -90,11 +91,13 @@ envelope_test <- function(X, fun = Kfibre, nsim = 199, model = null_model(X), ..
   nsim <- check_count(nsim)
   level <- check_level(level, test = TRUE)
   alternative <- check_choice(alternative, c("two.sided", "greater", "less"))
-  args <- named_arguments(fun, list(...), X)
+  # A summary such as Kfibre_cross() has a `by` of its own.
+  own <- !is.null(by) && takes(fun, "by")
+  args <- named_arguments(fun, c(list(...), if (own) list(by = by)), X)
   frame <- parent.frame()
   model <- either(model = if (!missing(model)) model, simulate = simulate)
   test <- function(X, model, args) test_pattern(X, fun, args, model, nsim, level, alternative, transform, frame)
-  if (is.null(by)) {
+  if (is.null(by) || own) {
     return(with_seed(seed, test(X, model, args)))
   }
   one_warning(with_seed(seed, test_by_set(X, by, model, function(set, model) {

@@ -58,7 +58,7 @@ sf_window <- function(polygons) {
     abort("`window` must hold polygons. If it is an outline, fill it with sf::st_polygonize().")
   }
   if (!isTRUE(all(sf::st_is_valid(shapes)))) {
-    warn("`window` has polygons that are not valid. They were mended with sf::st_make_valid(): check the result.")
+    warn("`window` has polygons that are not valid. They were repaired with sf::st_make_valid(): check the result.")
     shapes <- sf::st_make_valid(shapes)
   }
   union <- sf::st_union(shapes)

@@ -27,7 +27,8 @@ attempted <- function(code, X) tryCatch(recorded(eval(str2lang(code), list(X = X
 repaired_pattern <- function(X, mend) {
   findings <- function(X) {
     table <- attempted("diagnose_fibres(X)", X)$value
-    if (!is.null(table)) list2DF(lapply(unclass(table), `[`, table$found %in% TRUE))
+    # A trend bears only on K, and the test allows for it.
+    if (!is.null(table)) list2DF(lapply(unclass(table), `[`, table$found %in% TRUE & table$check != "trend"))
   }
   before <- after <- findings(X)
   tried <- repairs <- character()
@@ -75,7 +76,8 @@ pattern_facts <- function(reading, kind, mend) {
     kind = kind, noun = noun, object = if (trees) "tree" else noun, solid = ncol(X$vertices) == 3, trees = trees,
     whole = whole, tested = tested, sampled = kind != "neuron" || tested, large = shown > 600, crs = !is.null(X$crs),
     outside = shown < nfibres(X), thick = any(marked_diameters(X) > 0, na.rm = TRUE),
-    curved = nrow(X$vertices) > 2 * length(X$owners), unitless = !has_unit(unitname(X)),
+    curved = isTRUE(stats::median(fibre_directions(X)$tortuosity, na.rm = TRUE) > 1.002),
+    unitless = !has_unit(unitname(X)),
     boxed = X$bounding_box && kind != "neuron",
     length_arguments = paste(sprintf(", %s = %s", names(ends), vapply(ends, deparse1, "")), collapse = "")
   )

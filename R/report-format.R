@@ -27,6 +27,7 @@
 #' @export
 report_document <- function(...) {
   need_package("rmarkdown", "to write a report")
+  check_dots(..., ignore = setdiff(names(formals(rmarkdown::html_document)), "..."))
   settings <- list(theme = NULL, highlight = NULL, mathjax = NULL, css = report_file("report.css"), fig_retina = 1)
   settings[...names()] <- list(...)
   base <- do.call(rmarkdown::html_document, settings)

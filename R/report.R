@@ -60,6 +60,9 @@ fibre_report <- function(X, file = "fibre-report.html", ..., mend = TRUE, nsim =
   if (!rmarkdown::pandoc_available("2.9")) {
     abort("A report needs the program pandoc, which comes with RStudio. Otherwise install it from pandoc.org.")
   }
+  # Numbers go into code here.
+  old <- options(OutDec = ".", scipen = 4, digits = 7)
+  on.exit(options(old))
   args <- list(...)
   bare <- list(group = substitute(group), unit = substitute(unit))
   several <- identical(kind, "specimens") || !is.null(bare$group) || "design" %in% names(args) || holds_patterns(X)

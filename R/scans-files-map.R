@@ -34,7 +34,7 @@ world_frame <- function(file) {
   words <- strsplit(trimws(plain_start(first_bytes(world, 4096), 4096)), "\\s+")[[1]]
   numbers <- rs_parse_numbers(chartr(",", ".", words), ".")
   if (length(numbers) != 6 || !all(is.finite(numbers))) {
-    abort("its world file, \"", basename(world), "\", must hold six numbers. Mend it, or move it away.")
+    abort("its world file, \"", basename(world), "\", must hold six numbers. Correct it, or move it away.")
   }
   steps <- matrix(numbers[1:4], 2)
   list(steps = steps, corner = numbers[5:6] - rowSums(steps) / 2)
@@ -86,7 +86,7 @@ map_system <- function(file, keys) {
 # A frame in degrees, as one in metres about its middle, on the ellipsoid of WGS 84.
 metric_frame <- function(frame, size) {
   middle <- frame$corner + c(frame$steps %*% size) / 2
-  if (abs(middle[2]) >= 90) abort("it says that it is in degrees, but lies beyond a pole. Mend its coordinate system.")
+  if (abs(middle[2]) >= 90) abort("it says that it is in degrees, but lies beyond a pole. Correct its coordinate system.")
   flat <- 1 - 0.00669437999 * sinpi(middle[2] / 180)^2
   metres <- 6378137 * pi / 180 * c(cospi(middle[2] / 180) / sqrt(flat), (1 - 0.00669437999) / flat^1.5)
   error <- sum(abs(frame$steps[2, ]) * size) * pi / 360 * abs(tanpi(middle[2] / 180))

@@ -3,7 +3,7 @@
 # The rows of `places` as small dots.
 missed_layer <- function(places) {
   if (NROW(places) > 0) {
-    c(chart_layer("point", places[, 1], places[, 2], "Stands out, but not traced", "#FF00FF"), size = 0.3)
+    c(chart_layer("point", places[, 1], places[, 2], "Not traced", "#FF00FF"), size = 0.3)
   }
 }
 

@@ -73,7 +73,7 @@ voxel_edges <- function(volume, axis) {
 #'
 #' Shows one slice, or the brightest or darkest value through several. The centre lines of `fibres` are
 #' drawn where they pass within a radius of those slices, each fibre in one of six colours. So a change
-#' of colour along a streak is a break in the tracing. Magenta dots mark what stands out but was not traced.
+#' of colour along a streak is a break in the tracing. Magenta dots mark foreground that was not traced.
 #'
 #' `plot(fibres, over = x)` chooses the slices for you, and also takes a picture.
 #'

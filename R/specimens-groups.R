@@ -1,7 +1,7 @@
 #' Test whether groups of specimens differ
 #'
 #' Do treated specimens differ from controls? A summary is computed for each specimen, and the groups' means are
-#' compared, against the variation within the groups. The p-value comes from dealing the specimens out among the groups
+#' compared, against the variation within the groups. The p-value comes from shuffling the specimens among the groups
 #' at random. So the specimen is the unit: two groups of three can give no less than 0.1, however many fibres they hold.
 #'
 #' In each cell of the summary, the difference between two groups' weighted means is divided by its standard error. The
@@ -21,7 +21,7 @@
 #' Pictures of one animal, or cores of one casting, are more alike than those of different ones, and are no replicates.
 #' With `unit`, they are averaged and count as one, and all units count alike.
 #'
-#' If each animal, batch or site had every treatment, give it as `block`. Groups are then compared, and dealt out, only
+#' If each animal, batch or site had every treatment, give it as `block`. Groups are then compared, and shuffled, only
 #' within blocks. Pairs are blocks of two, and it takes six of them to reach p = 0.05. If a block has several pictures
 #' of each treatment, give it as `unit` too, unless they were treated one by one.
 #'

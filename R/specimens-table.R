@@ -96,7 +96,8 @@ check_alike <- function(patterns, labels, name) {
 about_specimen <- function(label, expr) {
   name_it <- function(condition) {
     if (inherits(condition, "error")) abort(label, ": ", conditionMessage(condition), parent = condition)
-    warn(label, ": ", conditionMessage(condition))
+    items <- c(condition[["others"]], if (NROW(condition[["findings"]]) > 0) finding_lines(condition$findings))
+    for (item in items %||% conditionMessage(condition)) warn(label, ": ", item)
     tryInvokeRestart("muffleWarning")
   }
   if (is.null(label)) expr else withCallingHandlers(expr, fibrestat_warning = name_it, fibrestat_error_input = name_it)

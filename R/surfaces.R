@@ -102,7 +102,7 @@ check_mesh <- function(mesh, id, name = "x") {
   }
   if (!is.finite(sum(vertices))) {
     bad <- which(!is.finite(rowSums(vertices)))
-    refuse("has missing or infinite coordinates in ", first_few(bad, "row"), " of `vertices`. Mend or remove them.")
+    refuse("has missing or infinite coordinates in ", first_few(bad, "row"), " of `vertices`. Correct or remove them.")
   }
   bad <- which(rowSums(is.na(faces) | faces < 1 | faces > nrow(vertices) | faces != round(faces)) > 0)
   if (length(bad) > 0) {

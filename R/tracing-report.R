@@ -18,10 +18,30 @@ report_tracing <- function(X, recipe, specimen) {
   doubt <- tracing_doubt(X)
   if (!is.null(doubt)) {
     warn(doubt, ". Look with plot(X, over = volume), and try `width`, `foreground`, `threshold` or `min_length`.")
-  } else if (isTRUE(report[["area_error"]] > 0.05)) {
+  } else {
+    warn_of_blur(X)
+  }
+}
+
+# Below three standard deviations of the blur, a thinner and brighter fibre looks nearly the same.
+warn_of_blur <- function(X) {
+  report <- X$tracing
+  if (is.null(report[["blur"]])) {
+    return(invisible())
+  }
+  across <- typical_diameter(X) / report$blur
+  fraction <- sum(fibre_lengths(X) * pi / 4 * X$marks$diameter^2) / window_volume(X$window)
+  thin <- paste0("The fibres are only ", short(across, 2), " times as thick as the blur (its standard deviation)")
+  if (across < 3.15 && fraction > 0.12) {
     warn(
-      "The fibres are so thin for the blur and the noise that their cross-sections, and so their share of the volume, ",
-      "have a standard error of ", as_percent(report$area_error, 2), ". Their lengths and their number are not ",
+      thin, ", and so crowded that they run together. Below 3, up to half may be broken or missed, which gives too many ",
+      "and too short fibres, and their share of the volume may be off by a third. Their directions and their total ",
+      "length hold better. Scan with finer voxels or less blur."
+    )
+  } else if (across < 2.9 || report$area_error > 0.05) {
+    warn(
+      thin, ", so their cross-sections, and their share of the volume, may be off by ",
+      as_percent(max(2 * report$area_error, if (across < 2.9) 0.25), 2), ". Their lengths and their number are not ",
       "affected. If you know their diameter, set it with marks(X)$diameter <- ."
     )
   }

@@ -13,7 +13,7 @@ check_places <- function(x, name, dim = NULL) {
   }
   bad <- which(!is.finite(rowSums(places)))
   if (length(bad) > 0) {
-    abort("`", name, "` has missing or infinite coordinates in ", first_few(bad, "row"), ". Mend or remove them.")
+    abort("`", name, "` has missing or infinite coordinates in ", first_few(bad, "row"), ". Correct or remove them.")
   }
   matrix(as.double(places), ncol = ncol(places))
 }

@@ -81,7 +81,7 @@ There are two questions, with different answers.
 \item \emph{Are the types independent?} \code{envelope_test(X, Kfibre_cross, i = , j = )} keeps one type and relocates the other by
 the local \code{\link[=null_model]{null_model()}}. That model also takes away any clustering within the type that moves. So it moves \code{j},
 unless only \code{j} clusters, aligns or repels by itself; the print says if both do.
-\item \emph{Is it chance which fibre has which type?} Add \code{model = null_model(X, "label")}, which deals the types out at
+\item \emph{Is it chance which fibre has which type?} Add \code{model = null_model(X, "label")}, which shuffles the types at
 random. That makes no sense for sets that are defined by their direction.
 }
 }

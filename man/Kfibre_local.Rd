@@ -65,7 +65,7 @@ the fibre is flagged, and the \code{flag}: 1 for crowded, -1 for isolated, and o
 }
 \description{
 Where are the fibres balled up? Each fibre gets its own value of \code{\link[=Kfibre]{Kfibre()}} at one distance and angle: how much other
-fibre lies around it. The plot is a map of these values over chance. With \code{fdr}, the fibres that stand out beyond
+fibre lies around it. The plot is a map of these values over chance. With \code{fdr}, the fibres that are crowded or lonely beyond
 chance are flagged.
 }
 \details{

@@ -21,13 +21,13 @@ st_as_sf.fibre_diagnosis(x, ...)
 }
 \value{
 A data frame with a row for each check, and the columns \code{check}; \code{found}, which is \code{NA} where another
-finding must be mended first; \code{size}; \code{finding}, in words; \code{remedy}, as code in which the pattern is \code{X}; and
+finding must be fixed first; \code{size}; \code{finding}, in words; \code{remedy}, as code in which the pattern is \code{X}; and
 \code{alternative}, which is \code{NA} if the cause is certain. Otherwise it is the code for the other cause, or \code{"X"} if
-that needs no mending.
+that needs no fixing.
 }
 \description{
 Looks for the faults that make real data give wrong answers, and says for each how large it is and which call
-mends it. Mend the first finding, and look again: one fault often causes or hides another. Where the data cannot tell
+fixes it. Fix the first finding, and look again: one fault often causes or hides another. Where the data cannot tell
 two causes apart, the finding names both, and you have to choose. \code{vignette("messy")} shows how.
 }
 \section{The checks}{

@@ -44,11 +44,12 @@ distance, such as \code{expression(sqrt(. / pi))}.}
 
 \item{by}{A class for each fibre, or the \link[=fibre-measures]{name} of one, such as \code{"set"}. Each class is then tested on
 its own, and the p-values are adjusted: see \link{set_tests}. \code{model} may then be a function that makes the null model
-of a set.}
+of a set. If \code{fun} has an argument \code{by}, as \code{\link[=Kfibre_cross]{Kfibre_cross()}} does, it goes there instead.}
 }
 \value{
 An \code{envelope_test}, whose \code{p.value} is the share of all curves that are at least as extreme as the
-data's. \code{as.data.frame()} has a row for each cell, with \code{obs}, \code{theo}, the band's \code{lo}, \code{median} and \code{hi}, and
+data's. \code{toString()} gives the verdict in words, for the text of a report.
+\code{as.data.frame()} has a row for each cell, with \code{obs}, \code{theo}, the band's \code{lo}, \code{median} and \code{hi}, and
 \code{outside}: 1 above the band, -1 below it, and otherwise 0. Against the local null model it also has the \code{scale},
 and for \code{\link[=Kfibre]{Kfibre()}} the two curves as the data frames \code{amount} and \code{angle} (in radians), each with the attribute
 \code{p.value}.
@@ -65,12 +66,13 @@ A dense core, a flow or the walls of a mould vary over longer distances, and do 
 scale, and says separately whether the density or the directions vary above it. To look for wider clusters, give
 \code{model = null_model(X, scale = )}.
 
-Two curves are read from \code{\link[=Kfibre]{Kfibre()}}: the \emph{amount} of other fibre within a distance of a fibre, and the mean \emph{angle}
+Two curves are read from \code{\link[=Kfibre]{Kfibre()}}: the \emph{length} of other fibre within a distance of a fibre, and the mean \emph{angle}
 between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
 alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
-deviations. Repulsion and crossing are rare in specimens, so they must stand out a little more, unless \code{alternative}
-asks for them. The angle counts for a little more than the amount. Each curve has a p-value that already allows for
-the other, and the smaller is the test's.
+deviations of the other patterns, after the square root of the length is taken. Two offsets spend the test's level where
+specimens need it. Deviations of the length are lowered by 0.3, since what is left of a trend raises them. Those towards
+repulsion or crossing, which are rare, are lowered by a further 0.6 unless \code{alternative} asks for them. Each curve has a
+p-value that already allows for the other, and the smaller is the test's.
 
 Unless \code{r} is given, it has six distances from a sixteenth to a quarter of the scale, and \code{spacing} is the first of
 them, or up to the last where that would give over 120,000 samples.
@@ -93,7 +95,7 @@ simulation is judged by the one that it recommends for the data.
 
 \section{Reading a result}{
 
-A large specimen makes even a tiny effect sure. So where the amount of fibre is within 10\% of chance, or the mean angle
+A large specimen makes even a tiny effect sure. So where the length of fibre is within 10\% of chance, or the mean angle
 within 5\%, the print says "close to chance" and gives the size, whatever the p-value.
 
 A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and

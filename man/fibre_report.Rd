@@ -2,7 +2,7 @@
 % Please edit documentation in R/report.R
 \name{fibre_report}
 \alias{fibre_report}
-\title{A report on a pattern, a file or an image, in one call}
+\title{A report on a specimen or a study, in one call}
 \usage{
 fibre_report(
   X,
@@ -11,53 +11,71 @@ fibre_report(
   mend = TRUE,
   nsim = 199,
   seed = 1,
-  overwrite = FALSE
+  overwrite = FALSE,
+  kind = NULL,
+  group = NULL,
+  unit = NULL
 )
 }
 \arguments{
-\item{X}{A pattern, or anything that \code{\link[=as_fibres]{as_fibres()}} takes; a picture or a scan, as for \code{\link[=trace_fibres]{trace_fibres()}}; or the name
-of a file or folder that holds any of these.}
+\item{X}{A pattern, or anything that \code{\link[=as_fibres]{as_fibres()}} takes; a picture or a scan, as for \code{\link[=trace_fibres]{trace_fibres()}}; the name
+of a file or folder that holds any of these; or several specimens, as a list or from \code{\link[=read_specimens]{read_specimens()}}.}
 
 \item{file}{The name of the page, ending in \code{.html}.}
 
 \item{...}{How to read \code{X}: arguments of \code{\link[=read_fibres]{read_fibres()}} or \code{\link[=as_fibres]{as_fibres()}}, such as \code{window} and \code{unitname}; for a
-picture those of \code{\link[=read_image]{read_image()}}, such as \code{pixel}; for a scan those of \code{\link[=open_volume]{open_volume()}}, such as \code{voxel}; and for
-both those of \code{\link[=trace_fibres]{trace_fibres()}}.}
+picture those of \code{\link[=read_image]{read_image()}}, such as \code{pixel}; for a scan those of \code{\link[=open_volume]{open_volume()}}, such as \code{voxel}; for
+both those of \code{\link[=trace_fibres]{trace_fibres()}}; and for several files those of \code{\link[=read_specimens]{read_specimens()}}, such as \code{design}.}
 
 \item{mend}{Whether to make the repairs. If not, the report is of the data as they are, with the warnings.}
 
-\item{nsim}{The number of simulations of the test. Use 999 for a publication.}
+\item{nsim}{The number of simulations of the test of clustering. Use 999 for a publication.}
 
 \item{seed}{The seed that is written into the R Markdown. R's own generator is left as it was.}
 
 \item{overwrite}{Whether to replace R Markdown that you have edited or written, and the data beside it.}
+
+\item{kind}{The kind of report, if the one that is chosen does not suit.}
+
+\item{group, unit}{For several specimens, as in \code{\link[=group_test]{group_test()}}: the group of each, and the animal or casting that it
+comes from. Each is the name of a column of the design, or a value for each specimen. \code{group = ~ treatment | batch}
+compares within batches.}
 }
 \value{
 The name of the page, invisibly.
 }
 \description{
-Writes one self-contained HTML page on the pattern, its faults, its directions and sets, its density, its network
-(in 2D), its corrected lengths, and whether it clusters or aligns beyond chance. The page ends with a paragraph of
-methods and their sources. A section that cannot be computed says why, and the others still appear.
+Writes one self-contained HTML page for the reader of your kind of data. It opens with the findings, their sizes and
+their intervals, and ends with a paragraph of methods and its references. A section that does not apply is left out, and
+one that cannot be computed says why.
 }
 \details{
-Beside the page goes the R Markdown that makes it, with a seed. It holds the calls that you would have typed, so
-edit it and knit it again to change anything. It names the file that was read, or, for an object, a file ending in
-\code{-data.rds} that is saved beside it. To start from the same text without any data, use
-\code{rmarkdown::draft("report.Rmd", "report", package = "fibrestat")}, or the template \emph{Fibre report} in RStudio.
+\tabular{lll}{
+   \code{kind} \tab Chosen for \tab Besides the checks, the lengths and the test of clustering \cr
+   \code{"map"} \tab curves in 2D \tab sets; P21, P20 and spacing by set; nodes, abutments and blocks; a law of lengths \cr
+   \code{"scan"} \tab a scan, or fibres in 3D \tab the overlay; volume fraction, diameter, Ln and Lw; the tensor by layer; contacts \cr
+   \code{"picture"} \tab a picture, or curves with widths \tab the overlay and its steadiness; widths, curvature and alignment \cr
+   \code{"neuron"} \tab trees and streamlines \tab cable length and volume; branch orders; Sholl's profile \cr
+   \code{"specimens"} \tab several patterns, or files with a \code{design} or \code{group} \tab only: a sheet of all, their table, and the test of groups \cr
 }
-\section{Mending}{
+
+
+Beside the page goes the R Markdown that makes it, with a seed. It holds the calls that you would have typed, so
+edit it and knit it again to change anything: \code{\link[=report_document]{report_document()}} describes its format. It names the file that was
+read, or, for an object, a file ending in \code{-data.rds} that is saved beside it.
+}
+\section{Repairs}{
 
 The report shows what \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds, and then makes the repairs that it suggests, listing each. The
-network, the lengths and the K-function follow the advice of their own warnings. Where a finding has two possible
+network and the lengths follow the advice of their own warnings. Where a finding has two possible
 causes, the report names both and acts on neither, since only you can know: whether coordinates are degrees, whether
 close pairs of traces are one drawn twice, whether a window that you gave is too large, why few ends are cut, or
-whether broad patches are a trend. Your data are never changed.
+whether broad patches are a trend. Several specimens get only the warnings. Your data are never changed.
 }
 
 \examples{
 \donttest{
-if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.0")) {
+if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.9")) {
   # Simulated steel fibres, in a cube of side 40.
   table <- system.file("extdata", "steel-fibres.csv", package = "fibrestat")
   page <- fibre_report(table, tempfile(fileext = ".html"), window = c(0, 40, 0, 40, 0, 40))

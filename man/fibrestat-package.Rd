@@ -6,44 +6,65 @@
 \alias{fibrestat-package}
 \title{fibrestat: statistics of fibres, segments and their point patterns}
 \description{
-A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Start
-with \code{vignette("fibrestat")}. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
-the window's units.
+A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most jobs:
+}
+\details{
+\tabular{ll}{
+   Function \tab What it does \cr
+   \code{\link[=fibre_report]{fibre_report()}} \tab goes from a file, or a folder of them, to a page of findings and methods \cr
+   \code{\link[=read_fibres]{read_fibres()}} \tab reads curves from a map, a table, a neuron or a tract \cr
+   \code{\link[=trace_fibres]{trace_fibres()}} \tab finds them in a picture or a scan \cr
+   \code{\link[=specimen_table]{specimen_table()}} \tab gives the numbers to report, corrected for the edges of the specimen \cr
+   \code{\link[=envelope_test]{envelope_test()}} \tab tells whether fibres cluster or align beyond chance \cr
+   \code{\link[=group_test]{group_test()}} \tab tells whether groups of specimens differ \cr
+}
+
+
+Start with \code{vignette("fibrestat")}. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
+the units of the \emph{window}, the region that was searched.
 }
 \section{From a question to a function}{
 \tabular{ll}{
-   Question \tab Function \cr
-   What can be said of my specimen, in one call? \tab \code{\link[=fibre_report]{fibre_report()}} \cr
-   How do I get my data in? \tab \code{\link[=read_fibres]{read_fibres()}}, \code{\link[=as_fibres]{as_fibres()}} \cr
-   I have a CT volume or a picture \tab \code{\link[=trace_fibres]{trace_fibres()}}, \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}} \cr
+   \strong{Getting data in and out} \tab  \cr
+   I have curves in R, or a folder of specimens \tab \code{\link[=as_fibres]{as_fibres()}}, \code{\link[=read_specimens]{read_specimens()}} \cr
+   I have a scan or a picture \tab \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}}, \link{scan-files} \cr
    My picture is traced wrongly \tab \code{\link[=teach_tracer]{teach_tracer()}} \cr
-   My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=ball_window]{ball_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=hull_window]{hull_window()}} \cr
-   Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}}, \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}}, \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
-   What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=view_fibres]{view_fibres()}}, \code{\link[=density.fibres]{density.fibres()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
-   Which way do the fibres point? \tab \code{\link[=fibre_directions]{fibre_directions()}}, \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
-   How are they connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr
-   Which blocks do they cut, and where are they dense? \tab \code{\link[=fibre_blocks]{fibre_blocks()}}, \code{\link[=fibre_grid]{fibre_grid()}} \cr
-   How sure are these numbers? \tab \link{fibrestat-intervals}, \code{\link[=confint.scanline]{confint.scanline()}} \cr
-   Is there a gradient, or a preferred direction? \tab \code{\link[=fit_density]{fit_density()}} \cr
-   Do fibres cluster or align, and at what distances? \tab \code{\link[=Kfibre]{Kfibre()}}, \code{\link[=pcffibre]{pcffibre()}} \cr
-   Could it be chance? Does my model fit? \tab \code{\link[=envelope_test]{envelope_test()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr
+   My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=mesh_window]{mesh_window()}}, \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}} \cr
+   Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}} \cr
+   How do I repair them? \tab \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}}, \code{\link[=split_fibres]{split_fibres()}}, \code{\link[=simplify_fibres]{simplify_fibres()}}, \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
+   How do I choose, combine or move fibres? \tab \link{fibres-subset}, \link{fibre-measures}, \link{fibres-combine}, \link{fibres-move} \cr
+   How do I get them out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert}, \code{\link[=write_volume]{write_volume()}}, \link{solver-files} \cr
+   How do I write a report of my own? \tab \code{\link[=report_document]{report_document()}}, \link{fibrestat-autoplot}, \link{fibrestat-summary} \cr
+}
+\tabular{ll}{
+   \strong{Describing} \tab  \cr
+   What does the pattern look like? \tab \code{\link[=plot.fibres]{plot.fibres()}}, \code{\link[=view_fibres]{view_fibres()}}, \code{\link[=density.fibres]{density.fibres()}} \cr
+   What are each fibre's numbers? \tab \code{\link[=fibre_table]{fibre_table()}}, \code{\link[=fibre_lengths]{fibre_lengths()}} \cr
+   Which way do the fibres point? \tab \code{\link[=direction_sets]{direction_sets()}}, \code{\link[=orientation_tensor]{orientation_tensor()}} \cr
+   How long are they, given that the window cuts them? \tab \code{\link[=length_cdf]{length_cdf()}}, \code{\link[=fit_lengths]{fit_lengths()}}, \code{\link[=goodness_test]{goodness_test()}} \cr
+   How are traces connected and spaced? \tab \code{\link[=fibre_network]{fibre_network()}}, \code{\link[=scanline]{scanline()}}, \code{\link[=fibre_blocks]{fibre_blocks()}}, \code{\link[=fibre_grid]{fibre_grid()}} \cr
+   What touches, and how large are the pores? \tab \code{\link[=fibre_contacts]{fibre_contacts()}}, \code{\link[=distmap.fibres]{distmap.fibres()}} \cr
+   What changes with distance from a soma or an edge? \tab \code{\link[=fibre_profile]{fibre_profile()}} \cr
+   What does a polished section show? \tab \code{\link[=fibre_section]{fibre_section()}} \cr
+   How sure are these numbers? \tab \link{fibrestat-intervals} \cr
+}
+\tabular{ll}{
+   \strong{Clustering and alignment} \tab  \cr
+   At what distances do fibres cluster or align? \tab \code{\link[=Kfibre]{Kfibre()}}, \code{\link[=confint.fvgrid]{confint.fvgrid()}}, \code{\link[=pool.fvgrid]{pool.fvgrid()}} \cr
+   Is there a gradient, and what is chance? \tab \code{\link[=fit_density]{fit_density()}}, \code{\link[=null_model]{null_model()}}, \code{\link[=envelope.fibres]{envelope.fibres()}} \cr
    Do two types attract? Do points lie near fibres? \tab \code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=Kfibre_points]{Kfibre_points()}}, \code{\link[=mark_correlation]{mark_correlation()}} \cr
    Where are the fibres crowded? \tab \code{\link[=Kfibre_local]{Kfibre_local()}} \cr
-   What are the numbers to report? \tab \code{\link[=read_specimens]{read_specimens()}}, \code{\link[=specimen_table]{specimen_table()}}, \code{\link[=fibre_table]{fibre_table()}}, \code{\link[=fibre_section]{fibre_section()}} \cr
-   What touches, and what changes with distance? \tab \code{\link[=fibre_contacts]{fibre_contacts()}}, \code{\link[=fibre_profile]{fibre_profile()}} \cr
-   Do groups of specimens differ? \tab \code{\link[=group_test]{group_test()}}, \code{\link[=pool.fvgrid]{pool.fvgrid()}}, \code{\link[=confint.fvgrid]{confint.fvgrid()}} \cr
-   How long are the fibres, given that the window cuts them? \tab \code{\link[=length_cdf]{length_cdf()}}, \code{\link[=fit_lengths]{fit_lengths()}}, \code{\link[=goodness_test]{goodness_test()}} \cr
-   Which curves or surfaces have similar shapes? \tab \code{\link[=currents_dist]{currents_dist()}}, \code{\link[=as_surfaces]{as_surfaces()}} \cr
-   Are neighbours alike in shape? \tab \code{\link[=Kcurrents]{Kcurrents()}} \cr
-   Do grains with similar features cluster? \tab \code{\link[=as_grains]{as_grains()}}, \code{\link[=Kgrain]{Kgrain()}} \cr
-   Do points lie along hidden fibres or chains? \tab \code{\link[=pole_test]{pole_test()}}, \code{\link[=pole_order]{pole_order()}}, \code{\link[=Fpole]{Fpole()}} \cr
-   I need K or the pair correlation of many points, fast \tab \code{\link[=Kpoints]{Kpoints()}}, \code{\link[=pcfpoints]{pcfpoints()}} \cr
-   How much crack length is in this image, and how is it arranged? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}} \cr
-   Do the cracks in this image stop at older ones, or cross like random lines? \tab \code{\link[=image_test]{image_test()}} \cr
-   How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
-   Which model looks like my specimen? \tab \code{\link[=fit_model]{fit_model()}}, \code{\link[=network_model]{network_model()}} \cr
-   What should a model's K be? \tab \code{\link[=model_K]{model_K()}} \cr
-   How do I get fibres out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert}, \code{\link[=write_volume]{write_volume()}}, \link{solver-files} \cr
+   Which curves or surfaces have similar shapes? \tab \code{\link[=currents_dist]{currents_dist()}}, \code{\link[=as_surfaces]{as_surfaces()}}, \code{\link[=read_surfaces]{read_surfaces()}} \cr
+   Are neighbours alike in shape, or in another feature? \tab \code{\link[=Kcurrents]{Kcurrents()}}, \code{\link[=shuffle_model]{shuffle_model()}}, \code{\link[=as_grains]{as_grains()}}, \code{\link[=Kgrain]{Kgrain()}} \cr
+   Do points cluster, or lie along hidden lines? \tab \code{\link[=Kpoints]{Kpoints()}}, \code{\link[=pole_test]{pole_test()}}, \code{\link[=pole_order]{pole_order()}}, \code{\link[=Fpole]{Fpole()}} \cr
+   Do the cracks in an image stop at older ones? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}}, \code{\link[=image_test]{image_test()}} \cr
+}
+\tabular{ll}{
+   \strong{Models} \tab  \cr
+   Which model looks like my specimen? \tab \code{\link[=fit_model]{fit_model()}} \cr
+   How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=network_model]{network_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
+   With which lengths and directions? \tab \code{\link[=length_law]{length_law()}}, \code{\link[=direction_law]{direction_law()}} \cr
+   What should its K be, and what would a scan of it show? \tab \code{\link[=model_K]{model_K()}}, \code{\link[=digitise_fibres]{digitise_fibres()}} \cr
 }
 }
 

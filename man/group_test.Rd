@@ -6,6 +6,7 @@
 \alias{as.data.frame.group_test}
 \alias{confint.group_test}
 \alias{print.group_test}
+\alias{toString.group_test}
 \alias{plot.group_test}
 \title{Test whether groups of specimens differ}
 \usage{
@@ -28,6 +29,8 @@ group_test(
 \method{confint}{group_test}(object, parm = NULL, level = object$level, ...)
 
 \method{print}{group_test}(x, ...)
+
+\method{toString}{group_test}(x, ...)
 
 \method{plot}{group_test}(x, at = NULL, ...)
 }
@@ -69,12 +72,12 @@ for columns, units and blocks, 1.}
 A \code{group_test}, with the \code{p.value}; \code{pairs}, a table of the p-value of each pair of groups; and
 \code{differences}, which \code{confint()} also gives: each \code{difference} with its \code{lower} and \code{upper} limit.
 \code{as.data.frame()} has a row for each cell and group, with its \code{mean} and standard error \code{se}, and the cell's \code{p}.
-The plot shows each specimen or unit, each group's mean with its band, and where groups differ. Each measure has
+\code{toString()} gives the verdict in words, for the text of a report. The plot shows each specimen or unit, each group's mean with its band, and where groups differ. Each measure has
 its own axis.
 }
 \description{
 Do treated specimens differ from controls? A summary is computed for each specimen, and the groups' means are
-compared, against the variation within the groups. The p-value comes from dealing the specimens out among the groups
+compared, against the variation within the groups. The p-value comes from shuffling the specimens among the groups
 at random. So the specimen is the unit: two groups of three can give no less than 0.1, however many fibres they hold.
 }
 \details{
@@ -96,7 +99,7 @@ A fitted trend takes a few per cent off the K of a specimen with under a hundred
 Pictures of one animal, or cores of one casting, are more alike than those of different ones, and are no replicates.
 With \code{unit}, they are averaged and count as one, and all units count alike.
 
-If each animal, batch or site had every treatment, give it as \code{block}. Groups are then compared, and dealt out, only
+If each animal, batch or site had every treatment, give it as \code{block}. Groups are then compared, and shuffled, only
 within blocks. Pairs are blocks of two, and it takes six of them to reach p = 0.05. If a block has several pictures
 of each treatment, give it as \code{unit} too, unless they were treated one by one.
 }

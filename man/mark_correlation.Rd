@@ -36,7 +36,7 @@ The window cuts neighbours alike, so \code{"length"} and \code{"volume"} are her
 the boundary, the cut fibres are left out, as they are for \code{"tortuosity"}. Near the boundary only short fibres are then
 left, so each counts relative to the mean length of those that would fit in its place.
 
-\code{envelope_test(X, mark_correlation, mark = )} deals the marks out at random among the fibres. For a property of the
+\code{envelope_test(X, mark_correlation, mark = )} shuffles the marks at random among the fibres. For a property of the
 shape, such as \code{"length"}, it relocates the fibres instead.
 }
 \examples{

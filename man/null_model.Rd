@@ -115,9 +115,9 @@ else those that can turn without reaching the boundary.
 
 \section{Random labelling}{
 
-Under \code{"label"} the fibres stay, and their marks are dealt out among them at random. It asks whether a mark has
+Under \code{"label"} the fibres stay, and their marks are shuffled among them. It asks whether a mark has
 anything to do with place, for \code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=mark_correlation]{mark_correlation()}} and the \code{weights} of \code{\link[=Kfibre]{Kfibre()}}. A mark that is
-the same throughout each group is dealt out among the groups.
+the same throughout each group is shuffled among the groups.
 }
 
 \section{Points}{

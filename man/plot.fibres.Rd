@@ -50,7 +50,7 @@ stereonet(X, colour = NULL, weight = "length", ...)
 \item{plane}{For the rose of a 3D pattern, \code{"xy"}, \code{"xz"} or \code{"yz"}.}
 
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{add = TRUE} to draw over an existing plot, or
-arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
+arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}. \code{ann = FALSE} also leaves out any legend.}
 
 \item{col}{The colours themselves: one for all fibres or one for each, or with \code{colour} one for each class. Or a
 \code{\link[spatstat.geom:colourmap]{spatstat.geom::colourmap()}} for the marks.}
@@ -61,7 +61,7 @@ arguments of \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 once with its chord.}
 
 \item{over}{For the result of \code{\link[=trace_fibres]{trace_fibres()}}: the picture, volume or scan to draw it over, in place of any other
-plot. Each fibre has one of six colours, and magenta dots mark what stands out but was not traced.}
+plot. Each fibre has one of six colours, and magenta dots mark foreground that was not traced.}
 }
 \value{
 \code{plot()} and \code{stereonet()} return the pattern, and \code{rose_of_directions()} a data frame of each sector's

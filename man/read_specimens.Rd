@@ -24,7 +24,8 @@ picture is a specimen.}
 }
 \value{
 A \code{\link[spatstat.geom:hyperframe]{spatstat.geom::hyperframe()}} with a row for each specimen, in the order of the design. It has the columns
-of the design, or else only \code{file}, and the patterns in \code{X}.
+of the design, or else only \code{file}, and the patterns in \code{X}. A traced one has the full name of its image in
+\verb{$tracing$file}.
 }
 \description{
 Reads or traces each file as a specimen of its own, and puts them beside the design of the study. Files of curves go

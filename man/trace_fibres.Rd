@@ -57,18 +57,19 @@ thresholds, with lengths in pixels. For scans they are \code{foreground}, \code{
 }
 \value{
 A pattern of fibres with the marks \code{diameter} and \code{censored}, the number of ends that the window cuts. Those
-ends lie exactly on its boundary. From a picture it also has \code{contrast}: how far the fibre stands out from the
+ends lie exactly on its boundary. From a picture it also has \code{contrast}: how far the fibre differs from the
 values beside it, or \code{NA} in a mask. The element \code{tracing} records the \code{method}, \code{foreground}, \code{width},
 \code{threshold}, \code{smoothings}, \code{min_length}, \code{angle} and \code{gap} that were used, and these measures of fit:
 \itemize{
 \item \code{steadiness}, for a grey picture: the length that a strict reading of the filter finds, over that of a lenient
 one. Below 0.5, expect much of the tracing to be wrong. A high value does not show that the lines are those you
 want.
-\item \code{explained}: the share of all that stands out, even faintly, that lies in the fibres. It is low if fibres were
-missed, or if much else stands out. \code{missed} holds places of the rest.
+\item \code{explained}: the share of all foreground, even faint, that lies in the fibres. It is low if fibres were
+missed, or if there is much other foreground. \code{missed} holds places of the rest.
 \item \code{supported}: the share of the centre lines on which the original values show a ridge. It is low if the lines run
 through noise or through solids. For a grey picture, these two only compare the lines with the filter's answer.
-\item \code{specks}, the number of connected parts without a fibre, and their share of what stands out, \code{speck_share}.
+\item \code{specks}, the number of connected parts without a fibre, and their share of the foreground, \code{speck_share}.
+\item \code{blur}, where cylinders were fitted: its standard deviation.
 }
 }
 \description{
@@ -78,7 +79,7 @@ comes out wrong, \code{\link[=teach_tracer]{teach_tracer()}} learns from your dr
 }
 \section{Finding the fibres}{
 
-Fibres are told from all else by their shape: they are long, thin, and stand out on both sides. The message says
+Fibres are told from all else by their shape: they are long, thin, and differ from both their sides. The message says
 whether they are bright or dark, how wide, and which of these applies.
 \itemize{
 \item \emph{A grey or colour picture.} A small neural network marks the centre lines. It has learned from simulated pictures
@@ -121,10 +122,16 @@ fibre touches, it heeds only the part of the outline that borders on background,
 that cover most are kept, the stiffer first; those that continue one another are joined; and each is smoothed as far
 as it stays on the fibre.
 
-The method assumes fibres that in 3D are at least two voxels thick, that are several times as long as thick, and that
-bend gently. Two fibres that meet end to end in a straight line become one, as do two that overlap along most of
-their length. A hook, or a corner sharper than \code{angle}, starts a new fibre. In a network, a line goes on through a
-crossing and stops at a T. The diameter is that at half the height, so it grows with the blur of the scan.
+In a grey scan of round fibres, blurred cylinders are then fitted to the grey values themselves, each to what the others
+leave. That parts fibres whose blur runs together, and gives a diameter that does not depend on the blur. Hollow fibres
+are fitted as tubes. Where that fit explains less than the tracks did, and in masks, the diameter is the width at half
+height. The message says which.
+
+The method assumes fibres that in 3D are at least two voxels thick and several times as long. Crowded ones also need to be
+three times as thick as the standard deviation of the blur, and there is a warning if they are not. Two fibres that meet
+end to end in a straight line become one, as do two that overlap along most of their length. Hooks and crimps stay
+within a fibre where ends meet far more often than chance would have it, unless you give \code{angle}. The estimators of
+length and number allow for the stubs below \code{min_length}. \code{vignette("validation")} has the accuracy.
 }
 
 \examples{

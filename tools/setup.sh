@@ -17,7 +17,7 @@ elif [ "$1" != build ]; then
   packages="$packages spatstat $(sed -n '/^Suggests:/,/^[A-Z]/s/^  *\([A-Za-z0-9.]*\).*/\1/p' DESCRIPTION)"
   packages="$packages jsonlite lintr remotes roxygen2"
 fi
-[ "$1" != bench ] || programs="$programs gsl-config:libgsl-dev python3:python3"
+[ "$1" != bench ] || programs="$programs gsl-config:libgsl-dev python3:python3" packages="$packages data.table"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 apt_install() {

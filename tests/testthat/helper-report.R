@@ -1,8 +1,12 @@
-# Writes a report into a folder that lasts as long as the test, and returns its `page` and `source`.
-report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_envir = parent.frame())) {
+skip_without_pandoc <- function() {
   skip_on_cran()
   skip_if_not_installed("rmarkdown")
   skip_if_not(rmarkdown::pandoc_available("2.9"))
+}
+
+# Writes a report into a folder that lasts as long as the test, and returns its `page` and `source`.
+report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_envir = parent.frame())) {
+  skip_without_pandoc()
   said <- capture_messages(fibre_report(X, file.path(folder, "a report.html"), ..., nsim = nsim))
   read <- function(name) readLines(file.path(folder, name), encoding = "UTF-8", warn = FALSE)
   page <- paste(read("a report.html"), collapse = "\n")
@@ -11,7 +15,7 @@ report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_en
 
 # The results of a page under each heading, without the code.
 page_sections <- function(page) {
-  parts <- strsplit(gsub("(?s)<details>.*?</details>", "", page, perl = TRUE), "<h2>", fixed = TRUE)[[1]][-1]
+  parts <- strsplit(gsub("(?s)<details>.*?</details>|<script.*?</script>", "", page, perl = TRUE), "<h2>", fixed = TRUE)[[1]][-1]
   stats::setNames(parts, sub("</h2>.*", "", parts))
 }
 
@@ -22,3 +26,6 @@ knitted_again <- function(report) {
   rmarkdown::render(source, output_file = page, envir = new.env(parent = globalenv()), quiet = TRUE)
   paste(readLines(page, encoding = "UTF-8", warn = FALSE), collapse = "\n")
 }
+
+# The number that follows some words in the findings.
+stated <- function(sections, words) as.numeric(sub(paste0(".*", words, " ([0-9.]+).*"), "\\1", sections[["Findings"]]))

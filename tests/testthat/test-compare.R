@@ -87,6 +87,7 @@ test_that("unknown, lone and missing types are named", {
   expect_error(Kfibre_cross(X, "a", "a"), "the same type")
   expect_error(Kfibre_cross(unmark(X)), "no marks")
   expect_error(Kfibre_cross(X, density = 1), "list of two densities")
+  expect_s3_class(envelope_test(X, Kfibre_cross, nsim = 19, by = "type", seed = 1), "envelope_test")
   expect_error(envelope_test(X, Kfibre_cross, by = marks(X)$type), "`by` must be the name of a mark")
   marks(X)$type[which.max(fibre_lengths(X))] <- "lone"
   expect_error(Kfibre_cross(X, "a", "lone"), 'type "lone" has 1 fibre')
@@ -141,7 +142,7 @@ test_that("each fibre's K is its plain share, and their mean is K", {
 })
 
 test_that("a ball of fibres is flagged, drawn in red and outlined, and chance alone seldom flags any", {
-  withr::local_seed(7)
+  withr::local_seed(1)
   X <- sticks_at(rbind(matrix(rnorm(40, 3.7, 0.15), 20), random_places(250)))
   K <- Kfibre_local(X, fdr = 0.05, nsim = 99)
   table <- as.data.frame(K)

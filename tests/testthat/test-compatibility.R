@@ -124,8 +124,9 @@ test_that("stored fits and results of version 2 still work as arguments", {
   expect_equal(limits(get("map_lengths")), limits(length_cdf(map)), tolerance = 1e-5)
   expect_equal(mean(get("fit_by_set")), mean(fit_lengths(get("marked"), "exp", by = "set")), tolerance = 1e-5)
   expect_equal(get("cdf_by_set")$b(1:2), length_cdf(get("marked"), "km", by = "set")$b(1:2), tolerance = 1e-5)
-  expect_equal(pool(get("K"), Kfibre(get("marked"), r = get("K")$r, angle = get("K")$second))$est, get("K")$est,
-               tolerance = 1e-5)
+  again <- Kfibre(get("marked"), r = get("K")$r, angle = get("K")$second)
+  expect_equal(again$est, get("K")$est, tolerance = 1e-5)
+  expect_equal(pool(get("K"), get("K"))$est, get("K")$est, tolerance = 1e-5)
   expect_equal(confint(get("pooled_K"))$hi, get("pooled_K")$hi)
   expect_equal(mean(confint(get("pooled_lengths"), "mean")), get("pooled_lengths")$mean)
   expect_equal(mean(confint(get("pooled_tensor"), "a12")), as.matrix(get("pooled_tensor"))[1, 2])

@@ -50,7 +50,7 @@ test_that("pictures have the shape of their pixels, and the scale of their micro
 })
 
 test_that("a plane of MRC or NIfTI has its first row at the bottom", {
-  for (name in c("plane.mrc", "plane.nii")) expect_equal(rank(quiet_picture(name)$grey), rank(t(numbered[, , 1])))
+  for (name in c("plane.mrc", "plane.nii")) expect_equal(rank(as.double(quiet_picture(name)$grey)), rank(t(numbered[, , 1])))
 })
 
 test_that("numbers in the names of slices count on after a dot, unless they are decimals", {
@@ -93,7 +93,8 @@ test_that("the traces of a map lie in place, however its pixels run", {
   skip_if_not_installed("png")
   for (name in c("north.tif", "point.tif", "south.tif", "sideways.tif", "turned.tif", "world.png")) {
     X <- traced(raster_file(name))
-    expect_lt(end_errors(X, cbind(500010, 6700010), cbind(500030, 6700020)), 1, label = name)
+    # The line fades over 1.5 beyond its ends.
+    expect_lt(end_errors(X, cbind(500010, 6700010), cbind(500030, 6700020)), 1.5, label = name)
     off_line <- ((X$vertices[, 1] - 500010) - 2 * (X$vertices[, 2] - 6700010)) / sqrt(5)
     expect_lt(abs(mean(off_line)), 0.1, label = name)
     expect_true(sf::st_crs(sf::st_as_sf(X)) == sf::st_crs(32633), label = name)

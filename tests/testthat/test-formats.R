@@ -28,7 +28,7 @@ test_that("a file gives what as_fibres() makes of its vertices, whether or not t
       nodes <- c("1 1 0 0 1 1 -1", "2 3 3 4 1 1 1", last)
       X <- read_lines(nodes, window = window, ending = "swc")
       marks(X) <- NULL
-      X <- group_fibres(X, NULL)
+      X <- remake_fibres(group_fibres(X, NULL), neuron = NULL)
       expect_identical(X, suppressMessages(as_fibres(list(as.matrix(utils::read.table(text = nodes)[3:5])), window)))
     }
   }
@@ -51,7 +51,7 @@ test_that("a broken tree is refused with its line", {
   expect_error(broken("5 3 0 0 0 1 1"), "line 8, expected a new id.*line 3")
   expect_error(broken("30 3 0 0 0 1 31", "31 3 1 0 0 1 30"), "line 8.*loop")
   expect_error(broken("30 3 0 0"), "line 8, expected 7 fields")
-  expect_warning(broken("30 1 0 0 0 1 -1"), "no parent or child.*line 8")
+  expect_warning(broken("30 3 0 0 0 1 -1"), "no parent or child.*line 8")
 })
 
 tracks <- c(

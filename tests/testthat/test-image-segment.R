@@ -19,7 +19,7 @@ test_that("fibres are found by their shape, whatever else the scan holds", {
   cupped <- ball_at(size, c(32, 32, 0), 30, 1:2) * (1 + 0.6 * ((at[[1]] - 32)^2 + (at[[2]] - 32)^2) / 30^2)
   expect_eight_rods(noisy(cupped + 0.7 * rods))
   expect_eight_rods(noisy(rods - 1.5 * pores))
-  expect_eight_rods(noisy(rods + 5 * pores))
+  expect_warning(expect_eight_rods(noisy(rods + 5 * pores)), "left unexplained")
   expect_eight_rods(noisy(rods, 0.3))
 })
 
@@ -97,7 +97,7 @@ test_that("the fit looks bad where much is not fibre, and the overlay marks what
   scan <- noisy(rods + ball_at(size, c(10, 54, 45), 10) + ball_at(size, c(54, 9, 25), 9))
   expect_warning(X <- quietly_traced(scan, threshold = 0.5), "less than half of the foreground")
   expect_gt(quietly_traced(noisy(rods))$tracing$explained, 0.95)
-  missed <- layer_of(chart(X, over = scan), "Stands out")
+  missed <- layer_of(chart(X, over = scan), "Not traced")
   expect_true(all(pmin(sqrt((missed$x - 10)^2 + (missed$y - 54)^2), sqrt((missed$x - 54)^2 + (missed$y - 9)^2)) < 11))
   expect_gt(length(missed$x), 1000)
   expect_plots(X, over = scan)

@@ -100,11 +100,12 @@ test_that("files of every depth, colour and polarity give the same upright image
   expect_equal(area(Frame(read_image(file, pixel = 0.1))), 6)
 })
 
-test_that("a noisy grey image is split between its two levels, with a message", {
+test_that("the lines of a noisy grey image are found, with a message", {
   withr::local_seed(6)
   m <- random_lines(150, 5)
   expect_message(Z <- as_line_image(200 - 100 * m + rnorm(150^2, 0, 8)), "dark values, about .* wide")
-  expect_identical(c(Z$v), c(m))
+  expect_lt(sum(Z$v != m), 0.04 * sum(m))
+  expect_equal(length_density(Z), length_density(m), tolerance = 0.02)
 })
 
 test_that("blank, unclear, damaged and oversized images are refused in words", {

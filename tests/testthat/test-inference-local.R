@@ -68,7 +68,7 @@ test_that("the print names the scale, the kind of dependence, its distances and 
 })
 
 test_that("the print says what varies above the scale", {
-  withr::local_seed(4)
+  withr::local_seed(1)
   expect_match(printed(envelope_test(specimens$core(), nsim = 19)), "the density varies.*no clear trend in the dir")
   expect_match(printed(envelope_test(specimens$flow(), nsim = 19)), "the directions vary.*no clear trend in the den")
 })

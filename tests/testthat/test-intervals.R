@@ -3,7 +3,7 @@
 withr::local_options(fibrestat.checks = FALSE)
 
 # Bundles of `size` fibres of length 1 that share a direction, in a square of side 10.
-bundled <- function(size = 6, count = 600 / size) {
+bundled <- function(size = 6, count = 600 %/% size) {
   bundle <- rep(seq_len(count), each = size)
   at <- random_places(count)[bundle, ] + rnorm(2 * length(bundle), 0, 0.1)
   sticks_at(at, runif(count, 0, pi)[bundle])

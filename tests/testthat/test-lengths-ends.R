@@ -51,7 +51,7 @@ test_that("a censoring column overrules the boundary, and TRUE means at least on
 
 test_that("a bad censoring column is refused, with its first bad fibres", {
   X <- level_segments(1:3, 4:6, set = c("a", "b", "c"), cuts = c(0, NA, 3))
-  expect_error(length_cdf(X, censored = "cut"), "names are set, cuts")
+  expect_error(length_cdf(X, censored = "ends"), "names are set, cuts")
   expect_error(length_cdf(X, censored = "set"), "3 values of text")
   expect_error(length_cdf(X, censored = "cuts"), "fibres 2, 3")
   expect_error(length_cdf(X, censored = 0:1), "each of the 3 fibres")

@@ -56,7 +56,7 @@ test_that("a bounding box that cuts the fibres stays their window when it is tur
   expect_equal(mean(length_cdf(rotate(X, 0.4))), estimate, tolerance = 1e-6)
   # Each class has too few fibres to show that the box cuts them.
   classes <- rep_len(1:40, nfibres(X))
-  expect_equal(specimen_table(X, by = classes)$mean_length, unname(mean(length_cdf(X, by = classes))))
+  expect_equal(suppressWarnings(specimen_table(X, by = classes))$mean_length, unname(mean(length_cdf(X, by = classes))))
   loose <- stick_pattern(loose_sticks(100, 0, planar))
   expect_equal(suppressWarnings(mean(length_cdf(rotate(loose, 0.4)))), mean(fibre_lengths(loose)))
   skip_if_not_installed("sf")

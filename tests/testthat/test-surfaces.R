@@ -33,7 +33,7 @@ test_that("an inconsistent orientation is refused or mended, also among loose tr
   expect_error(as_surfaces(loose, cube(1)), "inconsistent orientation")
 })
 
-test_that("a Moebius strip cannot be mended, and three faces may share an edge", {
+test_that("a Moebius strip cannot be fixed, and three faces may share an edge", {
   set.seed(1)
   vertices <- matrix(runif(15), 5)
   expect_error(as_surfaces(list(vertices, outer(0:4, 0:2, `+`) %% 5 + 1), cube(1), mend = TRUE), "only one side")

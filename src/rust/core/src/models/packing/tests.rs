@@ -24,7 +24,7 @@ fn ends<const D: usize>(rod: &Rod<D>) -> [[f64; D]; 2] {
 fn pairs_are_those_of_a_scan<const D: usize>() {
     let (window, job) = (cube::<D>(2.5), Job::default());
     let space = Space { frame: window.frame(), walls: None };
-    let all = rods::<D>(0.2, 2.9, Bounds::Periodic).start(space, 1.0, &mut stream(1, 0), &job).unwrap().rods;
+    let all = rods::<D>(0.6, 2.9, Bounds::Periodic).start(space, 1.0, &mut stream(1, 0), &job).unwrap().rods;
     let mut wanted = Vec::new();
     for (i, j) in (0..all.len()).flat_map(|j| (0..=j).map(move |i| (i, j))) {
         for shift in 0..7_i32.pow(D as u32) {

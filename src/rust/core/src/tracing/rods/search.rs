@@ -20,7 +20,9 @@ const BATCH: usize = 16;
 /// A rod that moves by less than this share of a width is left as it is.
 const STILL: f64 = 0.03;
 /// The most rounds with stiff rods, and then with supple ones.
-const ROUNDS: [usize; 2] = [8, 5];
+const ROUNDS: [usize; 2] = [16, 5];
+/// The most with stiff rods where the blur is under half their radius, so that few slip from one fibre into another.
+const SHARP_ROUNDS: usize = 6;
 
 /// Adjusts each rod that has rested fewer times than `patience`, and returns the share that changed.
 fn sweep(scene: &mut Scene, rods: &mut Vec<Rod>, freedom: Freedom, patience: u8, job: &Job) -> Result<f64> {
@@ -77,7 +79,7 @@ fn weed(scene: &mut Scene, rods: &mut Vec<Rod>, job: &Job) -> Result<f64> {
     };
     let faults: Vec<(f64, f64)> = rods.par_iter().map(fault).collect::<Result<_>>()?;
     let typical = weighted_median(faults.iter().map(|fault| (fault.1, fault.1)).collect()).unwrap_or(0.0);
-    let most = (2.5 * quantile(faults.iter().map(|fault| fault.0), 0.4)).max(0.04);
+    let most = (4.0 * quantile(faults.iter().map(|fault| fault.0), 0.4)).max(0.08);
     let shortest = (0.35 * typical).min(4.0 * scene.width);
     let mut weeded = 0;
     for (mut rod, (fault, length)) in std::mem::take(rods).into_iter().zip(faults) {
@@ -191,13 +193,18 @@ pub fn search(
         let (mut blurry, mut unsettled) = (true, stiff);
         for round in 0..rounds {
             let freedom = Freedom { stiff, sized: !stiff, gap: settings.gap };
+            let is_sharp = scene.optics.blur < 0.5 * scene.optics.radius;
+            let rounds = if stiff && is_sharp { SHARP_ROUNDS } else { rounds };
+            if round >= rounds {
+                break;
+            }
             if round % 3 == 0 {
                 failed.clear();
                 refused.clear();
                 rods.iter_mut().for_each(|rod| rod.rested *= u8::from(round > 0));
             }
             if stiff && round > 0 && round + 2 < rounds && unsettled {
-                unsettled = weed(scene, &mut rods, job)? > 0.04;
+                unsettled = weed(scene, &mut rods, job)? > 0.02;
                 failed.clear();
                 sweep(scene, &mut rods, freedom, 1, job)?;
             }
