@@ -1,7 +1,8 @@
 # Networks, by tuning simulations until their tally is the map's (the stochastic approximation of Robbins and Monro).
 #
 # A tally has for each set its visible `pieces`, their `length` and the sum of the `roots` of their lengths; the matrix
-# of `abutments`; how many of those are of a `shorter` trace against a longer one; and the `crossings`.
+# of `abutments`; how many of those are of a `shorter` trace against a longer one; the `crossings`; and the
+# true `ends`. Nodes are compared per true end, since an outline that was drawn round the traces cuts too few of them.
 #
 # The state has for each set the logarithms of its `intensity` and mean `size`, and the `variance` of its log lengths.
 # The urge to abut is exp(`level` + `bias`), with a bias for each pair of sets; `mix` shares it out between stopping
@@ -58,7 +59,7 @@ map_tally <- function(network, sets) {
     pieces = sums(1 + 0 * pieces$length), length = sums(pieces$length), roots = sums(sqrt(pieces$length)),
     abutments = matrix(table(sets[ends], sets[hosts]), nlevels(sets)) + 0,
     shorter = sum(pieces$visible[ends] < pieces$visible[hosts], na.rm = TRUE),
-    crossings = sum(network$nodes$type == "X")
+    crossings = sum(network$nodes$type == "X"), ends = sum(network$nodes$type %in% c("Y", "I"))
   )
 }
 
@@ -108,11 +109,11 @@ tuned_state <- function(state, seen, drawn, gain) {
   within <- function(x, least, most) pmin(pmax(x, least), most)
   count <- log(seen$pieces / drawn$pieces)
   size <- log(seen$length / drawn$length) - count
-  odds <- function(tally) stats::qlogis(min((sum(tally$abutments) + 0.5) / (2 * sum(tally$pieces) + 1), 0.999))
+  odds <- function(tally) stats::qlogis(min((sum(tally$abutments) + 0.5) / (tally$ends + 1), 0.999))
   total <- sum(seen$abutments)
   due <- drawn$abutments * (total + 1) / (sum(drawn$abutments) + 1)
   bias <- state$bias + step(log((seen$abutments + 1) / (due + 1)))
-  crossings <- seen$crossings - drawn$crossings * (sum(seen$length) / sum(drawn$length))^2
+  crossings <- seen$crossings - drawn$crossings * (seen$ends + 1) / (drawn$ends + 1)
   list(
     intensity = state$intensity + step(count),
     size = pmin(state$size + step(1.2 * size), log(8 * seen$length / seen$pieces)),
@@ -125,7 +126,7 @@ tuned_state <- function(state, seen, drawn, gain) {
 
 # A chi-squared of the nodes and the lengths.
 tally_misfit <- function(seen, drawn) {
-  nodes <- function(tally) c(tally$abutments, tally$crossings, tally$pieces)
+  nodes <- function(tally) c(c(tally$abutments, tally$crossings) * (seen$ends + 1) / (tally$ends + 1), tally$pieces)
   share <- function(tally) asin(sqrt((tally$shorter + 0.5) / (sum(tally$abutments) + 1)))
   counts <- sum((sqrt(nodes(seen) + 0.4) - sqrt(nodes(drawn) + 0.4))^2)
   4 * (counts + sum(seen$abutments) * (share(seen) - share(drawn))^2)

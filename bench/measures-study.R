@@ -12,10 +12,13 @@ designs <- list(
   "3 blocks of 3 + 3 animals" = function(rows) group_test(y ~ group | block, rows, nsim = 199, unit = "animal")
 )
 draw <- function(k) {
-  animals <- switch(k, , expand.grid(1:5, group = 1:2, block = 1), expand.grid(group = 1:2, block = 1:8),
+  layouts <- list(
+    expand.grid(1:5, group = 1:2, block = 1), expand.grid(group = 1:2, block = 1:8),
     expand.grid(1:3, group = 1:2, block = 1:3)
   )
-  animal <- rep(seq_len(nrow(animals)), switch(k, , sample(2:6, 10, TRUE), rep(1, 16), rep(3, 18)))
+  layout <- max(k - 1, 1)
+  animals <- layouts[[layout]]
+  animal <- rep(seq_len(nrow(animals)), switch(layout, sample(2:6, 10, TRUE), rep(1, 16), rep(3, 18)))
   rows <- cbind(animals[animal, c("group", "block")], animal)
   rows$y <- rnorm(nrow(animals))[animal] + rnorm(8)[rows$block] + rnorm(nrow(rows))
   rows

@@ -21,9 +21,9 @@ fn rs_network_tallies(task: Robj, indices: &[f64], job: Robj) -> Robj {
         let tallies = draw_each((&task, indices, &job), check, |random, job| {
             Ok(Tally::new(&model.grow(&window, random, job)?, model.sets.len(), &window))
         })?;
-        let one = |Tally { sets, abutments, shorter, crossings }| {
+        let one = |Tally { sets, abutments, shorter, crossings, ends }| {
             let sets = columns_to(["pieces", "length", "roots"], &sets);
-            list!(sets = sets, abutments = abutments, shorter = shorter, crossings = crossings)
+            list!(sets = sets, abutments = abutments, shorter = shorter, crossings = crossings, ends = ends)
         };
         Ok(List::from_values(tallies.into_iter().map(one)).into())
     })

@@ -15,14 +15,21 @@ pub struct Tally {
     pub shorter: f64,
     /// The crossings.
     pub crossings: f64,
+    /// The ends of traces, whether they abut or not.
+    pub ends: f64,
 }
 
 impl Tally {
     /// The tally of a network of so many `sets`.
     pub fn new<const D: usize>(grown: &Grown<D>, sets: usize, window: &Window<D>) -> Self {
         let crossings = grown.crossings.iter().filter(|&&p| window.contains(p)).count() as f64;
-        let mut tally =
-            Self { sets: vec![[0.0; 3]; sets], abutments: vec![0.0; sets * sets], shorter: 0.0, crossings };
+        let mut tally = Self {
+            sets: vec![[0.0; 3]; sets],
+            abutments: vec![0.0; sets * sets],
+            shorter: 0.0,
+            crossings,
+            ends: 0.0,
+        };
         let (frame, mut visible, mut inside) = (window.frame(), vec![0.0; grown.traces.len()], Vec::new());
         for (k, trace) in grown.traces.iter().enumerate() {
             let [a, b] = trace.ends;
@@ -36,7 +43,9 @@ impl Tally {
                 visible[k] += length;
             }
             for (host, end) in trace.hosts.into_iter().zip(trace.ends) {
-                if let Some(host) = host.filter(|_| window.contains(end)).map(|host| host as usize) {
+                let shows = window.contains(end);
+                tally.ends += f64::from(shows);
+                if let Some(host) = host.filter(|_| shows).map(|host| host as usize) {
                     tally.abutments[trace.set + sets * grown.traces[host].set] += 1.0;
                     tally.shorter += f64::from(visible[k] < visible[host]);
                 }

@@ -30,6 +30,7 @@ fn the_tally_of_a_network_has_the_nodes_that_its_drawing_has() {
         let nodes = network(&fibres, &window, Some(1e-7), &job).unwrap().0.nodes;
         let count = |kind| nodes.iter().filter(|node| node.kind == kind).count() as f64;
         assert_eq!((tally.crossings, tally.abutments.iter().sum()), (count(NodeType::X), count(NodeType::Y)));
+        assert_eq!(tally.ends, count(NodeType::Y) + count(NodeType::I));
         assert!(count(NodeType::Y) > 30.0);
         let length = clip(&fibres, &window, &job).unwrap().fibres.total_length();
         assert!((tally.sets[0][1] + tally.sets[1][1] - length).abs() < 1e-6);

@@ -59,7 +59,8 @@ fn the_gradient_of_each_layer_is_the_slope_of_the_loss() {
             example.loss(&moved.answer(example.input.clone(), Level::default())).0
         };
         // A long step may pass a rectifier's kink, and a short one drowns in rounding.
-        let slopes = [2e-3, 1e-3, 5e-4, 2.5e-4, 1.5e-4].map(|step| (loss(step) - loss(-step)) / f64::from(2.0 * step));
+        let slopes =
+            [2e-3, 1e-3, 5e-4, 2.5e-4, 1.5e-4].map(|step| (loss(step) - loss(-step)) / f64::from(2.0 * step));
         let agrees = |slope: &f64| (slope / f64::from(norm) - 1.0).abs() < 0.03;
         assert!(slopes.iter().any(agrees), "{range:?}: {slopes:?} and {norm}");
     }
