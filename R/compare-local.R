@@ -1,15 +1,16 @@
 #' The K-function of each fibre
 #'
 #' Where are the fibres balled up? Each fibre gets its own value of [Kfibre()] at one distance and angle: how much other
-#' fibre lies around it. The plot is a map of these values over chance. With `fdr`, the fibres that are crowded or lonely beyond
-#' chance are flagged.
+#' fibre lies around it. The plot is a map of these values over chance. With `fdr`, the fibres that are crowded or
+#' lonely beyond chance are flagged.
 #'
 #' A fibre's value is its share of the sum in [Kfibre()], over its share of the window: its length divided by the
 #' density and by the window's size. With a constant density, the mean of the values, weighted by the visible lengths,
 #' is K. The default `spacing` leaves an error of about 0.5% in a typical value.
 #'
 #' A fitted law of directions weighs no neighbour here. Instead, each fibre's value allows for the share of the other
-#' fibres that run within `angle` of its own direction. So independent fibres have a ratio of 1 however they are aligned.
+#' fibres that run within `angle` of its own direction. So independent fibres have a ratio of 1 however they are
+#' aligned.
 #'
 #' @section Flags:
 #' Among thousands of fibres some are crowded by chance. So each is compared with itself in `nsim` simulations of the

@@ -8,9 +8,9 @@
 #' thick fibres at the bottom: that shows as a correlation which does not fade with distance. Fibres whose mark is
 #' missing are left out, and so are pairs within a group from [group_fibres()].
 #'
-#' The window cuts neighbours alike, so `"length"` and `"volume"` are here those of the whole fibres. If the data stop at
-#' the boundary, the cut fibres are left out, as they are for `"tortuosity"`. Near the boundary only short fibres are then
-#' left, so each counts relative to the mean length of those that would fit in its place.
+#' The window cuts neighbours alike, so `"length"` and `"volume"` are here those of the whole fibres. If the data stop
+#' at the boundary, the cut fibres are left out, as they are for `"tortuosity"`. Near the boundary only short fibres are
+#' then left, so each counts relative to the mean length of those that would fit in its place.
 #'
 #' `envelope_test(X, mark_correlation, mark = )` shuffles the marks at random among the fibres. For a property of the
 #' shape, such as `"length"`, it relocates the fibres instead.
@@ -58,8 +58,8 @@ mark_correlation <- function(X, mark = NULL, r = NULL, spacing = NULL, ...) {
 }
 attr(mark_correlation, "summary") <- "mark_correlation"
 
-# The `values` of a measure that cutting changes, for the whole fibres; the `reason` why some are missing; and if only the
-# uncut ones have a size, the `law` of all lengths.
+# The `values` of a measure that cutting changes, for the whole fibres; the `reason` why some are missing; and if only
+# the uncut ones have a size, the `law` of all lengths.
 uncut_measure <- function(X, mark, values) {
   found <- list(values = values, reason = " whose mark is missing")
   if (!is_string(mark) || !mark %in% setdiff(c("length", "volume", "tortuosity"), names(mark_table(X)))) {

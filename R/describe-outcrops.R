@@ -16,7 +16,9 @@ outcrops <- function(window, gap = 0) {
     near <- pmax(boxes[, 1] - boxes[k, 2], boxes[k, 1] - boxes[, 2], boxes[, 3] - boxes[k, 4], boxes[k, 3] - boxes[, 4])
     part[part %in% part[near <= gap]] <- part[k]
   }
-  lapply(unname(split(window$bdry, part)), function(rings) spatstat.geom::owin(poly = rings, check = FALSE, fix = FALSE))
+  lapply(
+    unname(split(window$bdry, part)), function(rings) spatstat.geom::owin(poly = rings, check = FALSE, fix = FALSE)
+  )
 }
 
 # The values of `smooth(window, at)`, each from the outcrop in whose frame it lies. No one grid could resolve them all.

@@ -39,7 +39,8 @@ scanline_limits <- function(S, tails, block) {
   scores <- rowsum(cbind(rep(1, nrow(S)), terzaghi_weights(S)), unit)
   # Each fibre stands at one of its crossings, since the middles of long ones would crowd together.
   golden <- (sqrt(5) - 1) / 2
-  picks <- order(unit, crossing_lines(S))[cumsum(scores[, 1]) - floor((seq_len(nrow(scores)) * golden) %% 1 * scores[, 1])]
+  back <- floor((seq_len(nrow(scores)) * golden) %% 1 * scores[, 1])
+  picks <- order(unit, crossing_lines(S))[cumsum(scores[, 1]) - back]
   along <- seq(0.5, max(4096, 8 * nrow(scores))) / max(4096, 8 * nrow(scores)) * sum(sizes)
   within <- findInterval(along, cumsum(sizes)) + 1
   nodes <- stretches$to[within] - (cumsum(sizes)[within] - along)

@@ -9,9 +9,10 @@
 #' `by = "z"` shows the skin and the core of a moulded plate. The plot is then a profile of the diagonal, or a map in
 #' which a stroke lies along the main direction and grows with the alignment.
 #'
-#' The confidence intervals allow for the fibres' unequal lengths, and for bundles and patches of aligned neighbours: see
-#' [fibrestat-intervals]. Those of eigenvalues allow for sorting, which pushes noisy values apart. So the interval of
-#' `lambda1` starts at 1/3, or 1/2 in 2D, unless there is alignment beyond chance, and the print says whether there is.
+#' The confidence intervals allow for the fibres' unequal lengths, and for bundles and patches of aligned neighbours:
+#' see [fibrestat-intervals]. Those of eigenvalues allow for sorting, which pushes noisy values apart. So the interval
+#' of `lambda1` starts at 1/3, or 1/2 in 2D, unless there is alignment beyond chance, and the print says whether there
+#' is.
 #'
 #' @inheritParams fibre_lengths
 #' @param by The axes to divide: `"x"`, `"y"` or `"z"` for a profile, or several, as in `c("x", "y")`, for a grid.
@@ -76,7 +77,8 @@ orientation_tensor <- function(X, by = NULL, breaks = NULL, order = 2, weights =
   vectors <- apply(vectors, 2, function(v) v * sign(v[which.max(abs(v))]))
   structure(
     list(
-      values = c(whole$values), vectors = vectors, whole = whole, cells = if (!is.null(by)) tensors(limits, !is.na(whole$side[1])),
+      values = c(whole$values), vectors = vectors, whole = whole,
+      cells = if (!is.null(by)) tensors(limits, !is.na(whole$side[1])),
       breaks = limits, window = X$window, version = format_version
     ),
     class = "orientation_tensor"

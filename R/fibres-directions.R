@@ -70,7 +70,7 @@ direction_sets <- function(X, k = NULL, ranges = NULL, weights = NULL) {
   found <- core(rs_direction_sets(core(rs_chords(X)), settings, new_job("Finding sets")))
   sets <- structure(found$members, levels = set_names(found$axes, X$oriented), class = "factor")
   if (is.null(k) && found$uniform) {
-    inform("No direction is more common than chance would make it, so all fibres form one set. Give `k` to divide them all the same.")
+    inform("No direction prevails beyond chance, so all fibres form one set. Give `k` to divide them all the same.")
   } else if (is.null(k)) {
     sizes <- toString(paste0(levels(sets), " (", tabulate(sets[visible], nlevels(sets)), ")"))
     inform("Found ", counted(nlevels(sets), "set"), ": ", sizes, ". Give `k` for another number.")

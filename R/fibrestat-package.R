@@ -1,6 +1,7 @@
 #' fibrestat: statistics of fibres, segments and their point patterns
 #'
-#' A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most jobs:
+#' A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most
+#' jobs:
 #'
 #' | Function | What it does |
 #' |---|---|
@@ -11,8 +12,8 @@
 #' | [envelope_test()] | tells whether fibres cluster or align beyond chance |
 #' | [group_test()] | tells whether groups of specimens differ |
 #'
-#' Start with `vignette("fibrestat")`. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
-#' the units of the *window*, the region that was searched.
+#' Start with `vignette("fibrestat")`. Angles between fibres are in radians, azimuths and plunges in degrees, and
+#' lengths in the units of the *window*, the region that was searched.
 #'
 #' @section From a question to a function:
 #' | **Getting data in and out** | |
@@ -20,9 +21,11 @@
 #' | I have curves in R, or a folder of specimens | [as_fibres()], [read_specimens()] |
 #' | I have a scan or a picture | [read_volume()], [open_volume()], [read_image()], [scan-files] |
 #' | My picture is traced wrongly | [teach_tracer()] |
-#' | My specimen is a core, a ball or a mask | [cylinder_window()], [mask_window()], [mesh_window()], [hull_window()], [trim_window()] |
+#' | My specimen is a core, a ball or a mask | [cylinder_window()], [mask_window()], [mesh_window()] |
+#' | I do not know its outline | [hull_window()], [trim_window()] |
 #' | Can I believe my data? | [diagnose_fibres()] |
-#' | How do I repair them? | [join_fibres()], [group_fibres()], [split_fibres()], [simplify_fibres()], [flatten_fibres()] |
+#' | They are in pieces, or lumped together | [join_fibres()], [group_fibres()], [split_fibres()] |
+#' | They are staircases, or have heights | [simplify_fibres()], [flatten_fibres()] |
 #' | How do I choose, combine or move fibres? | [fibres-subset], [fibre-measures], [fibres-combine], [fibres-move] |
 #' | How do I get them out again? | [write_fibres()], [fibres-convert], [write_volume()], [solver-files] |
 #' | How do I write a report of my own? | [report_document()], [fibrestat-autoplot], [fibrestat-summary] |
@@ -46,14 +49,15 @@
 #' | Do two types attract? Do points lie near fibres? | [Kfibre_cross()], [Kfibre_points()], [mark_correlation()] |
 #' | Where are the fibres crowded? | [Kfibre_local()] |
 #' | Which curves or surfaces have similar shapes? | [currents_dist()], [as_surfaces()], [read_surfaces()] |
-#' | Are neighbours alike in shape, or in another feature? | [Kcurrents()], [shuffle_model()], [as_grains()], [Kgrain()] |
+#' | Are neighbours alike in shape or feature? | [Kcurrents()], [shuffle_model()], [as_grains()], [Kgrain()] |
 #' | Do points cluster, or lie along hidden lines? | [Kpoints()], [pole_test()], [pole_order()], [Fpole()] |
 #' | Do the cracks in an image stop at older ones? | [length_density()], [pcfimage()], [image_test()] |
 #'
 #' | **Models** | |
 #' |---|---|
 #' | Which model looks like my specimen? | [fit_model()] |
-#' | How do I simulate a pattern? | [segment_model()], [rod_model()], [network_model()], [line_model()], [poisson_model()] |
+#' | How do I simulate fibres? | [segment_model()], [rod_model()], [network_model()], [line_model()] |
+#' | And points? | [poisson_model()] |
 #' | With which lengths and directions? | [length_law()], [direction_law()] |
 #' | What should its K be, and what would a scan of it show? | [model_K()], [digitise_fibres()] |
 #'

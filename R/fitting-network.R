@@ -31,7 +31,8 @@ fit_network <- function(X, settings) {
   state <- tune(trials[[best]]$state, ages[best], 16, 1500, 0.5, 0.5)$state
   model <- network_of(state, ages[best], parts)
   settings[c("age", "reach")] <- list(ages[best], network$tolerance)
-  numbers <- Map(parts, exp(state$intensity), exp(state$size), sqrt(state$variance), f = function(part, n, size, sdlog) {
+  sdlogs <- sqrt(state$variance)
+  numbers <- Map(parts, exp(state$intensity), exp(state$size), sdlogs, f = function(part, n, size, sdlog) {
     clusters <- if (!is.null(part$clusters)) replace(part$clusters, "kappa", n / part$clusters[["mu"]])
     c(intensity = n, mean_length = size, sdlog = sdlog, clusters)
   })

@@ -69,7 +69,8 @@ judged_summaries <- data.frame(
     "fibre near a fibre", "angle between neighbours", "empty space", "length in long fibres", "deep overlaps",
     "abutments", "length in the largest connected part"
   ),
-  higher = c("more", "a larger", rep("more", 5)), lower = c("less", "a smaller", "less", "less", "fewer", "fewer", "less"),
+  higher = c("more", "a larger", rep("more", 5)),
+  lower = c("less", "a smaller", "less", "less", "fewer", "fewer", "less"),
   root = c(TRUE, FALSE, TRUE, FALSE, TRUE, TRUE, FALSE), floor = c(2e-3, 0.1, 0.02, 0, 0.5, 0.5, 0.01)
 )
 

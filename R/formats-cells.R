@@ -43,7 +43,9 @@ wide_geometry <- function(table) {
   present <- matrix(rowSums(!is.na(values)) > 0, length(axes[[1]]))
   sizes <- colSums(present)
   bad <- which(colSums(present & (row(present) > sizes[col(present)] | !is.finite(rowSums(values)))) > 0)
-  if (length(bad) > 0) abort("`x` lacks coordinates within the curve at ", table$place(bad), ". Correct or remove them.")
+  if (length(bad) > 0) {
+    abort("`x` lacks coordinates within the curve at ", table$place(bad), ". Correct or remove them.")
+  }
   new_geometry(values[c(present), , drop = FALSE], sizes)
 }
 

@@ -38,11 +38,12 @@ has_repeats <- function(values) {
   anyDuplicated(utils::head(values, 1000), incomparables = NA) > 0 || anyDuplicated(values, incomparables = NA) > 0
 }
 
-# The distinct `labels` in the order in which they first appear, and the `codes` of all. Most ids count up, and then need
-# no table of hashes.
+# The distinct `labels` in the order in which they first appear, and the `codes` of all. Most ids count up, and then
+# need no table of hashes.
 distinct_labels <- function(labels) {
   last <- labels[length(labels)]
-  if (is.integer(labels) && !is.object(labels) && isTRUE(last <= length(labels) & labels[1] >= 0 & !is.unsorted(labels))) {
+  plain <- is.integer(labels) && !is.object(labels)
+  if (plain && isTRUE(last <= length(labels) & labels[1] >= 0 & !is.unsorted(labels))) {
     counts <- tabulate(labels, last)
     counts <- c(length(labels) - sum(counts), counts)
     return(list(labels = which(counts > 0) - 1L, codes = rep.int(seq_len(sum(counts > 0)), counts[counts > 0])))

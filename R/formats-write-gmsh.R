@@ -41,7 +41,8 @@ gmsh_outline <- function(window, place) {
       "p = newp; c = newc;", sprintf("Point(p + %d) = {%s};", k, number_rows(place(cbind(ring$x, ring$y)), ", ")),
       sprintf("Line(c + %d) = {p + %d, p + %d};", k, k, c(k[-1], 0)),
       sprintf("l = newll; Curve Loop(l) = {c : c + %d}; s = news; Plane Surface(s) = {l};", max(k)),
-      if (hole) "matrix() = BooleanDifference{ Surface{matrix()}; Delete; }{ Surface{s}; Delete; };" else "matrix() += s;"
+      if (hole) "matrix() = BooleanDifference{ Surface{matrix()}; Delete; }{ Surface{s}; Delete; };",
+      if (!hole) "matrix() += s;"
     )
   })
   c("matrix() = {};", unlist(rings))
@@ -61,7 +62,9 @@ gmsh_solid <- function(window, place, factor) {
 
 gmsh_cylinders <- function(from, to, diameters) {
   c(
-    sprintf("Cylinder(%d) = {%s};", seq_along(diameters) + 1L, number_rows(cbind(from, to - from, diameters / 2), ", ")),
+    sprintf(
+      "Cylinder(%d) = {%s};", seq_along(diameters) + 1L, number_rows(cbind(from, to - from, diameters / 2), ", ")
+    ),
     sprintf("fibres() = BooleanIntersection{ Volume{2 : %d}; Delete; }{ Volume{1}; };", length(diameters) + 1L),
     "matrix() = BooleanDifference{ Volume{1}; Delete; }{ Volume{fibres()}; };",
     "BooleanFragments{ Volume{matrix()}; Delete; }{ Volume{fibres()}; Delete; }",

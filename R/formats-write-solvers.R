@@ -5,7 +5,7 @@
 #'
 #' | `format` | The file |
 #' |---|---|
-#' | `"cylinders"` | CSV with a row for each edge: `id`, `x0`, `y0`, `z0`, `x1`, `y1`, `z1`, `diameter`, and `rod` if any |
+#' | `"cylinders"` | CSV with a row for each edge: `id`, `x0` to `z1`, `diameter`, and `rod` if any |
 #' | `"porepy"` | CSV of planar edges, clipped to the window: `FID`, `START_X`, `START_Y`, `END_X`, `END_Y` |
 #' | `"gmsh"`, or the ending `.geo` | A geometry for Gmsh's OpenCASCADE kernel, ready to mesh |
 #'
@@ -42,7 +42,9 @@ number_rows <- function(values, separator = ",") {
 solid_diameters_of <- function(X) {
   diameters <- marked_diameters(X) %||% abort("cylinders need a thickness. Give one, as in marks(X)$diameter <- 0.2.")
   bad <- which(!is.finite(diameters) | diameters <= 0)
-  if (length(bad) > 0) abort("the diameter is missing or 0 in ", first_few(X$id[bad], "fibre"), ". Correct or remove them.")
+  if (length(bad) > 0) {
+    abort("the diameter is missing or 0 in ", first_few(X$id[bad], "fibre"), ". Correct or remove them.")
+  }
   diameters
 }
 
@@ -54,7 +56,9 @@ cylinder_lines <- function(X) {
   id <- if (is.numeric(X$id)) X$id else seq_along(X$id)
   c(
     paste(c("id", paste0(axes, 0), paste0(axes, 1), "diameter", if (!is.null(rod)) "rod"), collapse = ","),
-    number_rows(cbind(id[edges$owner], edges$from, edges$to, cbind(solid_diameters_of(X), rod)[edges$owner, , drop = FALSE]))
+    number_rows(
+      cbind(id[edges$owner], edges$from, edges$to, cbind(solid_diameters_of(X), rod)[edges$owner, , drop = FALSE])
+    )
   )
 }
 

@@ -117,7 +117,9 @@ table_feature <- function(x, dim) {
   if (!is.numeric(feature) || ncol(feature) != dim) abort("The directions in `x` must be ", dim, " columns of numbers.")
   norms <- sqrt(rowSums(feature^2))
   bad <- which(!is.finite(norms) | norms == 0)
-  if (length(bad) > 0) abort("`x` has a missing or zero direction in ", first_few(bad, "row"), ". Correct or remove them.")
+  if (length(bad) > 0) {
+    abort("`x` has a missing or zero direction in ", first_few(bad, "row"), ". Correct or remove them.")
+  }
   feature / norms
 }
 

@@ -18,7 +18,9 @@ abutting_share <- function(X, tolerance = NULL) {
   nodes <- network$nodes
   group <- function(id) (X[["group"]] %||% seq_along(X$id))[match(id, X$id)]
   count <- sum(nodes$type == "Y" & group(nodes$fibre) != group(nodes$other), na.rm = TRUE)
-  c(count = count, share = count / max(1, count + sum(nodes$type == "I")), chance = 2 * intensity(X) * network$tolerance)
+  c(
+    count = count, share = count / max(1, count + sum(nodes$type == "I")), chance = 2 * intensity(X) * network$tolerance
+  )
 }
 
 is_abutting <- function(found) found[["count"]] >= 5 && found[["share"]] > max(0.05, 2 * found[["chance"]])

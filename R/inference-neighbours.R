@@ -54,7 +54,9 @@ describe_neighbours <- function(x) {
   slight_amount <- function(rows) {
     change <- rows$obs[which.max(abs(rows$obs - 1))] - 1
     if (abs(change) < 0.1) {
-      paste0("Close to chance, with at most ", as_percent(abs(change), 2), if (change > 0) " more " else " less ", words$what)
+      paste0(
+        "Close to chance, with at most ", as_percent(abs(change), 2), if (change > 0) " more " else " less ", words$what
+      )
     }
   }
   slight_angle <- function(rows) {

@@ -1,6 +1,7 @@
 # The local null model. Besides the `fibres`, their `diameter` and any given `intensity`, it holds a `plan`: the
-# `axes` of the blocks as rows, their `scale`, and for each fibre or group the `rule` by which it moves, the shifts along
-# the axes from `lo` to `hi` that it may take, their `slope`, and with diameters the shifts at which simulations `start`.
+# `axes` of the blocks as rows, their `scale`, and for each fibre or group the `rule` by which it moves, the shifts
+# along the axes from `lo` to `hi` that it may take, their `slope`, and with diameters the shifts at which simulations
+# `start`.
 
 # The numbers by which the binding knows how an item meets the boundary, and the rule that it stays.
 contacts <- c(uncut = 1L, cut = 2L, crossing = 3L, held = 4L)

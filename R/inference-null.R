@@ -16,11 +16,12 @@
 #' layers across an axis, the blocks are made thinner along it: to a quarter for layers of density, and down to a
 #' sixteenth for those of direction alone. Sharper bands, such as corridors of fractures, count as clustering.
 #'
-#' The blocks run along the window's flat walls, or where it has none, along the main directions of the fibres. So turning
-#' or mirroring the specimen changes nothing. Only a `scale` with unequal sides runs along x, y and z.
+#' The blocks run along the window's flat walls, or where it has none, along the main directions of the fibres. So
+#' turning or mirroring the specimen changes nothing. Only a `scale` with unequal sides runs along x, y and z.
 #'
 #' An uncut fibre stays uncut. A cut one slides along the wall that cuts it, where that wall runs along the blocks,
-#' and otherwise stays. One that is known `whole` beyond the window moves to another place where it crosses the boundary.
+#' and otherwise stays. One that is known `whole` beyond the window moves to another place where it crosses the
+#' boundary.
 #'
 #' Fibres with a `diameter` cannot pass through each other: a move is refused unless the fibre overlaps as many others
 #' as before, and about as deeply. The moves then form a Markov chain, which is run back from the data and forth to each

@@ -61,7 +61,9 @@ censoring_codes <- function(X, censored) {
   }
   bad <- X$id[!censored %in% 0:2]
   if (length(bad) > 0) {
-    abort("`censored` must count the cut ends, as 0, 1 or 2: see ", first_few(bad, "fibre"), ". Correct or remove them.")
+    abort(
+      "`censored` must count the cut ends, as 0, 1 or 2: see ", first_few(bad, "fibre"), ". Correct or remove them."
+    )
   }
   as.double(censored) * if (is.logical(censored)) 3 else 1
 }

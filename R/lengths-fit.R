@@ -58,7 +58,8 @@
 #'   default the first four, and the power laws too if there is a cut-off.
 #' @param lower The cut-off, or `"auto"`. By default there is none, unless a power law is asked for: then it is the
 #'   length of the shortest whole fibre. For a traced pattern it is at least the `min_length` of the tracing, which
-#'   does not change the default of `family` or `ends`. With several maps there may be one for each, and so for `tolerance`.
+#'   does not change the default of `family` or `ends`. With several maps there may be one for each, and so for
+#'   `tolerance`.
 #' @param ends The likelihood: `"all"` or `"true"`. By default `"true"` if there is a cut-off, as there is for every
 #'   power law, and otherwise `"all"`.
 #' @return An object of class `length_fit`: see [length_fit-methods] and [confint.length_fit()]. Its `coef()` has

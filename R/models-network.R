@@ -64,7 +64,9 @@ check_chances <- function(chances, labels, name) {
   k <- length(labels)
   fits <- length(chances) == 1 || identical(dim(chances), c(k, k))
   if (!is.numeric(chances) || !fits || !isTRUE(all(chances >= 0 & chances <= 1))) {
-    abort("`", name, "` must be a chance from 0 to 1, or a ", k, " by ", k, " matrix of them, not ", describe(chances), ".")
+    abort(
+      "`", name, "` must be a chance from 0 to 1, or a ", k, " by ", k, " matrix of them, not ", describe(chances), "."
+    )
   }
   if (k > 1 && is.matrix(chances) && length(chances) > 1) {
     places <- lapply(1:2, function(side) match(labels, dimnames(chances)[[side]] %||% labels))

@@ -106,7 +106,8 @@ repair_facts <- function(repaired, reading) {
   list(
     faults = NROW(repaired$before) > 0, open = NROW(left) > 0, undecided = any(is_open & left$check != "short_ends"),
     repaired = length(repairs) > 0, repairs = repairs, repair_count = counted(length(repairs), "repair"),
-    repair_calls = plain_markdown(in_words(sub("^X <- ", "", repairs))), checked = all(vapply(reading$said, repeated, NA))
+    repair_calls = plain_markdown(in_words(sub("^X <- ", "", repairs))),
+    checked = all(vapply(reading$said, repeated, NA))
   )
 }
 

@@ -1,16 +1,16 @@
 #' The format of reports, for your own R Markdown
 #'
 #' With `output: fibrestat::report_document` in its header, a document looks like those of [fibre_report()]: one
-#' self-contained page, with rounded numbers, tables as tables, and the code folded away. Whatever R prints stays text, so
-#' names from the data never become markup.
+#' self-contained page, with rounded numbers, tables as tables, and the code folded away. Whatever R prints stays text,
+#' so names from the data never become markup.
 #'
 #' * **Numbers** in the text and in tables have three significant digits. Several in the text are listed with "and".
 #' * **Data frames** become tables, and one of a single row is turned on its side. Columns such as `a11_lower` and
-#'   `a11_upper` become the interval of `a11`. Shares are in per cent, and angles and curvatures in degrees. The chunk option
-#'   `columns` chooses and renames columns, and `units`, a window, gives them their units.
-#' * **Blocks** that start with `::: finding` are gathered at the top of the page, those of `::: {.finding .last}` last. Those
-#'   of `::: method` make one paragraph at its end, followed by those of `::: reference`. A finding says so if its section
-#'   has a warning.
+#'   `a11_upper` become the interval of `a11`. Shares are in per cent, and angles and curvatures in degrees. The chunk
+#'   option `columns` chooses and renames columns, and `units`, a window, gives them their units.
+#' * **Blocks** that start with `::: finding` are gathered at the top of the page, those of `::: {.finding .last}` last.
+#'   Those of `::: method` make one paragraph at its end, followed by those of `::: reference`. A finding says so if its
+#'   section has a warning.
 #' * **A chunk that fails** says why, and the document goes on without the paragraphs that need its results.
 #' * `fold = FALSE` shows the code of a chunk.
 #'
@@ -73,6 +73,8 @@ report_hooks <- function() {
     message = function(x, options) notice(fresh(unlist(strsplit(x, "\n", fixed = TRUE))), "note"),
     warning = function(x, options) notice(fresh(cause(x)), "warning", "<b>Take care.</b> "),
     error = function(x, options) notice(cause(x), "error", "<b>This could not be computed.</b> "),
+    # Too few fibres have no interval.
+    document = function(x) gsub("\\s[(][^()]*unknown\\sto\\sunknown[)]", "", x),
     evaluate.inline = function(code, envir) tryCatch(eval(str2expression(code), envir), error = identity),
     inline = function(x) if (inherits(x, "error")) "[]{.failed}" else plain_markdown(in_words(report_values(x)))
   )

@@ -14,7 +14,8 @@ report_reading <- function(X, args, files, several) {
   is_file <- is.character(X) && is.null(dim(X))
   steps <- if (several) specimen_steps(X, is_file, names(args)) else reading_steps(X, is_file, names(args))
   given <- c(list(X = X), args)
-  paths <- names(given) %in% c("X", "window", "design") & vapply(given, function(x) is.character(x) && is.null(dim(x)), NA)
+  texts <- vapply(given, function(x) is.character(x) && is.null(dim(x)), NA)
+  paths <- names(given) %in% c("X", "window", "design") & texts
   plain <- vapply(given, function(x) is.null(x) || (is.atomic(x) && !is.object(x) && length(x) <= 12), NA) | paths
   written <- lapply(names(given), function(name) call("$", quote(data), as.name(name)))
   written[plain] <- given[plain]
@@ -33,7 +34,8 @@ report_reading <- function(X, args, files, several) {
     if (step$fun != "identity") reading$replays[[step$fun]] <- done$replay
     reading$said <- c(reading$said, done$said)
     if (variable == "image") reading$image <- done$value
-    call <- if (step$fun == "identity") input$code else as.call(c(list(as.name(step$fun), input$code), written[step$args]))
+    call <- as.call(c(list(as.name(step$fun), input$code), written[step$args]))
+    if (step$fun == "identity") call <- input$code
     reading$code <- c(reading$code, paste(variable, "<-", as_code(call)))
     input <- list(value = done$value, code = as.name(variable))
   }
@@ -51,7 +53,9 @@ with_plain_unit <- function(reading) {
 }
 
 specimen_steps <- function(X, is_file, args) {
-  if (!is_file && length(args) > 0) abort("`", args[1], "` is for reading files, and `X` is read already. Leave it out.")
+  if (!is_file && length(args) > 0) {
+    abort("`", args[1], "` is for reading files, and `X` is read already. Leave it out.")
+  }
   list(X = list(fun = if (is_file) "read_specimens" else "identity", args = args))
 }
 

@@ -24,7 +24,8 @@ column_scale <- function(name, window) {
   lengths <- c(
     frequency = -1, spacing = 1, r = 1, gap = 1, area = 2, x = 1, y = 1, z = 1, azimuth = 0, spread = 0, angle = 0
   )
-  power <- if (name %in% names(lengths)) lengths[[name]] else column_power(name, if (!is.null(window)) window_dim(window))
+  dim <- if (!is.null(window)) window_dim(window)
+  power <- if (name %in% names(lengths)) lengths[[name]] else column_power(name, dim)
   unit <- if (!is.null(window) && isTRUE(power != 0) && has_unit(unitname(window))) {
     own <- unitname(window)
     symbol <- if (own$multiplier == 1) length_unit(own$singular) else unit_text(own)
@@ -53,7 +54,9 @@ report_column <- function(table, name, title, window) {
   cells <- scaled(values)
   if (all(paste0(name, c("_lower", "_upper")) %in% names(table))) {
     limits <- lapply(table[paste0(name, c("_lower", "_upper"))], scaled)
-    cells <- paste0(cells, ifelse(nzchar(limits[[1]]), sprintf(" <small>(%s to %s)</small>", limits[[1]], limits[[2]]), ""))
+    cells <- paste0(
+      cells, ifelse(nzchar(limits[[1]]), sprintf(" <small>(%s to %s)</small>", limits[[1]], limits[[2]]), "")
+    )
   }
   title <- paste0(title, if (!is.null(scale$unit)) paste0(" (", scale$unit, ")"))
   list(title = html_text(title), cells = cells, class = ' class="number"')
@@ -80,5 +83,7 @@ report_table <- function(table, ...) {
     cells <- lapply(columns, function(own) c(cell("th", own$class, own$title), cell("td", own$class, own$cells)))
     do.call(paste0, cells)
   }
-  knitr::asis_output(raw_html('<div class="table"><table>', paste(cell("tr", "", rows), collapse = "\n"), "</table></div>"))
+  knitr::asis_output(
+    raw_html('<div class="table"><table>', paste(cell("tr", "", rows), collapse = "\n"), "</table></div>")
+  )
 }

@@ -18,7 +18,9 @@ report_text <- function(kind, facts) {
   }
   text <- replaced(read(kind), "\\{\\{>\\w+\\}\\}", function(mark) read(gsub("\\W", "", mark)))
   # A line that is all one condition goes with it.
-  text <- gsub("(?m)^(\\{\\{#(!?\\w+)\\}\\}(?:(?!\\{\\{/\\2\\}\\}).)*)(\\{\\{/\\2\\}\\})\n", "\\1\n\\3\n", text, perl = TRUE)
+  text <- gsub(
+    "(?m)^(\\{\\{#(!?\\w+)\\}\\}(?:(?!\\{\\{/\\2\\}\\}).)*)(\\{\\{/\\2\\}\\})\n", "\\1\n\\3\n", text, perl = TRUE
+  )
   # A mark on a line of its own leaves no empty line.
   text <- gsub("(?m)^((?:\\{\\{[#/]!?\\w+\\}\\})+)\n", "\\1", text, perl = TRUE)
   # The facts go in last and at once, so that nothing from the data is taken for a mark.

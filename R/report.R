@@ -1,16 +1,16 @@
 #' A report on a specimen or a study, in one call
 #'
 #' Writes one self-contained HTML page for the reader of your kind of data. It opens with the findings, their sizes and
-#' their intervals, and ends with a paragraph of methods and its references. A section that does not apply is left out, and
-#' one that cannot be computed says why.
+#' their intervals, and ends with a paragraph of methods and its references. A section that does not apply is left out,
+#' and one that cannot be computed says why.
 #'
 #' | `kind` | Chosen for | Besides the checks, the lengths and the test of clustering |
 #' |---|---|---|
 #' | `"map"` | curves in 2D | sets; P21, P20 and spacing by set; nodes, abutments and blocks; a law of lengths |
-#' | `"scan"` | a scan, or fibres in 3D | the overlay; volume fraction, diameter, Ln and Lw; the tensor by layer; contacts |
+#' | `"scan"` | a scan, or fibres in 3D | the overlay; content, diameter, Ln and Lw; the tensor by layer; contacts |
 #' | `"picture"` | a picture, or curves with widths | the overlay and its steadiness; widths, curvature and alignment |
 #' | `"neuron"` | trees and streamlines | cable length and volume; branch orders; Sholl's profile |
-#' | `"specimens"` | several patterns, or files with a `design` or `group` | only: a sheet of all, their table, and the test of groups |
+#' | `"specimens"` | several, or files with a `design` or `group` | instead: a sheet, a table, the test of groups |
 #'
 #' Beside the page goes the R Markdown that makes it, with a seed. It holds the calls that you would have typed, so
 #' edit it and knit it again to change anything: [report_document()] describes its format. It names the file that was
@@ -67,7 +67,9 @@ fibre_report <- function(X, file = "fibre-report.html", ..., mend = TRUE, nsim =
   bare <- list(group = substitute(group), unit = substitute(unit))
   several <- identical(kind, "specimens") || !is.null(bare$group) || "design" %in% names(args) || holds_patterns(X)
   if (several) {
-    if (!identical(kind %||% "specimens", "specimens")) abort("Several specimens have one kind of report. Leave out `kind`.")
+    if (!identical(kind %||% "specimens", "specimens")) {
+      abort("Several specimens have one kind of report. Leave out `kind`.")
+    }
     reading <- report_reading(if (is.character(X)) X else named_specimens(X), args, files, several)
     design <- specimen_design(reading$X)
     column <- function(name, value) if (is.name(name) && deparse(name) %in% names(design)) deparse(name) else value

@@ -86,7 +86,9 @@ map_system <- function(file, keys) {
 # A frame in degrees, as one in metres about its middle, on the ellipsoid of WGS 84.
 metric_frame <- function(frame, size) {
   middle <- frame$corner + c(frame$steps %*% size) / 2
-  if (abs(middle[2]) >= 90) abort("it says that it is in degrees, but lies beyond a pole. Correct its coordinate system.")
+  if (abs(middle[2]) >= 90) {
+    abort("it says that it is in degrees, but lies beyond a pole. Correct its coordinate system.")
+  }
   flat <- 1 - 0.00669437999 * sinpi(middle[2] / 180)^2
   metres <- 6378137 * pi / 180 * c(cospi(middle[2] / 180) / sqrt(flat), (1 - 0.00669437999) / flat^1.5)
   error <- sum(abs(frame$steps[2, ]) * size) * pi / 360 * abs(tanpi(middle[2] / 180))

@@ -124,7 +124,9 @@ describe_recipe <- function(recipe, unit) {
       network = paste0("Fibres are ", side, wide)
     ),
     if (recipe$smoothings > 0) paste0(" after ", counted(recipe$smoothings, "round"), " of smoothing"),
-    if (isTRUE(recipe[["lumen"]] > 0)) paste(". They are hollow, with a lumen of", in_units(signif(recipe$lumen, 2), unit)),
+    if (isTRUE(recipe[["lumen"]] > 0)) paste(
+      ". They are hollow, with a lumen of", in_units(signif(recipe$lumen, 2), unit)
+    ),
     if (recipe$stretch > 1) paste0(". Their sections are drawn out ", short(recipe$stretch, 2), " times along z")
   )
 }

@@ -26,7 +26,8 @@ metaimage_header <- function(volume, type, data) {
   header_bytes(
     "ObjectType = Image", "NDims = 3", "BinaryData = True", "BinaryDataByteOrderMSB = False", "CompressedData = False",
     paste("TransformMatrix =", exact_numbers(place$turn)), paste("Offset =", exact_numbers(place$centre)),
-    paste("ElementSpacing =", exact_numbers(volume$voxel)), paste("DimSize =", paste(dim(volume$values), collapse = " ")),
+    paste("ElementSpacing =", exact_numbers(volume$voxel)),
+    paste("DimSize =", paste(dim(volume$values), collapse = " ")),
     paste0("ElementType = MET_", names(metaimage_types)[match(type, metaimage_types)]), paste("ElementDataFile =", data)
   )
 }
@@ -61,7 +62,8 @@ tiff_header <- function(volume, type) {
   # Each entry is a tag, a type (2 text, 3 short, 4 long, 5 fraction), a count and a value.
   entries <- function(page, start) {
     rbind(
-      c(256, 4, 1, size[1]), c(257, 4, 1, size[2]), c(258, 3, 1, 8 * type_bytes(type)), c(259, 3, 1, 1), c(262, 3, 1, 1),
+      c(256, 4, 1, size[1]), c(257, 4, 1, size[2]), c(258, 3, 1, 8 * type_bytes(type)), c(259, 3, 1, 1),
+      c(262, 3, 1, 1),
       c(270, 2, length(text), 24), c(273, 4, 1, start + (page - 1) * slice), c(277, 3, 1, 1), c(278, 4, 1, size[2]),
       c(279, 4, 1, slice), c(282, 5, 1, 8), c(283, 5, 1, 16), c(296, 3, 1, 1),
       c(339, 3, 1, match(substr(type, 1, 1), c("u", "i", "f")))

@@ -5,7 +5,7 @@
 #' | Ending | Format | Keeps |
 #' |---|---|---|
 #' | tif, tiff | TIFF, as ImageJ writes stacks; up to 4 GB | the voxel's size, the origin and the unit |
-#' | mhd | MetaImage, with the voxels in a `.raw` file beside it | the voxel's size, the origin and any turn of the axes |
+#' | mhd | MetaImage, with a `.raw` file beside it | the voxel's size, the origin and any turn of the axes |
 #' | mha | MetaImage in one file | the same |
 #' | nrrd | NRRD | all of these |
 #'
@@ -51,7 +51,9 @@ write_volume <- function(volume, file, phases = NULL) {
     )
     replace_files(files, function(drafts) {
       if (format == "mhd") write_whole(header, drafts[1])
-      write_voxels(if (format == "mhd") raw() else header, volume$values, type, phases %||% drawn, drafts[length(drafts)])
+      write_voxels(
+        if (format == "mhd") raw() else header, volume$values, type, phases %||% drawn, drafts[length(drafts)]
+      )
     })
   })
   if (drawn && is.null(phases)) inform("Wrote 1 in the fibres and 0 elsewhere. For grey values, give `phases = FALSE`.")

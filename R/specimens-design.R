@@ -21,10 +21,11 @@ test_request <- function(patterns, group, data) {
   }
   right <- group[[length(group)]]
   blocked <- is.call(right) && identical(right[[1]], quote(`|`))
-  side <- function(e, name) if (is.name(e) || !deparse1(e[[1]]) %in% c("+", "*", ":", "/")) {
+  side <- function(e, name) {
+    if (!is.name(e) && deparse1(e[[1]]) %in% c("+", "*", ":", "/")) {
+      abort("The formula must have one `", name, "`, as in y ~ group | block. Join several with interaction().")
+    }
     design_values(formula_value(e, request$design, environment(group)), request$design, name)
-  } else {
-    abort("The formula must have one `", name, "`, as in y ~ group | block. Join several with interaction().")
   }
   terms <- if (length(group) == 3 && !identical(group[[2]], quote(X))) formula_terms(group[[2]])
   c(request, list(

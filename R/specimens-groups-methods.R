@@ -143,7 +143,8 @@ toString.group_test <- function(x, ...) {
       if (measured) paste("The", gsub("_", " ", gap[[1]])) else "The curve", " is ",
       trimws(paste(short(size[2], 3), if (isTRUE(power != 0)) unit_text(unitname(x), power))),
       if (gap$difference > 0) " higher" else " lower", " in ", gap$second, " than in ", gap$first, " (",
-      as_percent(x$level), " interval ", short(size[1], 3), " to ", short(size[3], 3), "; p = ", short(x$cells[cell], 3), ")."
+      as_percent(x$level), " interval ", short(size[1], 3), " to ", short(size[3], 3), "; p = ",
+      short(x$cells[cell], 3), ")."
     )
   }
   found <- differing_cells(x)

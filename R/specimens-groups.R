@@ -52,8 +52,8 @@
 #' @return A `group_test`, with the `p.value`; `pairs`, a table of the p-value of each pair of groups; and
 #'   `differences`, which `confint()` also gives: each `difference` with its `lower` and `upper` limit.
 #'   `as.data.frame()` has a row for each cell and group, with its `mean` and standard error `se`, and the cell's `p`.
-#'   `toString()` gives the verdict in words, for the text of a report. The plot shows each specimen or unit, each group's mean with its band, and where groups differ. Each measure has
-#'   its own axis.
+#'   `toString()` gives the verdict in words, for the text of a report. The plot shows each specimen or unit, each
+#'   group's mean with its band, and where groups differ. Each measure has its own axis.
 #' @references Hahn, *A studentized permutation test for the comparison of spatial point patterns* (2012).
 #' @seealso [pool.fvgrid()], `vignette("specimens")`
 #' @examples

@@ -10,8 +10,8 @@
 #' | [length_cdf()] | The corrected number of fibres |
 #' | [orientation_tensor()], for the whole specimen | The length of fibre, times any `weights` |
 #'
-#' A density that was fitted to a specimen takes some per cent off its K if it has few fibres, which a pool would show as
-#' repulsion. So the results of [Kfibre()] and [pcffibre()] first get back what independent fibres would have lost.
+#' A density that was fitted to a specimen takes some per cent off its K if it has few fibres, which a pool would show
+#' as repulsion. So the results of [Kfibre()] and [pcffibre()] first get back what independent fibres would have lost.
 #'
 #' Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 #' grid, such as the angles, must be the same.

@@ -142,9 +142,10 @@ read_specimen <- function(file, kind, args) {
   opener <- specimen_readers()[[kind]][[1]]
   geometry <- given_to(opener)
   geometry <- geometry[!names(geometry) %in% c("window", "foreground", "threshold", "width")]
-  image <- if (length(geometry) == 0) file else do.call(opener, c(list(file), geometry))
+  input <- list(image = if (length(geometry) == 0) file else do.call(opener, c(list(file), geometry)))
   tracing <- given_to(trace_fibres)
-  X <- do.call("trace_fibres", c(list(quote(image)), tracing[!names(tracing) %in% names(geometry)]), envir = environment())
+  tracing <- tracing[!names(tracing) %in% names(geometry)]
+  X <- do.call("trace_fibres", c(list(quote(image)), tracing), envir = list2env(input))
   remake_fibres(X, tracing = c(X$tracing, list(file = file)))
 }
 

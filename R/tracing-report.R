@@ -34,7 +34,8 @@ warn_of_blur <- function(X) {
   thin <- paste0("The fibres are only ", short(across, 2), " times as thick as the blur (its standard deviation)")
   if (across < 3.15 && fraction > 0.12) {
     warn(
-      thin, ", and so crowded that they run together. Below 3, up to half may be broken or missed, which gives too many ",
+      thin,
+      ", and so crowded that they run together. Below 3, up to half may be broken or missed, which gives too many ",
       "and too short fibres, and their share of the volume may be off by a third. Their directions and their total ",
       "length hold better. Scan with finer voxels or less blur."
     )

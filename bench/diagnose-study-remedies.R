@@ -13,7 +13,8 @@ outcome <- function(name) {
   set.seed(29)
   results <- replicate(runs, advised_ratios(cases[[name]](), ways), simplify = FALSE)
   ratios <- matrix(Reduce(`+`, results) / runs, 3, dimnames = dimnames(results[[1]]))
-  usual <- table(unlist(lapply(results, function(run) with(attr(run, "diagnosis"), check[found %in% TRUE]))))
+  diagnoses <- lapply(results, attr, "diagnosis")
+  usual <- table(unlist(lapply(diagnoses, function(own) own$check[own$found %in% TRUE])))
   rows <- data.frame(
     specimen = name, findings = toString(names(usual)[usual >= runs / 2]), of = rownames(ratios), round(ratios, 3)
   )
@@ -26,7 +27,8 @@ table[duplicated(table$specimen), c("specimen", "findings")] <- ""
 record(
   "study-diagnose-remedies", "Where the advice ends",
   paste(
-    "The mean length, the density and K, over their true values, as means of", runs, "specimens. The user takes none of",
+    "The mean length, the density and K, over their true values, as means of", runs,
+    "specimens. The user takes none of",
     "the advice; only the sure remedies, as `fibre_report()` does; the first remedy of every finding; or the second",
     "where a finding names two causes. `findings` are those that at least half of the specimens have at the start."
   ),

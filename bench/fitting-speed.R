@@ -8,12 +8,17 @@ cells <- data.frame(rods = c(2500, 1e5, 2500, 2500), length = c(33, 33, 20, 20),
 cells$directions <- rep(c("a11 = 0.78", "uniform"), each = 2)
 cells$seconds <- vapply(seq_len(nrow(cells)), function(k) {
   own <- cells[k, ]
-  model <- rod_model(length = own$length, diameter = 1, direction = if (k <= 2) flow else "uniform", fraction = own$fraction)
+  model <- rod_model(
+    length = own$length, diameter = 1, direction = if (k <= 2) flow else "uniform", fraction = own$fraction
+  )
   side <- (own$rods * pi / 4 * own$length / own$fraction)^(1 / 3)
   seconds(simulate(model, seed = 1, window = box3(c(0, side)), periodic = TRUE), times = 1)
 }, 0)
 cells$`ms per rod` <- 1000 * cells$seconds / cells$rods
-record("speed-models-packing", "Dense packings", "Elapsed seconds on 2 threads for one periodic cell. Lengths are in diameters.", cells)
+record(
+  "speed-models-packing", "Dense packings",
+  "Elapsed seconds on 2 threads for one periodic cell. Lengths are in diameters.", cells
+)
 
 draw <- function(model, window) simulate(model, seed = 1, window = window)[[1]]
 lengths <- length_law("lnorm", 0, 0.5)

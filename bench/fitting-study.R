@@ -33,7 +33,8 @@ rows <- Map(subjects, names(subjects), f = function(subject, family) {
 record(
   "study-0-fitting", "Fitting a model",
   paste(
-    "Twelve patterns from a model of each family. The bias and the scatter, a standard deviation, are those of fit_model()",
+    "Twelve patterns from a model of each family. The bias and the scatter, a standard deviation, are those of",
+    "fit_model()",
     "with the family named, relative to the true value. Left to itself, it chose the right family so often."
   ),
   do.call(rbind, unname(rows))

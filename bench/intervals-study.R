@@ -56,7 +56,10 @@ covered <- do.call(rbind, unname(Map(rows, names(rows), f = function(row, name) 
   set.seed(1)
   held <- replicate(ceiling(200 * effort), row[[3]](do.call(bundles, row[-3])), simplify = FALSE)
   held <- rowMeans(do.call(cbind, held))
-  data.frame(Pattern = name, Quantity = c(names(held), "frequency")[seq_along(held)], `Covered (%)` = 100 * held, check.names = FALSE)
+  data.frame(
+    Pattern = name, Quantity = c(names(held), "frequency")[seq_along(held)], `Covered (%)` = 100 * held,
+    check.names = FALSE
+  )
 })))
 record(
   "study-intervals", "Intervals in bundles",

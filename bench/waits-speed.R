@@ -17,7 +17,9 @@ walks <- round(apply(matrix(rnorm(9e6), ncol = 3, dimnames = list(NULL, c("x", "
 data.table::fwrite(data.frame(id = rep(1:30000, each = 100), walks), csv)
 
 row <- function(call, ours, against, theirs) {
-  data.frame(Call = call, Seconds = ours, Against = against, `Its seconds` = theirs, Ratio = ours / theirs, check.names = FALSE)
+  data.frame(
+    Call = call, Seconds = ours, Against = against, `Its seconds` = theirs, Ratio = ours / theirs, check.names = FALSE
+  )
 }
 rows <- rbind(
   row("envelope_test", timed(envelope_test(X), 1), "Kfibre", one),
@@ -29,14 +31,18 @@ rows <- rbind(
 
 scan <- Sys.getenv("SCAN", "../shared/data/scans/glass_crop.tif")
 if (file.exists(scan)) {
-  peer <- system2(Sys.getenv("PEERS", "build/peers/bin/python"), c("bench/waits-peers.py", shQuote(scan)), stdout = TRUE)
+  peer <- system2(
+    Sys.getenv("PEERS", "build/peers/bin/python"), c("bench/waits-peers.py", shQuote(scan)), stdout = TRUE
+  )
   rows <- rbind(rows, row("trace_fibres", timed(trace_fibres(scan)), "scikit-image's thinning", as.numeric(peer)))
 }
 record(
   "speed-0-waits", "Where users wait",
   paste(
-    "The first four calls are on 25,000 straight fibres in 3D, with their defaults and 10,000 points, against Kfibre at 20",
-    "distances with a spacing of 1. The CSV has 3 million vertices. The scan is 120 voxels a side of a real composite with a",
+    "The first four calls are on 25,000 straight fibres in 3D, with their defaults and 10,000 points, against",
+    "Kfibre at 20",
+    "distances with a spacing of 1. The CSV has 3 million vertices. The scan is 120 voxels a side of a real",
+    "composite with a",
     "fifth of glass fibre, which scikit-image only smooths, thresholds and thins."
   ),
   rows

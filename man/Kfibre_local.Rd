@@ -65,8 +65,8 @@ the fibre is flagged, and the \code{flag}: 1 for crowded, -1 for isolated, and o
 }
 \description{
 Where are the fibres balled up? Each fibre gets its own value of \code{\link[=Kfibre]{Kfibre()}} at one distance and angle: how much other
-fibre lies around it. The plot is a map of these values over chance. With \code{fdr}, the fibres that are crowded or lonely beyond
-chance are flagged.
+fibre lies around it. The plot is a map of these values over chance. With \code{fdr}, the fibres that are crowded or
+lonely beyond chance are flagged.
 }
 \details{
 A fibre's value is its share of the sum in \code{\link[=Kfibre]{Kfibre()}}, over its share of the window: its length divided by the
@@ -74,7 +74,8 @@ density and by the window's size. With a constant density, the mean of the value
 is K. The default \code{spacing} leaves an error of about 0.5\% in a typical value.
 
 A fitted law of directions weighs no neighbour here. Instead, each fibre's value allows for the share of the other
-fibres that run within \code{angle} of its own direction. So independent fibres have a ratio of 1 however they are aligned.
+fibres that run within \code{angle} of its own direction. So independent fibres have a ratio of 1 however they are
+aligned.
 }
 \section{Flags}{
 

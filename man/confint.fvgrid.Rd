@@ -43,8 +43,9 @@ independence. To ask whether the pattern could be chance, use \code{\link[=envel
 }
 \details{
 The window is covered by the blocks of \link{fibrestat-intervals}, which here taper towards their neighbours. Each has its
-share of the error: its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives the
-blocks random weights, and allows for their number as Student's \emph{t} does. The band is symmetric on a logarithmic scale.
+share of the error: its excess of pairs, less what its excess of fibres does to a fitted density. The bootstrap gives
+the blocks random weights, and allows for their number as Student's \emph{t} does. The band is symmetric on a logarithmic
+scale.
 
 Blocks are taken to be independent, so they must be wider than the clusters. The band is rough where a distance
 holds only a few pairs of fibres, and missing where it holds none. \code{vignette("validation")} gives its coverage.

@@ -69,10 +69,10 @@ scale, and says separately whether the density or the directions vary above it. 
 Two curves are read from \code{\link[=Kfibre]{Kfibre()}}: the \emph{length} of other fibre within a distance of a fibre, and the mean \emph{angle}
 between those neighbours. More than chance gives is clustering, and less is repulsion; a smaller angle is
 alignment, and a larger one crossing. Patterns are ranked by their largest deviation on either curve, in standard
-deviations of the other patterns, after the square root of the length is taken. Two offsets spend the test's level where
-specimens need it. Deviations of the length are lowered by 0.3, since what is left of a trend raises them. Those towards
-repulsion or crossing, which are rare, are lowered by a further 0.6 unless \code{alternative} asks for them. Each curve has a
-p-value that already allows for the other, and the smaller is the test's.
+deviations of the other patterns, after the square root of the length is taken. Two offsets spend the test's level
+where specimens need it. Deviations of the length are lowered by 0.3, since what is left of a trend raises them.
+Those towards repulsion or crossing, which are rare, are lowered by a further 0.6 unless \code{alternative} asks for them.
+Each curve has a p-value that already allows for the other, and the smaller is the test's.
 
 Unless \code{r} is given, it has six distances from a sixteenth to a quarter of the scale, and \code{spacing} is the first of
 them, or up to the last where that would give over 120,000 samples.
@@ -95,8 +95,8 @@ simulation is judged by the one that it recommends for the data.
 
 \section{Reading a result}{
 
-A large specimen makes even a tiny effect sure. So where the length of fibre is within 10\% of chance, or the mean angle
-within 5\%, the print says "close to chance" and gives the size, whatever the p-value.
+A large specimen makes even a tiny effect sure. So where the length of fibre is within 10\% of chance, or the mean
+angle within 5\%, the print says "close to chance" and gives the size, whatever the p-value.
 
 A rejection says that the model is wrong, not why. One trace that was digitised as several looks like clustering and
 alignment: \code{\link[=diagnose_fibres]{diagnose_fibres()}} finds such faults. With a model fitted to the data the level is approximate, and

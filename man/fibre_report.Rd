@@ -46,17 +46,17 @@ The name of the page, invisibly.
 }
 \description{
 Writes one self-contained HTML page for the reader of your kind of data. It opens with the findings, their sizes and
-their intervals, and ends with a paragraph of methods and its references. A section that does not apply is left out, and
-one that cannot be computed says why.
+their intervals, and ends with a paragraph of methods and its references. A section that does not apply is left out,
+and one that cannot be computed says why.
 }
 \details{
 \tabular{lll}{
    \code{kind} \tab Chosen for \tab Besides the checks, the lengths and the test of clustering \cr
    \code{"map"} \tab curves in 2D \tab sets; P21, P20 and spacing by set; nodes, abutments and blocks; a law of lengths \cr
-   \code{"scan"} \tab a scan, or fibres in 3D \tab the overlay; volume fraction, diameter, Ln and Lw; the tensor by layer; contacts \cr
+   \code{"scan"} \tab a scan, or fibres in 3D \tab the overlay; content, diameter, Ln and Lw; the tensor by layer; contacts \cr
    \code{"picture"} \tab a picture, or curves with widths \tab the overlay and its steadiness; widths, curvature and alignment \cr
    \code{"neuron"} \tab trees and streamlines \tab cable length and volume; branch orders; Sholl's profile \cr
-   \code{"specimens"} \tab several patterns, or files with a \code{design} or \code{group} \tab only: a sheet of all, their table, and the test of groups \cr
+   \code{"specimens"} \tab several, or files with a \code{design} or \code{group} \tab instead: a sheet, a table, the test of groups \cr
 }
 
 

@@ -6,7 +6,8 @@
 \alias{fibrestat-package}
 \title{fibrestat: statistics of fibres, segments and their point patterns}
 \description{
-A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most jobs:
+A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an axon, a crack. Six functions do most
+jobs:
 }
 \details{
 \tabular{ll}{
@@ -20,8 +21,8 @@ A fibre is a curve in 2D or 3D: a steel fibre in a CT scan, a fracture trace, an
 }
 
 
-Start with \code{vignette("fibrestat")}. Angles between fibres are in radians, azimuths and plunges in degrees, and lengths in
-the units of the \emph{window}, the region that was searched.
+Start with \code{vignette("fibrestat")}. Angles between fibres are in radians, azimuths and plunges in degrees, and
+lengths in the units of the \emph{window}, the region that was searched.
 }
 \section{From a question to a function}{
 \tabular{ll}{
@@ -29,9 +30,11 @@ the units of the \emph{window}, the region that was searched.
    I have curves in R, or a folder of specimens \tab \code{\link[=as_fibres]{as_fibres()}}, \code{\link[=read_specimens]{read_specimens()}} \cr
    I have a scan or a picture \tab \code{\link[=read_volume]{read_volume()}}, \code{\link[=open_volume]{open_volume()}}, \code{\link[=read_image]{read_image()}}, \link{scan-files} \cr
    My picture is traced wrongly \tab \code{\link[=teach_tracer]{teach_tracer()}} \cr
-   My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=mesh_window]{mesh_window()}}, \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}} \cr
+   My specimen is a core, a ball or a mask \tab \code{\link[=cylinder_window]{cylinder_window()}}, \code{\link[=mask_window]{mask_window()}}, \code{\link[=mesh_window]{mesh_window()}} \cr
+   I do not know its outline \tab \code{\link[=hull_window]{hull_window()}}, \code{\link[=trim_window]{trim_window()}} \cr
    Can I believe my data? \tab \code{\link[=diagnose_fibres]{diagnose_fibres()}} \cr
-   How do I repair them? \tab \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}}, \code{\link[=split_fibres]{split_fibres()}}, \code{\link[=simplify_fibres]{simplify_fibres()}}, \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
+   They are in pieces, or lumped together \tab \code{\link[=join_fibres]{join_fibres()}}, \code{\link[=group_fibres]{group_fibres()}}, \code{\link[=split_fibres]{split_fibres()}} \cr
+   They are staircases, or have heights \tab \code{\link[=simplify_fibres]{simplify_fibres()}}, \code{\link[=flatten_fibres]{flatten_fibres()}} \cr
    How do I choose, combine or move fibres? \tab \link{fibres-subset}, \link{fibre-measures}, \link{fibres-combine}, \link{fibres-move} \cr
    How do I get them out again? \tab \code{\link[=write_fibres]{write_fibres()}}, \link{fibres-convert}, \code{\link[=write_volume]{write_volume()}}, \link{solver-files} \cr
    How do I write a report of my own? \tab \code{\link[=report_document]{report_document()}}, \link{fibrestat-autoplot}, \link{fibrestat-summary} \cr
@@ -55,14 +58,15 @@ the units of the \emph{window}, the region that was searched.
    Do two types attract? Do points lie near fibres? \tab \code{\link[=Kfibre_cross]{Kfibre_cross()}}, \code{\link[=Kfibre_points]{Kfibre_points()}}, \code{\link[=mark_correlation]{mark_correlation()}} \cr
    Where are the fibres crowded? \tab \code{\link[=Kfibre_local]{Kfibre_local()}} \cr
    Which curves or surfaces have similar shapes? \tab \code{\link[=currents_dist]{currents_dist()}}, \code{\link[=as_surfaces]{as_surfaces()}}, \code{\link[=read_surfaces]{read_surfaces()}} \cr
-   Are neighbours alike in shape, or in another feature? \tab \code{\link[=Kcurrents]{Kcurrents()}}, \code{\link[=shuffle_model]{shuffle_model()}}, \code{\link[=as_grains]{as_grains()}}, \code{\link[=Kgrain]{Kgrain()}} \cr
+   Are neighbours alike in shape or feature? \tab \code{\link[=Kcurrents]{Kcurrents()}}, \code{\link[=shuffle_model]{shuffle_model()}}, \code{\link[=as_grains]{as_grains()}}, \code{\link[=Kgrain]{Kgrain()}} \cr
    Do points cluster, or lie along hidden lines? \tab \code{\link[=Kpoints]{Kpoints()}}, \code{\link[=pole_test]{pole_test()}}, \code{\link[=pole_order]{pole_order()}}, \code{\link[=Fpole]{Fpole()}} \cr
    Do the cracks in an image stop at older ones? \tab \code{\link[=length_density]{length_density()}}, \code{\link[=pcfimage]{pcfimage()}}, \code{\link[=image_test]{image_test()}} \cr
 }
 \tabular{ll}{
    \strong{Models} \tab  \cr
    Which model looks like my specimen? \tab \code{\link[=fit_model]{fit_model()}} \cr
-   How do I simulate a pattern? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=network_model]{network_model()}}, \code{\link[=line_model]{line_model()}}, \code{\link[=poisson_model]{poisson_model()}} \cr
+   How do I simulate fibres? \tab \code{\link[=segment_model]{segment_model()}}, \code{\link[=rod_model]{rod_model()}}, \code{\link[=network_model]{network_model()}}, \code{\link[=line_model]{line_model()}} \cr
+   And points? \tab \code{\link[=poisson_model]{poisson_model()}} \cr
    With which lengths and directions? \tab \code{\link[=length_law]{length_law()}}, \code{\link[=direction_law]{direction_law()}} \cr
    What should its K be, and what would a scan of it show? \tab \code{\link[=model_K]{model_K()}}, \code{\link[=digitise_fibres]{digitise_fibres()}} \cr
 }

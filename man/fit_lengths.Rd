@@ -22,7 +22,8 @@ default the first four, and the power laws too if there is a cut-off.}
 
 \item{lower}{The cut-off, or \code{"auto"}. By default there is none, unless a power law is asked for: then it is the
 length of the shortest whole fibre. For a traced pattern it is at least the \code{min_length} of the tracing, which
-does not change the default of \code{family} or \code{ends}. With several maps there may be one for each, and so for \code{tolerance}.}
+does not change the default of \code{family} or \code{ends}. With several maps there may be one for each, and so for
+\code{tolerance}.}
 
 \item{censored}{The name of a mark, or a vector with a value for each fibre: the number of its ends that
 are cut (0, 1 or 2), or \code{TRUE} for at least one. A single \code{FALSE} declares whole objects. By default the

@@ -72,8 +72,8 @@ for columns, units and blocks, 1.}
 A \code{group_test}, with the \code{p.value}; \code{pairs}, a table of the p-value of each pair of groups; and
 \code{differences}, which \code{confint()} also gives: each \code{difference} with its \code{lower} and \code{upper} limit.
 \code{as.data.frame()} has a row for each cell and group, with its \code{mean} and standard error \code{se}, and the cell's \code{p}.
-\code{toString()} gives the verdict in words, for the text of a report. The plot shows each specimen or unit, each group's mean with its band, and where groups differ. Each measure has
-its own axis.
+\code{toString()} gives the verdict in words, for the text of a report. The plot shows each specimen or unit, each
+group's mean with its band, and where groups differ. Each measure has its own axis.
 }
 \description{
 Do treated specimens differ from controls? A summary is computed for each specimen, and the groups' means are

@@ -32,9 +32,9 @@ A correlation needs neither a density nor an edge correction. It does not allow 
 thick fibres at the bottom: that shows as a correlation which does not fade with distance. Fibres whose mark is
 missing are left out, and so are pairs within a group from \code{\link[=group_fibres]{group_fibres()}}.
 
-The window cuts neighbours alike, so \code{"length"} and \code{"volume"} are here those of the whole fibres. If the data stop at
-the boundary, the cut fibres are left out, as they are for \code{"tortuosity"}. Near the boundary only short fibres are then
-left, so each counts relative to the mean length of those that would fit in its place.
+The window cuts neighbours alike, so \code{"length"} and \code{"volume"} are here those of the whole fibres. If the data stop
+at the boundary, the cut fibres are left out, as they are for \code{"tortuosity"}. Near the boundary only short fibres are
+then left, so each counts relative to the mean length of those that would fit in its place.
 
 \code{envelope_test(X, mark_correlation, mark = )} shuffles the marks at random among the fibres. For a property of the
 shape, such as \code{"length"}, it relocates the fibres instead.

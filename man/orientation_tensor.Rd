@@ -78,9 +78,10 @@ With \code{by}, the fibres are cut exactly at the limits of layers or cells, and
 \code{by = "z"} shows the skin and the core of a moulded plate. The plot is then a profile of the diagonal, or a map in
 which a stroke lies along the main direction and grows with the alignment.
 
-The confidence intervals allow for the fibres' unequal lengths, and for bundles and patches of aligned neighbours: see
-\link{fibrestat-intervals}. Those of eigenvalues allow for sorting, which pushes noisy values apart. So the interval of
-\code{lambda1} starts at 1/3, or 1/2 in 2D, unless there is alignment beyond chance, and the print says whether there is.
+The confidence intervals allow for the fibres' unequal lengths, and for bundles and patches of aligned neighbours:
+see \link{fibrestat-intervals}. Those of eigenvalues allow for sorting, which pushes noisy values apart. So the interval
+of \code{lambda1} starts at 1/3, or 1/2 in 2D, unless there is alignment beyond chance, and the print says whether there
+is.
 }
 \examples{
 X <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"))

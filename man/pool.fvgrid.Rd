@@ -37,8 +37,8 @@ such as that of \code{\link[=Kfibre_points]{Kfibre_points()}}, is pooled by spat
 }
 
 
-A density that was fitted to a specimen takes some per cent off its K if it has few fibres, which a pool would show as
-repulsion. So the results of \code{\link[=Kfibre]{Kfibre()}} and \code{\link[=pcffibre]{pcffibre()}} first get back what independent fibres would have lost.
+A density that was fitted to a specimen takes some per cent off its K if it has few fibres, which a pool would show
+as repulsion. So the results of \code{\link[=Kfibre]{Kfibre()}} and \code{\link[=pcffibre]{pcffibre()}} first get back what independent fibres would have lost.
 
 Specimens of different sizes have different default distances, and are pooled up to the shortest. Any other
 grid, such as the angles, must be the same.

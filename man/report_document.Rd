@@ -14,18 +14,18 @@ An output format for \code{\link[rmarkdown:render]{rmarkdown::render()}}.
 }
 \description{
 With \code{output: fibrestat::report_document} in its header, a document looks like those of \code{\link[=fibre_report]{fibre_report()}}: one
-self-contained page, with rounded numbers, tables as tables, and the code folded away. Whatever R prints stays text, so
-names from the data never become markup.
+self-contained page, with rounded numbers, tables as tables, and the code folded away. Whatever R prints stays text,
+so names from the data never become markup.
 }
 \details{
 \itemize{
 \item \strong{Numbers} in the text and in tables have three significant digits. Several in the text are listed with "and".
 \item \strong{Data frames} become tables, and one of a single row is turned on its side. Columns such as \code{a11_lower} and
-\code{a11_upper} become the interval of \code{a11}. Shares are in per cent, and angles and curvatures in degrees. The chunk option
-\code{columns} chooses and renames columns, and \code{units}, a window, gives them their units.
-\item \strong{Blocks} that start with \verb{::: finding} are gathered at the top of the page, those of \verb{::: \{.finding .last\}} last. Those
-of \verb{::: method} make one paragraph at its end, followed by those of \verb{::: reference}. A finding says so if its section
-has a warning.
+\code{a11_upper} become the interval of \code{a11}. Shares are in per cent, and angles and curvatures in degrees. The chunk
+option \code{columns} chooses and renames columns, and \code{units}, a window, gives them their units.
+\item \strong{Blocks} that start with \verb{::: finding} are gathered at the top of the page, those of \verb{::: \{.finding .last\}} last.
+Those of \verb{::: method} make one paragraph at its end, followed by those of \verb{::: reference}. A finding says so if its
+section has a warning.
 \item \strong{A chunk that fails} says why, and the document goes on without the paragraphs that need its results.
 \item \code{fold = FALSE} shows the code of a chunk.
 }

@@ -10,7 +10,7 @@
 \details{
 \tabular{ll}{
    \code{format} \tab The file \cr
-   \code{"cylinders"} \tab CSV with a row for each edge: \code{id}, \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, \code{diameter}, and \code{rod} if any \cr
+   \code{"cylinders"} \tab CSV with a row for each edge: \code{id}, \code{x0} to \code{z1}, \code{diameter}, and \code{rod} if any \cr
    \code{"porepy"} \tab CSV of planar edges, clipped to the window: \code{FID}, \code{START_X}, \code{START_Y}, \code{END_X}, \code{END_Y} \cr
    \code{"gmsh"}, or the ending \code{.geo} \tab A geometry for Gmsh's OpenCASCADE kernel, ready to mesh \cr
 }

@@ -122,16 +122,16 @@ fibre touches, it heeds only the part of the outline that borders on background,
 that cover most are kept, the stiffer first; those that continue one another are joined; and each is smoothed as far
 as it stays on the fibre.
 
-In a grey scan of round fibres, blurred cylinders are then fitted to the grey values themselves, each to what the others
-leave. That parts fibres whose blur runs together, and gives a diameter that does not depend on the blur. Hollow fibres
-are fitted as tubes. Where that fit explains less than the tracks did, and in masks, the diameter is the width at half
-height. The message says which.
+In a grey scan of round fibres, blurred cylinders are then fitted to the grey values themselves, each to what the
+others leave. That parts fibres whose blur runs together, and gives a diameter that does not depend on the blur.
+Hollow fibres are fitted as tubes. Where that fit explains less than the tracks did, and in masks, the diameter is
+the width at half height. The message says which.
 
-The method assumes fibres that in 3D are at least two voxels thick and several times as long. Crowded ones also need to be
-three times as thick as the standard deviation of the blur, and there is a warning if they are not. Two fibres that meet
-end to end in a straight line become one, as do two that overlap along most of their length. Hooks and crimps stay
-within a fibre where ends meet far more often than chance would have it, unless you give \code{angle}. The estimators of
-length and number allow for the stubs below \code{min_length}. \code{vignette("validation")} has the accuracy.
+The method assumes fibres that in 3D are at least two voxels thick and several times as long. Crowded ones also need
+to be three times as thick as the standard deviation of the blur, and there is a warning if they are not. Two fibres
+that meet end to end in a straight line become one, as do two that overlap along most of their length. Hooks and
+crimps stay within a fibre where ends meet far more often than chance would have it, unless you give \code{angle}. The
+estimators of length and number allow for the stubs below \code{min_length}. \code{vignette("validation")} has the accuracy.
 }
 
 \examples{

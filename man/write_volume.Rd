@@ -24,7 +24,7 @@ Writes voxels for ImageJ, ParaView, ITK, or a solver that works on a grid. \code
 \tabular{lll}{
    Ending \tab Format \tab Keeps \cr
    tif, tiff \tab TIFF, as ImageJ writes stacks; up to 4 GB \tab the voxel's size, the origin and the unit \cr
-   mhd \tab MetaImage, with the voxels in a \code{.raw} file beside it \tab the voxel's size, the origin and any turn of the axes \cr
+   mhd \tab MetaImage, with a \code{.raw} file beside it \tab the voxel's size, the origin and any turn of the axes \cr
    mha \tab MetaImage in one file \tab the same \cr
    nrrd \tab NRRD \tab all of these \cr
 }

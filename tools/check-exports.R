@@ -22,7 +22,9 @@ types <- list(
   phases = voxels, short = as_volume(array(-50:69 * 100L, 4:6), 0.3), float = as_volume(array(1:120 / 8, 4:6), 0.3)
 )
 for (name in names(types)) {
-  for (ending in c("tif", "mhd", "mha", "nrrd")) suppressMessages(write_volume(types[[name]], at(paste0(name, ".", ending))))
+  for (ending in c("tif", "mhd", "mha", "nrrd")) {
+    suppressMessages(write_volume(types[[name]], at(paste0(name, ".", ending))))
+  }
 }
 writeBin(as.raw(as.array(voxels) >= 128), at("phases.bin"))
 

@@ -65,7 +65,10 @@ edge_cases <- list(
   },
   "half of the cut fibres left out" = function() {
     s <- even_sticks(8, planar, 1.5)
-    with_truth(stick_pattern(clipped_sticks(stick_rows(s, sticks_within(s, planar) | runif(nrow(s$a)) < 0.5), planar), planar), 1.5)
+    with_truth(
+      stick_pattern(clipped_sticks(stick_rows(s, sticks_within(s, planar) | runif(nrow(s$a)) < 0.5), planar), planar),
+      1.5
+    )
   },
   "an outline that takes in half of the fibres that it meets" = function() {
     s <- even_sticks(8, planar, 1.5)
@@ -87,7 +90,9 @@ edge_cases <- list(
   "ends drawn short of the boundary" = function() {
     s <- plate_of(8, 1.5)
     s <- stick_rows(s, stick_lengths(s) > 0.12)
-    back <- function(at) (s$b - s$a) / stick_lengths(s) * runif(nrow(at), 0, 0.05) * !within_box(at - 1e-9, planar - 2e-9)
+    back <- function(at) {
+      (s$b - s$a) / stick_lengths(s) * runif(nrow(at), 0, 0.05) * !within_box(at - 1e-9, planar - 2e-9)
+    }
     with_truth(stick_pattern(list(a = s$a + back(s$a), b = s$b - back(s$b)), planar), 1.5, 12, 1)
   }
 )
@@ -160,16 +165,24 @@ piece_cases <- list(
     traced <- suppressMessages(suppressWarnings(trace_fibres(digitise_fibres(X, pixel = 0.025, width = 0.06))))
     with_truth(traced, mean(suppressWarnings(length_cdf(X))), intensity(X))
   },
-  "a fifth recorded twice" = function() with_truth(stick_pattern(Map(rbind, s <- plate_of(), stick_rows(s, 1:120)), planar), 1, 5, 1),
-  "a fifth drawn twice" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 5, 1),
-  "a fifth in real pairs" = function() with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 6),
+  "a fifth recorded twice" = function() {
+    with_truth(stick_pattern(Map(rbind, s <- plate_of(), stick_rows(s, 1:120)), planar), 1, 5, 1)
+  },
+  "a fifth drawn twice" = function() {
+    with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 5, 1)
+  },
+  "a fifth in real pairs" = function() {
+    with_truth(stick_pattern(paired_sticks(even_sticks(5, planar), 0.2), planar), 1, 6)
+  },
   "staircases of pixels" = function() {
     s <- even_sticks(0.002, c(300, 300), 30, spread = 0)
     stairs <- function(a, b) round(cbind(seq(a[1], b[1], length.out = 31), seq(a[2], b[2], length.out = 31)))
     with_truth(curve_pattern(Map(stairs, asplit(s$a, 1), asplit(s$b, 1)), square(300)), 30, 0.06, 1)
   },
   "paths that really turn on a grid" = function() {
-    path <- function(k) apply(rbind(round(runif(2, -30, 330)), diag(2)[c(1, 2, 1, 2), ] * sample(4:9, 4, TRUE)), 2, cumsum)
+    path <- function(k) {
+      apply(rbind(round(runif(2, -30, 330)), diag(2)[c(1, 2, 1, 2), ] * sample(4:9, 4, TRUE)), 2, cumsum)
+    }
     with_truth(curve_pattern(lapply(1:260, path), square(300)), 26, 26 * 260 / 360^2)
   },
   "traces draped on hills" = function() {

@@ -15,7 +15,8 @@ report_of <- function(X, ..., nsim = 19, folder = withr::local_tempdir(.local_en
 
 # The results of a page under each heading, without the code.
 page_sections <- function(page) {
-  parts <- strsplit(gsub("(?s)<details>.*?</details>|<script.*?</script>", "", page, perl = TRUE), "<h2>", fixed = TRUE)[[1]][-1]
+  page <- gsub("(?s)<details>.*?</details>|<script.*?</script>", "", page, perl = TRUE)
+  parts <- strsplit(page, "<h2>", fixed = TRUE)[[1]][-1]
   stats::setNames(parts, sub("</h2>.*", "", parts))
 }
 

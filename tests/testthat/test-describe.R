@@ -38,7 +38,7 @@ test_that("planted sets are found, also across north, and go by size", {
   expect_equal(as.integer(sets), truth)
   expect_match(levels(sets)[2], "N05[89]|N06[012]")
   expect_equal(nlevels(direction_sets(X, k = 2)), 2)
-  expect_message(one <- direction_sets(at_azimuths(runif(300, 0, 180))), "No direction stands out")
+  expect_message(one <- direction_sets(at_azimuths(runif(300, 0, 180))), "No direction prevails")
   expect_equal(nlevels(one), 1)
   expect_equal(suppressMessages(direction_sets(at_azimuths(30))), factor("N030"))
   expect_error(direction_sets(at_azimuths(rep(30, 9)), k = 2), "only one set")

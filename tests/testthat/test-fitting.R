@@ -76,7 +76,9 @@ test_that("the default test says that traces abut, and a model without abutments
 
 test_that("the plot sets the data beside look-alikes, over their summaries", {
   panels <- chart(clusters, 9, seed = 1)$panels
-  expect_identical(sub(":.*", "", vapply(panels, `[[`, "", "main"))[1:4], c("Data", "Look-alike", "Look-alike", "Clustering"))
+  expect_identical(
+    sub(":.*", "", vapply(panels, `[[`, "", "main"))[1:4], c("Data", "Look-alike", "Look-alike", "Clustering")
+  )
   seen <- layer_of(panels[[6]], "Data")
   gaps <- distfun(as.psp(bundles))(as.ppp(gridcentres(Frame(disc(10)), 40, 40), Frame(disc(10)))[disc(10)])
   expect_equal(seen$y, vapply(seen$x, function(r) mean(gaps > r), 0), tolerance = 0.1)

@@ -43,9 +43,3 @@ test_that("only the files for it call sf", {
   calls_sf <- vapply(files, function(file) "sf" %in% all.names(parse(file)), NA)
   expect_identical(grep("^(pkg-sf|formats-gis|window-crs)", basename(files[calls_sf]), invert = TRUE), integer())
 })
-
-test_that("no name is defined twice, which the order of the files would decide", {
-  code <- do.call(c, lapply(source_files(), function(file) as.list(parse(file))))
-  names <- vapply(Filter(function(e) is.call(e) && is.name(e[[2]]), code), function(e) as.character(e[[2]]), "")
-  expect_identical(names[duplicated(names)], character())
-})

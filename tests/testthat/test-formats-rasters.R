@@ -50,7 +50,9 @@ test_that("pictures have the shape of their pixels, and the scale of their micro
 })
 
 test_that("a plane of MRC or NIfTI has its first row at the bottom", {
-  for (name in c("plane.mrc", "plane.nii")) expect_equal(rank(as.double(quiet_picture(name)$grey)), rank(t(numbered[, , 1])))
+  for (name in c("plane.mrc", "plane.nii")) {
+    expect_equal(rank(as.double(quiet_picture(name)$grey)), rank(t(numbered[, , 1])))
+  }
 })
 
 test_that("numbers in the names of slices count on after a dot, unless they are decimals", {

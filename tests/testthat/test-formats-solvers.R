@@ -12,7 +12,9 @@ test_that("volumes of every type read back with their values and their place", {
     }
     expect_identical(unit_metres(unitname(back)), if (startsWith(ending, "m")) NA_real_ else 1e-6)
   }
-  expect_setequal(list.files(folder, all.files = TRUE, no.. = TRUE), paste0("v.", c("tif", "mhd", "raw", "mha", "nrrd")))
+  expect_setequal(
+    list.files(folder, all.files = TRUE, no.. = TRUE), paste0("v.", c("tif", "mhd", "raw", "mha", "nrrd"))
+  )
   V$world <- list(mat = diag(3)[, c(2, 3, 1)], vec = 1:3)
   expect_equal(volume_place(read_volume(write_volume(V, file.path(folder, "t.nrrd")))), volume_place(V))
   expect_warning(write_volume(V, file.path(folder, "t.tif")), "turn of the axes")
@@ -37,7 +39,9 @@ test_that("cylinders are whole, and PorePy's segments are clipped", {
   expect_identical(unname(as.matrix(table[c("x1", "y1", "z1")])), unname(cell$vertices[c(FALSE, TRUE), ]))
   expect_equal(table[c("diameter", "rod")], marks(cell))
   bent <- as_fibres(list(cbind(c(-1, 1, 1), c(1, 1, 3))), square(2))
-  expect_identical(readLines(write_fibres(bent, file, "porepy")), c("FID,START_X,START_Y,END_X,END_Y", "1,0,1,1,1", "1,1,1,1,2"))
+  expect_identical(
+    readLines(write_fibres(bent, file, "porepy")), c("FID,START_X,START_Y,END_X,END_Y", "1,0,1,1,1", "1,1,1,1,2")
+  )
   expect_error(write_fibres(bent, file, "cylinders"), "need a thickness")
   expect_error(write_fibres(cell, file, "porepy"), "only in the plane")
 })

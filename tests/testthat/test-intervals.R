@@ -39,7 +39,7 @@ test_that("the tensor's interval covers in bundles", {
   expect_gte(mean(replicate(60, covers(confint(orientation_tensor(bundled(6, 60)), "a11"), 0.5))), 0.87)
 })
 
-test_that("eigenvalue intervals hold for isotropic fibres and for a mat, and are Student's where the values are apart", {
+test_that("eigenvalue intervals hold for isotropic fibres and a mat, and are Student's for values far apart", {
   withr::local_seed(3)
   tensor <- function(spread) {
     u <- matrix(rnorm(450), ncol = 3) * rep(spread, each = 150)

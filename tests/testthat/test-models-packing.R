@@ -77,7 +77,9 @@ test_that("young traces stop at old ones as often as the formula says", {
 
 test_that("a network is rebuilt from its coefficients, and checks its chances", {
   model <- network_model(sets, matrix(1:4 / 10, 2), 0.2, "random")
-  expect_identical(coef(model)[c("young.length.value", "abut.young.old")], c(young.length.value = 2, abut.young.old = 0.2))
+  expect_identical(
+    coef(model)[c("young.length.value", "abut.young.old")], c(young.length.value = 2, abut.young.old = 0.2)
+  )
   expect_equal(do.call(update, c(list(model), as.list(coef(model)))), model)
   expect_identical(update(model, snap.old.young = 1)$snap["old", "young"], 1)
   expect_identical(network_model(sets, model$abut[2:1, 2:1])$abut, model$abut)

@@ -20,7 +20,9 @@ test_that("a map's report has the numbers of the repaired pattern by set, and it
   )
   for (fact in facts) expect_match(sections[["Findings"]], fact, fixed = TRUE)
   for (value in signif(intensity(X, by = sets), 3)) expect_match(sections[[drawn[1]]], paste0(">", value, " <small>"))
-  expect_match(sections[["Spacing"]], paste0(">", signif(1 / summary(scanline(X, by = sets))$sets$corrected[1], 3), " <"))
+  expect_match(
+    sections[["Spacing"]], paste0(">", signif(1 / summary(scanline(X, by = sets))$sets$corrected[1], 3), " <")
+  )
   expect_match(sections[["Methods"]], "seed 7.*join_fibres.*Terzaghi.*Svane.*39 simulations")
   expect_match(sections[["References"]], "Myllym.*Pawlas.*Sanderson.*Svane.*Terzaghi")
   expect_match(report$said, "Repaired with: X <- join_fibres(X)", fixed = TRUE)
@@ -61,11 +63,14 @@ test_that("a neuron's report has its cable, orders and Sholl profile, and no sec
   sections <- page_sections(report_of(file, unit = "micron")$page)
   X <- suppressMessages(read_fibres(file))
   expect_named(sections, c(
-    "Findings", "The data and their checks", "Cable and branches", "Branch orders", "Sholl profile", "Lengths", "Methods",
+    "Findings", "The data and their checks", "Cable and branches", "Branch orders", "Sholl profile", "Lengths",
+    "Methods",
     "References"
   ))
   cable <- format(signif(sum(fibre_lengths(X)), 3), big.mark = ",")
-  expect_match(sections[["Findings"]], paste("cable length is", cable, "micron.*peaks at", max(fibre_profile(X)$crossings)))
+  expect_match(
+    sections[["Findings"]], paste("cable length is", cable, "micron.*peaks at", max(fibre_profile(X)$crossings))
+  )
   expect_no_match(sections[["Methods"]], "envelope|corrected for the window")
 })
 
@@ -162,13 +167,17 @@ test_that("the template knits, and in its format a section that fails says why a
 test_that("numbers are rounded and never in R's notation, and tables have units, limits and degrees", {
   expect_identical(
     report_values(c(3e5, 1234.5, 0.012345, 1.234e-7, -5e9, NA, Inf, 0)),
-    c("300,000", "1,230", "0.0123", "1.23\u00a0\u00d7\u00a010\u207b\u2077", "-5\u00a0\u00d7\u00a010\u2079", "unknown", "infinite", "0")
+    c(
+      "300,000", "1,230", "0.0123", "1.23\u00a0\u00d7\u00a010\u207b\u2077", "-5\u00a0\u00d7\u00a010\u2079", "unknown",
+      "infinite", "0"
+    )
   )
   expect_identical(report_values(25001L), "25,001")
   table <- data.frame(number_density = 2, number_density_lower = 1.5, number_density_upper = 2.678, angle = pi / 4)
   column <- function(name) report_column(table, name, "", square(1, unitname = c("millimetre", "millimetres")))
   expect_identical(
-    column("number_density")[1:2], list(title = "Number density (mm\u207b\u00b2)", cells = "2 <small>(1.5 to 2.68)</small>")
+    column("number_density")[1:2],
+    list(title = "Number density (mm\u207b\u00b2)", cells = "2 <small>(1.5 to 2.68)</small>")
   )
   expect_identical(column("angle")[1:2], list(title = "Angle (degrees)", cells = "45"))
 })

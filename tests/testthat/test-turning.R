@@ -76,7 +76,9 @@ test_that("statistics of places turn with them", {
   both(function(X, P) density(X, 1, at = P))
   both(function(X, P) fibre_profile(X, c(P$x[1], P$y[1]), 0:3)$crossings)
   both(function(X, P) confint(scanline(X, c(P$x[1], P$y[1]), c(P$x[2], P$y[2]))))
-  expect_equal(unname(as.matrix(orientation_tensor(affine(X, mat)))), mat %*% as.matrix(orientation_tensor(X)) %*% t(mat))
+  expect_equal(
+    unname(as.matrix(orientation_tensor(affine(X, mat)))), mat %*% as.matrix(orientation_tensor(X)) %*% t(mat)
+  )
 })
 
 test_that("corridors are found along an axis too, and layers that the model keeps are named by their azimuth", {

@@ -10,6 +10,8 @@ pub(crate) struct Capsule<const D: usize> {
     middle: Point<D>,
     half: Point<D>,
     radius: f64,
+    /// The radius of the ball around its middle that holds it.
+    extent: f64,
 }
 
 impl<const D: usize> Capsule<D> {
@@ -18,7 +20,8 @@ impl<const D: usize> Capsule<D> {
         let count = step_count(distance(a, b), longest);
         let half = scale(sub(b, a), 0.5 / count as f64);
         let middle = move |k: usize| lerp(a, b, (k as f64 + 0.5) / count as f64);
-        (0..count).map(move |k| Self { middle: middle(k), half, radius: 0.5 * diameter })
+        let (radius, extent) = (0.5 * diameter, 0.50001 * (diameter + distance(a, b) / count as f64));
+        (0..count).map(move |k| Self { middle: middle(k), half, radius, extent })
     }
 
     fn shifted(&self, shift: Point<D>) -> Self {
@@ -57,7 +60,9 @@ impl<const D: usize> Contacts<D> {
     }
 
     fn cell(&self, p: Point<D>) -> [i64; D] {
-        p.map(|x| (x / self.side).floor() as i64)
+        // `floor` is a call into the C library where SSE4 cannot be counted on.
+        let below = |x: f64| x as i64 - i64::from(x < (x as i64) as f64);
+        from_fn(|k| below(p[k] / self.side))
     }
 
     fn slot(&self, cell: [i64; D]) -> usize {
@@ -91,12 +96,17 @@ impl<const D: usize> Contacts<D> {
         found.clear();
         for own in capsules.iter().map(|capsule| capsule.shifted(shift)) {
             let (home, ends) = (self.cell(own.middle), own.ends());
+            let [first, last] =
+                [-1.0, 1.0].map(|way| self.cell(add(own.middle, [way * (own.extent + 0.5 * self.side); D])));
             for around in 0..3_i64.pow(D as u32) {
                 // The own cell comes first, since an overlap is likeliest there.
-                let cell = from_fn(|k| home[k] + (around / 3_i64.pow(k as u32) + 1) % 3 - 1);
+                let cell: [i64; D] = from_fn(|k| home[k] + (around / 3_i64.pow(k as u32) + 1) % 3 - 1);
+                if (0..D).any(|k| cell[k] < first[k] || cell[k] > last[k]) {
+                    continue;
+                }
                 for (other, name) in &self.cells[self.slot(cell)] {
                     let offset = sub(other.middle, own.middle);
-                    if dot(offset, offset) >= self.side * self.side || *name == owner {
+                    if dot(offset, offset) >= (own.extent + other.extent).powi(2) || *name == owner {
                         continue;
                     }
                     let (gap, reach) = (segment_distance(ends, other.ends()), own.radius + other.radius);

@@ -56,17 +56,24 @@ impl<const D: usize> Chain<D> {
             "Keeping the fibres apart",
             "Use `diameter = 0`, or test a part of the pattern.",
         )?;
-        let of_item = |item: &Item<D>| {
-            let (mut capsules, mut runs) = (Vec::new(), Vec::new());
+        let runs_of = |item: &Item<D>| {
+            let (mut thick, mut runs) = (Vec::new(), Vec::new());
             for part in item.parts.clone() {
                 let diameter = diameters[movers.fibres.owners()[part] as usize].min(thickest);
                 Shapes::straight_runs(movers.fibres.part(part), 0.05 * diameter, &mut runs);
                 let ends = runs.drain(..).map(|run| [0, 1].map(|end| sub(run.corners[end], window.lo())));
-                capsules.extend(ends.flat_map(|ends| Capsule::along(ends, diameter, longest)));
+                thick.extend(ends.map(|ends| (ends, diameter)));
             }
-            capsules
+            thick
         };
-        let capsules: Vec<Vec<Capsule<D>>> = movers.items.iter().map(of_item).collect();
+        let runs: Vec<Vec<_>> = movers.items.iter().map(runs_of).collect();
+        // Curves have short runs, of which a cell made for long ones would hold many.
+        let typical = length / runs.iter().map(Vec::len).sum::<usize>().max(1) as f64;
+        let longest = longest.min((2.0 * typical).max(thickest));
+        let cut = |runs: Vec<([Point<D>; 2], f64)>| {
+            runs.into_iter().flat_map(|(ends, diameter)| Capsule::along(ends, diameter, longest)).collect()
+        };
+        let capsules: Vec<Vec<Capsule<D>>> = runs.into_iter().map(cut).collect();
         let plain = |shift| movers.pose.plain(shift);
         let mut contacts = Contacts::new(capsules.iter().map(Vec::len).sum(), longest, thickest);
         (0..shifts.len()).for_each(|k| contacts.insert(k as u32, &capsules[k], plain(shifts[k])));
