@@ -21,8 +21,13 @@ install:
 	sh tools/setup.sh build
 	R CMD INSTALL --library=build/library .
 
-# check-package runs the R tests, and installs the package that lintr needs.
-check: check-rust check-package lint
+# check-package runs the R tests, and installs the package that lintr needs. It keeps only one core busy, so the checks
+# of the Rust code run beside it.
+check:
+	sh tools/setup.sh check
+	nice $(MAKE) check-rust >build/rust.log 2>&1 & rust=$$!; \
+	  $(MAKE) check-package lint; package=$$?; \
+	  wait $$rust; rust=$$?; cat build/rust.log; [ $$package = 0 ] && [ $$rust = 0 ]
 
 check-rust:
 	sh tools/setup.sh check

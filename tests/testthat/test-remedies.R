@@ -22,7 +22,8 @@ test_that("where two causes look alike, both are named, one of them is right, an
   for (X in list(dropped$X, cast$X)) {
     expect_warning(length_cdf(X), 'walls.*left out.*censored = FALSE\\) or, in the second case: .*method = "ht"')
   }
-  expect_identical(report_calls(cast$X, TRUE)[c("lengths", "K")], list(lengths = "length_cdf(X)", K = "Kfibre(X)"))
+  facts <- pattern_facts(list(X = cast$X), NULL, mend = TRUE)
+  expect_identical(list(facts$length_arguments, facts$repaired, facts$undecided), list("", FALSE, TRUE))
   expect_output(print(diagnose_fibres(cast$X)), 'censored = FALSE\\)\n +or length_cdf\\(X, method = "ht"\\)')
 
   X <- stick_pattern(clipped_sticks(loose_sticks(600, 0, planar, 1.5, 0), planar), planar)
