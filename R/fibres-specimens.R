@@ -15,7 +15,10 @@ as_specimens <- function(x, name) {
     return(x)
   }
   named <- !is.null(names(patterns)) && all(nzchar(names(patterns)))
-  spatstat.geom::hyperframe(X = unname(patterns), row.names = if (named) make.unique(names(patterns)))
+  specimens <- spatstat.geom::hyperframe(X = unname(patterns))
+  # Newer versions of hyperframe() drop `row.names` unless there is a plain column.
+  if (named) row.names(specimens) <- make.unique(names(patterns))
+  specimens
 }
 
 # The patterns alone, as a plain list.

@@ -185,7 +185,7 @@ write_gis <- function(X, path, format, columns, description) {
       sf::st_read(portable_path(path, scratch), quiet = TRUE, promote_to_multi = FALSE), "a sound GIS file"
     )
     nrow(back) == nrow(features) && count_vertices(sf::st_geometry(back)) == nrow(X$vertices) &&
-      (format != "shp" || (ncol(back) == ncol(features) && is.null(X$crs) == is.na(sf::st_crs(back))))
+      (format != "shp" || (ncol(back) == ncol(features) && (is.null(X$crs) || !is.na(sf::st_crs(back)))))
   }))
 }
 

@@ -27,8 +27,7 @@ attempted <- function(code, X) tryCatch(recorded(eval(str2lang(code), list(X = X
 repaired_pattern <- function(X, mend) {
   findings <- function(X) {
     table <- attempted("diagnose_fibres(X)", X)$value
-    # A trend bears only on K, and the test allows for it.
-    if (!is.null(table)) list2DF(lapply(unclass(table), `[`, table$found %in% TRUE & table$check != "trend"))
+    if (!is.null(table)) list2DF(lapply(unclass(table), `[`, table$found %in% TRUE))
   }
   before <- after <- findings(X)
   tried <- repairs <- character()
@@ -96,7 +95,9 @@ pattern_facts <- function(reading, kind, mend) {
 
 repair_facts <- function(repaired, reading) {
   repairs <- repaired$repairs
-  left <- repaired$after
+  # Some findings bear only on K, which a report does not show.
+  shown <- function(findings) if (!is.null(findings)) findings[!grepl("^Kfibre", findings$remedy), ]
+  left <- shown(repaired$after)
   is_open <- is.na(left$remedy) | grepl("^X <-", left$remedy) | !is.na(left$alternative)
   # The reader's warning can go if the table of checks repeats all of it.
   repeated <- function(said) {
@@ -104,7 +105,8 @@ repair_facts <- function(repaired, reading) {
       (length(said$others) == 0 && !is.null(said$findings) && all(said$findings$check %in% repaired$before$check))
   }
   list(
-    faults = NROW(repaired$before) > 0, open = NROW(left) > 0, undecided = any(is_open & left$check != "short_ends"),
+    faults = NROW(shown(repaired$before)) > 0, open = NROW(left) > 0,
+    undecided = any(is_open & left$check != "short_ends"),
     repaired = length(repairs) > 0, repairs = repairs, repair_count = counted(length(repairs), "repair"),
     repair_calls = plain_markdown(in_words(sub("^X <- ", "", repairs))),
     checked = all(vapply(reading$said, repeated, NA))

@@ -11,6 +11,13 @@ tiff_tags <- c(
 survey_tiff <- function(file, base = 0) {
   found <- core(rs_scan_survey(list(file = native_path(file), base = base, tags = tiff_tags), new_job("Reading")))
   found$tags <- Filter(length, stats::setNames(found$tags, names(tiff_tags)))
+  # A damaged file may give several values where there can be only one.
+  single <- c(
+    "width", "height", "compression", "photometric", "orientation", "samples", "rows", "planar", "tile_width", "depth",
+    "resolution_unit"
+  )
+  single <- intersect(single, names(found$tags))
+  found$tags[single] <- lapply(found$tags[single], `[`, 1)
   Encoding(found$descriptions) <- "UTF-8"
   found
 }

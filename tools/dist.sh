@@ -19,7 +19,7 @@ cd ..
 R CMD build source
 tar -xzf fibrestat_*.tar.gz
 Rscript source/tools/shrink-figures.R fibrestat/inst/doc/*.html
-tar -czf "$tarball" --owner=0 --group=0 --format=ustar fibrestat
+tar -cf - --owner=0 --group=0 --format=ustar fibrestat | gzip -9 >"$tarball"
 
 size=$(wc -c <"$tarball")
 echo "$1: $size bytes"

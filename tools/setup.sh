@@ -66,5 +66,5 @@ if [ "$1" = bench ] && ! build/peers/bin/python -c 'import Corrfunc, treecorr' 2
   python3 -m venv build/peers
   build/peers/bin/pip install --quiet numpy setuptools wheel
   build/peers/bin/pip install --quiet Corrfunc==2.5.3 TreeCorr==5.1.4 fractopo==0.9.2 scikit-image tifffile \
-    imagecodecs nibabel pynrrd mrcfile pillow
+    imagecodecs nibabel pynrrd mrcfile pillow neurom
 fi

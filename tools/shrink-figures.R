@@ -3,7 +3,7 @@
 shrink <- function(text) {
   files <- tempfile(c("full", "small"), fileext = ".png")
   writeBin(jsonlite::base64_dec(text), files[1])
-  stopifnot(system2("pngquant", c("--nofs", "--strip", "--output", files[2], "64", files[1])) == 0)
+  stopifnot(system2("pngquant", c("--nofs", "--strip", "--output", files[2], "32", files[1])) == 0)
   gsub("\n", "", jsonlite::base64_enc(readBin(files[2], "raw", file.size(files[2]))), fixed = TRUE)
 }
 

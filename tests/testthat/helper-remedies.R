@@ -201,15 +201,15 @@ piece_cases <- list(
 )
 
 # The plate as a map of 10 km near a place, in another system.
-on_a_map <- function(crs, place = c(12, 58)) {
+on_a_map <- function(crs, place = c(12, 58), datum = "WGS84") {
   X <- stick_pattern(lapply(plate_of(), `*`, 1000), 1000 * planar)
-  sf::st_transform(X, crs, from = sprintf("+proj=aeqd +lon_0=%g +lat_0=%g +datum=WGS84", place[1], place[2]))
+  sf::st_transform(X, crs, from = sprintf("+proj=aeqd +lon_0=%g +lat_0=%g +datum=%s", place[1], place[2], datum))
 }
 
 map_cases <- list(
   "a plate carree at 58 degrees north" = function() with_truth(on_a_map(4087), 1000, 0.005, 1),
   "a true map in feet, with heights in metres" = function() {
-    with_truth(on_a_map("EPSG:2263+5703", c(-74, 40.7)), 1000 / 0.3048, 0.005 * 0.3048, 1)
+    with_truth(on_a_map("EPSG:2263+5703", c(-74, 40.7), "NAD83"), 1000 / 0.3048, 0.005 * 0.3048, 1)
   },
   "degrees without a system" = function() {
     degrees <- function(at) cbind(12 + at[, 1] / 59.13, 58 + at[, 2] / 111.38)

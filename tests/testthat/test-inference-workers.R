@@ -35,7 +35,8 @@ test_that("a cluster of two workers gives the results of one process, and its re
   process <- function(X) fv(data.frame(r = 1, pid = Sys.getpid()), valu = "pid")
   environment(process) <- globalenv()
   pids <- unlist(attr(envelope(X, process, 8, savefuns = TRUE), "simfuns")[, -1, drop = TRUE])
-  expect_setequal(pids, unlist(parallel::clusterCall(workers, Sys.getpid)))
+  # One worker may be quick enough to take all the jobs.
+  expect_true(length(pids) == 8 && all(pids %in% unlist(parallel::clusterCall(workers, Sys.getpid))))
 
   expect_error(simulate(stit_model(1e6), 2), class = "fibrestat_error_limit")
 })

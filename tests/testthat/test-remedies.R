@@ -151,7 +151,8 @@ test_that("a projection is judged by its scale at the data, on any body and for 
   withr::local_seed(6)
   stretch <- function(X) check_projection(list(X = X))$size
   expect_equal(stretch(on_a_map(4087)), 1 / cospi(58.05 / 180) - 1, tolerance = 0.01)
-  expect_null(stretch(on_a_map("EPSG:2263+5703", c(-74, 40.7))))
+  # On the map's own datum, or PROJ may try to download a grid.
+  expect_null(stretch(on_a_map("EPSG:2263+5703", c(-74, 40.7), "NAD83")))
   expect_null(stretch(on_a_map("+proj=lcc +lat_1=57 +lat_2=59 +lon_0=12 +ellps=intl +towgs84=1,2,3 +units=ft")))
   # On Mars, at 60 degrees north.
   radius <- 3396190

@@ -123,7 +123,9 @@ fn rods_that_touch_come_apart_with_their_radius_and_the_blur() {
     let settings = Settings { min_length: None, angle: 0.5, corner: 0.5, gap: 2.0, round_ends: false };
     let scene = Scene::new(GRID, levels, guess, 4.4);
     let (strands, optics) = search(scene, None, &foreground, &settings, &Job::default()).unwrap();
-    assert_eq!(strands.len(), 4);
+    // Specks are for the sieve to drop.
+    let lengths: Vec<f64> = strands.iter().map(|own| own.length()).collect();
+    assert_eq!(lengths.iter().filter(|&&length| length > 6.0).count(), 4, "{lengths:?}");
     assert!((optics.blur - 0.8).abs() < 0.06, "{optics:?}");
     for [a, b] in rods {
         let own =
