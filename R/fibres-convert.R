@@ -56,6 +56,7 @@ as_fibres.default <- function(x, window = NULL, oriented = FALSE, ...) {
   )
 }
 
+#' @rdname as_fibres
 #' @export
 as_fibres.fibres <- function(x, window = NULL, oriented = x$oriented, ..., whole = NULL) {
   check_version(x)

@@ -20,7 +20,8 @@
 #' sizes, so such a pattern is moved to the origin, or scaled, and a message says how.
 #'
 #' @examples
-#' X <- simulate(rod_model(length = 4, diameter = 1, fraction = 0.05), seed = 1, window = box3(c(0, 8)))[[1]]
+#' model <- rod_model(length = 4, diameter = 1, fraction = 0.05)
+#' X <- simulate(model, seed = 1, window = box3(c(0, 8)))[[1]]
 #' file <- write_fibres(X, tempfile(fileext = ".csv"), "cylinders")
 #' head(read.csv(file))
 #' unlink(c(file, write_fibres(X, tempfile(fileext = ".geo"))))

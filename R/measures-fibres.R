@@ -35,7 +35,8 @@
 #' @inheritParams fibre_lengths
 #' @return A data frame with a row for each fibre. One that lies outside the window has `length` 0 and `cut` 2.
 #' @examples
-#' steel <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"), c(0, 40, 0, 40, 0, 40))
+#' file <- system.file("extdata", "steel-fibres.csv", package = "fibrestat")
+#' steel <- read_fibres(file, c(0, 40, 0, 40, 0, 40))
 #' head(fibre_table(steel))
 #'
 #' neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))

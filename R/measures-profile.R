@@ -27,7 +27,8 @@
 #'   `summary()` has the whole `length`, its mean `angle`, the most `crossings` and the `distance` at which they are
 #'   reached: Sholl's critical value and radius.
 #' @examples
-#' neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"), unitname = "micron")
+#' file <- system.file("extdata", "neuron.swc", package = "fibrestat")
+#' neuron <- read_fibres(file, unitname = "micron")
 #' sholl <- fibre_profile(neuron)
 #' summary(sholl)
 #' plot(sholl)

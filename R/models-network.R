@@ -27,7 +27,9 @@
 #' @examples
 #' sets <- list(
 #'   joints = segment_model(0.15, 8, direction_law("concentrated", axis = 0.4, spread = 0.05)),
-#'   cross = segment_model(thomas_model(0.2, 0.8, 5), 2, direction_law("concentrated", axis = 2, spread = 0.15))
+#'   cross = segment_model(
+#'     thomas_model(0.2, 0.8, 5), 2, direction_law("concentrated", axis = 2, spread = 0.15)
+#'   )
 #' )
 #' ladder <- network_model(sets, abut = 0.9, snap = 0.5)
 #' ladder

@@ -19,7 +19,8 @@
 #' @examples
 #' \donttest{
 #' if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.9")) {
-#'   source <- rmarkdown::draft(tempfile(fileext = ".Rmd"), "report", package = "fibrestat", edit = FALSE)
+#'   source <- tempfile(fileext = ".Rmd")
+#'   rmarkdown::draft(source, "report", package = "fibrestat", edit = FALSE)
 #'   page <- rmarkdown::render(source, report_document(toc = TRUE), quiet = TRUE)
 #'   if (interactive()) browseURL(page)
 #' }

@@ -66,7 +66,8 @@
 #' plot(test)
 #'
 #' # Columns of the table, as if each control and the treated one beside it came from one batch.
-#' H <- hyperframe(X = c(control, treated), kind = rep(c("control", "treated"), each = 5), batch = rep(1:5, 2))
+#' kind <- rep(c("control", "treated"), each = 5)
+#' H <- hyperframe(X = c(control, treated), kind = kind, batch = rep(1:5, 2))
 #' confint(group_test(length_density + a11 ~ kind | batch, H, level = 0.9, seed = 1))
 #' @order 1
 #' @export

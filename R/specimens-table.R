@@ -50,9 +50,11 @@
 #' @seealso [read_specimens()], [group_test()], `vignette("specimens")`
 #' @examples
 #' # Simulated plates, which cut a third of their fibres.
-#' plates <- simulate(segment_model(3, 1), nsim = 2, seed = 1, window = box3(c(0, 8), c(0, 8), c(0, 3)))
+#' plate <- box3(c(0, 8), c(0, 8), c(0, 3))
+#' plates <- simulate(segment_model(3, 1), nsim = 2, seed = 1, window = plate)
 #' specimen_table(plates)
-#' specimen_table(plates[[1]], by = "z", breaks = 3, level = 0.95)[c("z", "a33", "a33_lower", "a33_upper")]
+#' layers <- specimen_table(plates[[1]], by = "z", breaks = 3, level = 0.95)
+#' layers[c("z", "a33", "a33_lower", "a33_upper")]
 #' @export
 specimen_table <- function(x, by = NULL, breaks = NULL, level = NULL, censored = NULL, tolerance = NULL, ends = NULL,
                            block = NULL) {

@@ -2,11 +2,14 @@
 % Please edit documentation in R/fibres-convert.R, R/formats-frames.R
 \name{as_fibres}
 \alias{as_fibres}
+\alias{as_fibres.fibres}
 \alias{as_fibres.matrix}
 \alias{as_fibres.data.frame}
 \title{Make a pattern of fibres}
 \usage{
 as_fibres(x, window = NULL, oriented = FALSE, ...)
+
+\method{as_fibres}{fibres}(x, window = NULL, oriented = x$oriented, ..., whole = NULL)
 
 \method{as_fibres}{matrix}(x, window = NULL, oriented = FALSE, ..., columns = NULL)
 
@@ -27,15 +30,15 @@ oriented fibres run up to \eqn{\pi}, and otherwise to \eqn{\pi/2}.}
 
 \item{...}{Not used.}
 
+\item{whole}{For a pattern: whether its fibres are whole objects, whose lengths need no correction for the window.
+Streamlines and neurons that are read from their files are so by default.}
+
 \item{columns}{The columns of a table that hold \code{id}, \code{x}, \code{y}, \code{z}, or \code{x0}, \code{y0}, \code{z0}, \code{x1}, \code{y1}, \code{z1}, or
 well-known text (\code{wkt}); the \code{order} of the vertices; the \code{part} of a fibre; and what the ids start again
 \code{within}. Give names or positions for those that are guessed wrongly, as in \code{c(id = "Track", z = NA)}, where
 \code{NA} means none. Or name all columns in order: \code{c("id", "x", "y")}. Trees have a \code{node} and its \code{parent}.
 Beside a centre, give the \code{length}, and the \code{angle} from x towards y or the \code{azimuth} clockwise from north; in 3D
 also the \code{polar} angle from z or the \code{plunge}.}
-
-\item{whole}{For a pattern: whether its fibres are whole objects, whose lengths need no correction for the window.
-Streamlines and neurons that are read from their files are so by default.}
 }
 \value{
 An object of class \code{fibres}: a plain list that \code{\link[=saveRDS]{saveRDS()}} can store.

@@ -50,7 +50,8 @@ narrowest band. The length density is over the part of a band that lies in the w
 half a per cent. For a neuron without a \code{window} that is its bounding box.
 }
 \examples{
-neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"), unitname = "micron")
+file <- system.file("extdata", "neuron.swc", package = "fibrestat")
+neuron <- read_fibres(file, unitname = "micron")
 sholl <- fibre_profile(neuron)
 summary(sholl)
 plot(sholl)

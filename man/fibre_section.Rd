@@ -85,11 +85,14 @@ no ellipses. Fibres should be 8 pixels thick or more. Round pores are told from 
 }
 
 \examples{
-steel <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"), c(0, 40, 0, 40, 0, 40))
+file <- system.file("extdata", "steel-fibres.csv", package = "fibrestat")
+steel <- read_fibres(file, c(0, 40, 0, 40, 0, 40))
 summary(fibre_section(steel, z = 20, diameter = 0.5))
 
 # A simulated picture of three fibres, two of which touch.
-inside <- function(x, y) pmin((x - 15)^2 + (y - 15)^2, (x - 29)^2 + (y - 15)^2, (x - 30)^2 / 4 + (y - 42)^2) < 50
+inside <- function(x, y) {
+  pmin((x - 15)^2 + (y - 15)^2, (x - 29)^2 + (y - 15)^2, (x - 30)^2 / 4 + (y - 42)^2) < 50
+}
 cut <- fibre_section(outer(1:60, 1:60, function(y, x) inside(x, y)))
 marks(cut)
 plot(cut)

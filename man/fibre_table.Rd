@@ -53,7 +53,8 @@ those, as SWC files do, each with the radius of its outer node.
 }
 
 \examples{
-steel <- read_fibres(system.file("extdata", "steel-fibres.csv", package = "fibrestat"), c(0, 40, 0, 40, 0, 40))
+file <- system.file("extdata", "steel-fibres.csv", package = "fibrestat")
+steel <- read_fibres(file, c(0, 40, 0, 40, 0, 40))
 head(fibre_table(steel))
 
 neuron <- read_fibres(system.file("extdata", "neuron.swc", package = "fibrestat"))

@@ -81,9 +81,11 @@ specimens differ: for that use \code{\link[=group_test]{group_test()}}.
 
 \examples{
 # Simulated plates, which cut a third of their fibres.
-plates <- simulate(segment_model(3, 1), nsim = 2, seed = 1, window = box3(c(0, 8), c(0, 8), c(0, 3)))
+plate <- box3(c(0, 8), c(0, 8), c(0, 3))
+plates <- simulate(segment_model(3, 1), nsim = 2, seed = 1, window = plate)
 specimen_table(plates)
-specimen_table(plates[[1]], by = "z", breaks = 3, level = 0.95)[c("z", "a33", "a33_lower", "a33_upper")]
+layers <- specimen_table(plates[[1]], by = "z", breaks = 3, level = 0.95)
+layers[c("z", "a33", "a33_lower", "a33_upper")]
 }
 \seealso{
 \code{\link[=read_specimens]{read_specimens()}}, \code{\link[=group_test]{group_test()}}, \code{vignette("specimens")}

@@ -113,9 +113,14 @@ fn a_look_sees_where_a_fibre_is_and_which_way_it_lies() {
 fn rods_that_touch_come_apart_with_their_radius_and_the_blur() {
     let rods = [
         [[5.0, 10.0, 10.0], [40.0, 11.0, 10.0]],
-        [[9.0, 14.2, 10.0], [43.0, 15.2, 10.0]],
+        // Two that touch all along, exactly parallel, can hold a rod that slips from one into the other.
+        [[9.0, 14.2, 10.0], [43.0, 20.0, 10.0]],
         [[20.0, 3.0, 14.1], [27.0, 29.0, 14.1]],
         [[6.0, 25.0, 27.0], [42.0, 8.0, 20.0]],
+        [[6.0, 27.0, 4.0], [42.0, 25.0, 5.0]],
+        [[6.0, 4.0, 3.5], [40.0, 3.5, 3.5]],
+        [[5.0, 4.0, 27.0], [30.0, 3.5, 28.0]],
+        [[24.0, 28.0, 27.0], [44.0, 24.0, 26.0]],
     ];
     let levels = rendered(&rods, 6.0);
     let foreground: Vec<u8> = levels.iter().map(|&level| if level > 110 { 200 } else { 0 }).collect();
@@ -123,9 +128,8 @@ fn rods_that_touch_come_apart_with_their_radius_and_the_blur() {
     let settings = Settings { min_length: None, angle: 0.5, corner: 0.5, gap: 2.0, round_ends: false };
     let scene = Scene::new(GRID, levels, guess, 4.4);
     let (strands, optics) = search(scene, None, &foreground, &settings, &Job::default()).unwrap();
-    // Specks are for the sieve to drop.
     let lengths: Vec<f64> = strands.iter().map(|own| own.length()).collect();
-    assert_eq!(lengths.iter().filter(|&&length| length > 6.0).count(), 4, "{lengths:?}");
+    assert_eq!(lengths.len(), rods.len(), "{lengths:?}");
     assert!((optics.blur - 0.8).abs() < 0.06, "{optics:?}");
     for [a, b] in rods {
         let own =
