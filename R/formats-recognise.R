@@ -64,7 +64,9 @@ recognise_curves <- function(table) {
 }
 
 recognise_rows <- function(table, segments) {
-  coordinates <- function(roles) table_coordinates(table$columns[with_role(table$roles, roles)])
+  # Those of a file were checked as they were read.
+  collect <- if (isTRUE(table$in_memory)) table_coordinates else numeric_columns
+  coordinates <- function(roles) collect(table$columns[with_role(table$roles, roles)])
   table$points <- coordinates(if (segments) segment_roles[1:3] else vertex_roles)
   if (segments) table$ends <- coordinates(segment_roles[4:6])
   id <- choose_id(table)

@@ -1,9 +1,12 @@
 # Tables and lists of traces in text.
 
+# `text` is as from file_text(). Its bytes are let go once they are parsed, which leaves room for the fibres.
 text_contents <- function(text, how) {
   layout <- find_layout(text$bytes, how)
-  reader <- if (is.null(layout$roles)) trace_contents else table_contents
-  contents <- reader(text$bytes, layout, how)
+  body <- if (!is.null(layout$roles)) table_body(text$bytes, layout, how)
+  contents <- if (is.null(body)) trace_contents(text$bytes, layout, how)
+  text$bytes <- NULL
+  contents <- contents %||% table_contents(body, layout, how)
   if (is.null(contents$stored) || length(layout$titles) > 0) inform(describe_guesses(layout, contents, text, how))
   contents
 }
@@ -43,8 +46,7 @@ report_lines <- function(report, sound, how, needs = 1) {
   }
 }
 
-table_contents <- function(text, layout, how) {
-  body <- table_body(text, layout, how)
+table_contents <- function(body, layout, how) {
   roles <- layout$roles
   stored <- if (!is.na(body$own)) parse_description(join_pieces(body$columns[[body$own]]))
   columns <- body$columns[setdiff(seq_along(body$columns), body$own)]
@@ -122,7 +124,7 @@ table_body <- function(text, layout, how) {
   c(body, own = own)
 }
 
-# The bytes of a text as UTF-8, with a `note` if they were in something else.
+# An environment with the `bytes` of a text as UTF-8, and a `note` if they were in something else.
 file_text <- function(bytes, encoding = NULL) {
   if (!is.null(encoding)) {
     converted <- tryCatch(iconv(list(bytes), encoding, "UTF-8", sub = "?", toRaw = TRUE)[[1]], error = function(e) NULL)
@@ -139,5 +141,6 @@ file_text <- function(bytes, encoding = NULL) {
       "Give its `encoding`, such as \"CP1251\", \"GBK\" or \"CP932\"."
     )
   }
-  list(bytes = decoded$text, note = if (decoded$encoding != "UTF-8") paste("encoding", decoded$encoding))
+  note <- if (decoded$encoding != "UTF-8") paste("encoding", decoded$encoding)
+  list2env(list(bytes = decoded$text, note = note), parent = emptyenv())
 }

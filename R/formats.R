@@ -29,11 +29,14 @@ read_contents <- function(file, how) {
     format <- "swc"
   }
   check_options_apply(how, format)
+  if (format %in% c("table", "fracpaq")) {
+    text <- file_text(bytes, how$encoding)
+    rm(bytes)
+    return(text_contents(text, how))
+  }
   switch(format,
     gis = gis_contents(file, how),
     excel = workbook_contents(file, bytes, how),
-    table = ,
-    fracpaq = text_contents(file_text(bytes, how$encoding), how),
     curve_contents(if (is.null(bytes)) read_trx_folder(file) else read_curves(bytes, format), format, bytes)
   )
 }

@@ -147,22 +147,29 @@ fn pair_shares<const D: usize>(
     drop((samples, weights, grid));
     // The sums of a cell are kept side by side for its corners, and only by the tasks that meet it.
     let size = r.len() * angles.count;
-    let visit = |cells: &mut Vec<Vec<[f64; 8]>>, pair: Pair<D>| {
-        let ends = [&spread[pair.i], &spread[pair.j]];
-        let angle = angles.bin(ends[0].tangent, ends[1].tangent);
-        if (ends[0].object != ends[1].object || options.all_pairs) && angle < angles.count {
-            let term = ends[0].weight * ends[1].weight / overlap.at(pair.offset);
-            let bin = bins.index(pair.distance) * angles.count + angle;
-            for End { cell, corners, .. } in ends {
-                let cell = &mut cells[*cell as usize];
-                if cell.is_empty() {
-                    cell.resize(size, [0.0; 8]);
+    let visit = std::convert::identity(
+        #[inline(always)]
+        |cells: &mut Vec<Vec<[f64; 8]>>, pair: Pair<D>| {
+            let ends = [&spread[pair.i], &spread[pair.j]];
+            let angle = angles.bin(ends[0].tangent, ends[1].tangent);
+            if (ends[0].object != ends[1].object || options.all_pairs) && angle < angles.count {
+                let term = ends[0].weight * ends[1].weight / overlap.at(pair.offset);
+                let bin = bins.index(pair.distance) * angles.count + angle;
+                for End { cell, corners, .. } in ends {
+                    let cell = &mut cells[*cell as usize];
+                    if cell.is_empty() {
+                        cell.resize(size, [0.0; 8]);
+                    }
+                    let sums = &mut cell[bin];
+                    let mut new = *sums;
+                    for corner in 0..1 << D {
+                        new[corner] += term * f64::from(corners[corner]);
+                    }
+                    *sums = new;
                 }
-                let sums = &mut cell[bin];
-                (0..1 << D).for_each(|corner| sums[corner] += term * f64::from(corners[corner]));
             }
-        }
-    };
+        },
+    );
     let merge = |total: &mut Vec<Vec<[f64; 8]>>, part: Vec<Vec<[f64; 8]>>| {
         for (total, part) in total.iter_mut().zip(part) {
             match total.is_empty() {

@@ -3,6 +3,7 @@
 
 use crate::geometry::vector::{distance, scale, Point};
 use crate::geometry::Pose;
+use crate::random::scramble;
 use ndarray::Array1;
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -13,7 +14,8 @@ pub struct Tents<const D: usize> {
     per_unit: f64,
     /// The cells of the lattice that the window meets, each with the blocks at its corners.
     cells: Vec<([i64; D], [usize; 8])>,
-    numbers: HashMap<[i64; D], usize>,
+    /// The numbers of the cells, each at the slot of its key or at the next free one.
+    numbers: Vec<Option<u16>>,
     count: usize,
 }
 
@@ -25,25 +27,37 @@ impl<const D: usize> Tents<D> {
         places: impl Iterator<Item = Point<D>>,
         most: usize,
     ) -> Option<Self> {
-        let mut tents =
-            Self { pose, per_unit: 1.0 / side, cells: Vec::new(), numbers: HashMap::new(), count: 0 };
+        let numbers = vec![None; (4 * most).next_power_of_two()];
+        let mut tents = Self { pose, per_unit: 1.0 / side, cells: Vec::new(), numbers, count: 0 };
         let mut blocks = HashMap::new();
         for key in places.map(|p| pose.place(p).map(|x| (x / side).floor() as i64)) {
-            tents.numbers.entry(key).or_insert_with(|| {
+            let slot = tents.slot(key);
+            if tents.numbers[slot].is_none() {
                 let block = |corner: usize| {
                     let next = blocks.len();
                     *blocks
                         .entry(from_fn::<_, D, _>(|k| key[k].saturating_add((corner >> k) as i64 & 1)))
                         .or_insert(next)
                 };
+                tents.numbers[slot] = Some(u16::try_from(tents.cells.len()).ok()?);
                 tents.cells.push((key, from_fn(block)));
-                tents.cells.len() - 1
-            });
+            }
             if blocks.len() > most {
                 return None;
             }
         }
         Some(Self { count: blocks.len(), ..tents })
+    }
+
+    /// Where the number of a cell is, or would be. This is asked for every sample, so it avoids a general hash.
+    fn slot(&self, key: [i64; D]) -> usize {
+        let mask = self.numbers.len() - 1;
+        let mut slot =
+            scramble(key.iter().fold(0, |all: u64, &k| (all << 21).wrapping_add(k as u64))) as usize & mask;
+        while self.numbers[slot].is_some_and(|cell| self.cells[usize::from(cell)].0 != key) {
+            slot = (slot + 1) & mask;
+        }
+        slot
     }
 
     /// The number of blocks.
@@ -61,7 +75,10 @@ impl<const D: usize> Tents<D> {
         let place = scale(self.pose.place(p), self.per_unit);
         let away = |cell: usize| distance(place, self.cells[cell].0.map(|x| x as f64 + 0.5));
         let nearest = || (0..self.cells.len()).min_by(|&a, &b| away(a).total_cmp(&away(b)));
-        let cell = self.numbers.get(&place.map(|x| x.floor() as i64)).copied().or_else(nearest).unwrap_or(0);
+        let cell = self.numbers[self.slot(place.map(|x| x as i64 - i64::from(x < (x as i64) as f64)))]
+            .map(usize::from)
+            .or_else(nearest)
+            .unwrap_or(0);
         let within: Point<D> = from_fn(|k| (place[k] - self.cells[cell].0[k] as f64).clamp(0.0, 1.0));
         let along =
             |corner: usize, k: usize| if (corner >> k) & 1 == 1 { within[k] } else { 1.0 - within[k] };

@@ -95,7 +95,7 @@ pub fn scan_strands<const D: usize>(
     let tracked = (seeds.len() as f64 <= CROWDED * known as f64).then(track).transpose()?;
     let grid = Grid { size: from_fn(|k| block.grid.size[k % D]), side: resize(block.grid.side) };
     let width = block.in_cells(recipe.width * block.values.grid.least_side());
-    let scene = Scene::new(grid, levels, Optics::guess(recipe, width), width);
+    let scene = Scene::new(grid, levels, Optics::guess(recipe, width), width, job.simd);
     let (fitted, optics) =
         search(scene, tracked.as_deref().map(recast).as_deref(), &foreground.levels, settings, job)?;
     let fitted = recast(&fitted);

@@ -15,17 +15,18 @@ pub type Refused = HashSet<[i32; 3]>;
 
 /// By how much a stamp that is not in the scene would lower the sum of squares, on a background of some level.
 fn gain(scene: &Scene, stamp: &Stamp, ground: f64) -> f64 {
-    let term = |&(i, ink): &(u32, i16)| {
-        let (level, ink) = (scene.levels[i as usize], f64::from(f32::from(ink) / FINE));
-        let left = f64::from(f32::from(level) - f32::from(scene.drawn[i as usize]) / FINE) - ground;
+    let term = |(i, ink): (usize, i16)| {
+        let (level, ink) = (scene.levels[i], f64::from(f32::from(ink) / FINE));
+        let left = f64::from(f32::from(level) - f32::from(scene.drawn[i]) / FINE) - ground;
         f64::from(level != OUTSIDE) * ink * (2.0 * left - ink)
     };
-    stamp.iter().map(term).sum()
+    stamp.cells().map(term).sum()
 }
 
 /// The mean of what the rods leave under some stamps.
 fn ground_under(scene: &Scene, stamps: &[Stamp]) -> f64 {
-    let known = stamps.iter().flatten().map(|cell| cell.0 as usize).filter(|&i| scene.levels[i] != OUTSIDE);
+    let known =
+        stamps.iter().flat_map(Stamp::cells).map(|cell| cell.0).filter(|&i| scene.levels[i] != OUTSIDE);
     let left = |i: usize| f64::from(f32::from(scene.levels[i]) - f32::from(scene.drawn[i]) / FINE);
     let (sum, count) = known.fold((0.0, 1e-9), |(sum, count), i| (sum + left(i), count + 1.0));
     sum / count

@@ -13,6 +13,8 @@ mod rod;
 mod scene;
 mod search;
 mod seeds;
+mod sleeve;
+mod sums;
 #[cfg(test)]
 mod tests;
 

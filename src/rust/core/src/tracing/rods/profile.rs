@@ -6,6 +6,7 @@ use crate::simd::{LOW_BITS, ROUNDER};
 pub const STEPS: usize = 128;
 
 /// A disc of height 1, perhaps with a hole, by the distance from its centre.
+#[derive(Clone)]
 pub struct Profile {
     per_square: f32,
     /// The value, its derivatives by the logarithms of the radius and of the blur, and its fall over the distance.
@@ -70,7 +71,13 @@ impl Profile {
     /// The entry for a squared distance.
     #[inline(always)]
     pub fn index(&self, square: f32) -> usize {
-        whole_part(square * self.per_square).min(STEPS)
+        self.entry(square) as usize
+    }
+
+    /// The same in a type that fits the lanes of a vector.
+    #[inline(always)]
+    pub fn entry(&self, square: f32) -> u32 {
+        whole_part(square * self.per_square).min(STEPS as u32)
     }
 
     /// The squared distance in the middle of an entry.
@@ -93,10 +100,10 @@ impl Profile {
     }
 }
 
-/// A number from 0 to 4 million, rounded down; at whole numbers perhaps one less. It is much faster than `as`.
+/// A number from 0 to 4 million, rounded down; within a thousandth of a whole one, perhaps up. It is much faster than `as`.
 #[inline(always)]
-pub fn whole_part(x: f32) -> usize {
-    ((x - 0.499 + ROUNDER).to_bits() & LOW_BITS) as usize
+pub fn whole_part(x: f32) -> u32 {
+    (x - 0.499 + ROUNDER).to_bits() & LOW_BITS
 }
 
 /// The value on the axis of a solid fibre of height 1.

@@ -1,8 +1,7 @@
-//! A fibre as the fit sees it, and the cells around it.
+//! A fibre as the fit sees it.
 
 use crate::geometry::path_length;
-use crate::geometry::vector::{add, advance, bounds, distance, dot, lerp, scale, sub, unit, Point};
-use crate::scans::Grid;
+use crate::geometry::vector::{advance, distance, dot, lerp, sub, unit, Point};
 
 /// A bent cylinder with flat ends.
 #[derive(Debug, Clone)]
@@ -80,79 +79,5 @@ impl Rod {
     pub fn end(&self, which: usize) -> (Point<3>, Point<3>) {
         let [tip, next] = if which == 0 { [0, 1] } else { [self.path.len() - 1, self.path.len() - 2] };
         (self.path[tip], heading(self.path[next], self.path[tip]))
-    }
-}
-
-/// Visits each cell within `reach` of a path that goes straight on for `beyond` at both ends: its index, and its
-/// offset from the path followed by its arc length. Edges share out the cells at the planes that halve their angles.
-#[inline(always)]
-pub fn visit_sleeve(
-    grid: &Grid<3>,
-    path: &[Point<3>],
-    reach: f64,
-    beyond: f64,
-    mut visit: impl FnMut(usize, [f32; 4]),
-) {
-    let headings: Vec<Point<3>> = path.windows(2).map(|edge| heading(edge[0], edge[1])).collect();
-    let (last, side, arcs) = (headings.len() - 1, grid.side, arcs(path));
-    let wall = |k: usize| match k {
-        0 => (advance(path[0], headings[0], -beyond), headings[0]),
-        k if k > last => (advance(path[k], headings[last], beyond), headings[last]),
-        k => (path[k], unit(add(headings[k - 1], headings[k])).unwrap_or(headings[k])),
-    };
-    for (k, &u) in headings.iter().enumerate() {
-        let walls = [wall(k), wall(k + 1)];
-        let mitre = |(_, normal): (Point<3>, Point<3>)| {
-            reach * (dot(normal, u).max(0.5).powi(-2) - 1.0).max(0.0).sqrt()
-        };
-        let [lo, hi] =
-            bounds([advance(walls[0].0, u, -mitre(walls[0])), advance(walls[1].0, u, mitre(walls[1]))]);
-        let span = |axis: usize| {
-            let wide = reach * (1.0 - u[axis] * u[axis]).max(0.0).sqrt();
-            [(lo[axis] - wide) / side[axis] - 0.5, (hi[axis] + wide) / side[axis] - 0.5]
-        };
-        let cells = |axis: usize, [from, to]: [f64; 2]| {
-            ((from + 1.0) as u32 as usize)..((to + 1.0) as u32 as usize).min(grid.size[axis])
-        };
-        let stride = scale(advance([1.0, 0.0, 0.0], u, -u[0]), side[0]);
-        let (steep, whole_row) = (dot(stride, stride).max(1e-12), span(0));
-        let (per_steep, step) =
-            (1.0 / steep, [stride[0], stride[1], stride[2], side[0] * u[0]].map(|x| x as f32));
-        let per_rise = walls.map(|(_, normal)| -1.0 / (normal[0] * side[0] + 1e-13));
-        for z in cells(2, span(2)) {
-            for y in cells(1, span(1)) {
-                let start = grid.centre([0, y, z]);
-                let along = dot(sub(start, path[k]), u);
-                let aside = advance(sub(start, path[k]), u, -along);
-                let nearest = -dot(aside, stride) * per_steep;
-                let room = (reach * reach - dot(aside, aside)) * per_steep + nearest * nearest;
-                if room <= 0.0 {
-                    continue;
-                }
-                let half = room.sqrt();
-                let mut row = [whole_row[0], whole_row[1]];
-                let mut narrow = |end: usize, x: f64| {
-                    if (end == 0) == (x > row[end]) {
-                        row[end] = x;
-                    }
-                };
-                narrow(0, nearest - half);
-                narrow(1, nearest + half);
-                for (end, (at, normal)) in walls.into_iter().enumerate() {
-                    narrow(
-                        end ^ usize::from(per_rise[end] > 0.0),
-                        dot(sub(start, at), normal) * per_rise[end],
-                    );
-                }
-                let (row, first) = (cells(0, row), grid.index([0, y, z]));
-                let offset = advance(aside, stride, row.start as f64);
-                let arc = arcs[k] + along + row.start as f64 * side[0] * u[0];
-                let mut place = [offset[0] as f32, offset[1] as f32, offset[2] as f32, arc as f32];
-                for x in row {
-                    visit(first + x, place);
-                    place = [place[0] + step[0], place[1] + step[1], place[2] + step[2], place[3] + step[3]];
-                }
-            }
-        }
     }
 }

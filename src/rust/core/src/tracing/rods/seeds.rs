@@ -24,8 +24,8 @@ fn ridges(scene: &Scene, job: &Job) -> Result<(Grey<3>, f64)> {
         (i16::from(level) + 40 - drawn / FINE as i16).clamp(0, 254) as u8
             | if level == OUTSIDE { OUTSIDE } else { 0 }
     };
-    let mut fine =
-        Grey { grid: scene.grid, levels: scene.levels.iter().zip(&scene.drawn).map(left).collect() };
+    let levels = scene.levels[..scene.grid.count()].iter().zip(&scene.drawn).map(left).collect();
+    let mut fine = Grey { grid: scene.grid, levels };
     let mut variance = optics.blur.powi(2);
     let mut smooth = |grey: &mut Grey<3>, step: f64| {
         let step = step.round().max(1.0);
@@ -102,8 +102,13 @@ pub fn sow(
     let ((mut map, height), grid) = (ridges(scene, job)?, scene.grid);
     let least = FLAT.saturating_add((0.4 * height).ceil() as u8);
     let is_top = |&i: &usize| {
-        let (own, mut top) = (map.levels[i], true);
-        grid.visit_around(grid.cell(i), |j| top &= map.levels[j] <= own);
+        // Most cells lose to the next along x, which is quick to see.
+        let (own, cell) = (map.levels[i], grid.cell(i));
+        let mut top = map.levels[i - usize::from(cell[0] > 0)] <= own
+            && map.levels[i + usize::from(cell[0] + 1 < grid.size[0])] <= own;
+        if top {
+            grid.visit_around(cell, |j| top &= map.levels[j] <= own);
+        }
         top
     };
     let stands_out = |&i: &usize| map.levels[i] >= least && foreground[i] >= 128;
@@ -129,10 +134,7 @@ pub fn sow(
             // Another seed of the batch may have found the same fibre.
             if scene.overlap(&stamp) - before < 0.3 {
                 scene.press(&stamp, 1);
-                let core = stamp.iter().map(|cell| cell.1).max().unwrap_or(0) / 2;
-                for &(i, _) in stamp.iter().filter(|cell| cell.1 > core) {
-                    map.levels[i as usize] = map.levels[i as usize].min(FLAT);
-                }
+                stamp.flatten(&mut map.levels, FLAT);
                 rods.push(rod);
             }
         }

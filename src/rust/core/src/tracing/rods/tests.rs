@@ -1,11 +1,13 @@
 use super::look::Look;
 use super::profile::{peak, whole_part, Profile};
-use super::rod::{visit_sleeve, Rod};
+use super::rod::Rod;
+use super::sleeve::visit_sleeve;
 use super::{search, Optics, Scene};
 use crate::geometry::vector::{add, distance, distance_to_segment, dot, norm, sub, Point};
 use crate::pairs::foot;
 use crate::random::stream;
 use crate::scans::Grid;
+use crate::simd::Level;
 use crate::testing::random_walks;
 use crate::tracing::Settings;
 use crate::Job;
@@ -78,23 +80,43 @@ fn the_profile_is_a_blurred_disc_and_has_its_derivatives() {
 fn a_sleeve_has_each_cell_near_a_straight_path_once_with_its_offset() {
     for (_, a, b) in random_walks::<3>(&mut stream(2, 0), 12, 30.0, 1, 18.0).edges() {
         let mut visits = vec![0; GRID.count()];
-        visit_sleeve(&GRID, &[a, add(a, sub(b, a).map(|x| 0.4 * x)), b], 3.5, 0.0, |i, [x, y, z, arc]| {
-            let (share, gap) = foot(GRID.centre(GRID.cell(i)), [a, b]);
-            assert!((norm([x, y, z].map(f64::from)) - gap).abs() < 1e-3);
-            assert!((f64::from(arc) - share * distance(a, b)).abs() < 1e-3);
-            visits[i] += 1;
+        visit_sleeve(&GRID, &[a, add(a, sub(b, a).map(|x| 0.4 * x)), b], 3.5, 0.0, |run| {
+            let [squares, arcs] = run.squares_and_arcs();
+            for (k, [x, y, z, arc]) in run.places().into_iter().enumerate().take(run.count) {
+                let (share, gap) = foot(GRID.centre(GRID.cell(run.first + k)), [a, b]);
+                assert!((norm([x, y, z].map(f64::from)) - gap).abs() < 1e-3);
+                assert!((f64::from(arc) - share * distance(a, b)).abs() < 1e-3);
+                assert_eq!([squares[k], arcs[k]], [x * x + y * y + z * z, arc]);
+                visits[run.first + k] += 1;
+            }
         });
         for (i, count) in visits.into_iter().enumerate() {
-            let (share, gap) = foot(GRID.centre(GRID.cell(i)), [a, b]);
-            assert_eq!(count, i32::from(gap < 3.5 && share > 0.0 && share < 1.0));
+            let offset = sub(GRID.centre(GRID.cell(i)), a);
+            let (length, arc) = (distance(a, b), dot(offset, sub(b, a)) / distance(a, b));
+            let depth = (3.5 - (dot(offset, offset) - arc * arc).max(0.0).sqrt()).min(arc).min(length - arc);
+            assert!(count == i32::from(depth > 0.0) || (depth.abs() < 2e-3 && count < 2), "{depth}");
         }
     }
 }
 
 #[test]
+fn all_vector_instructions_draw_and_see_the_same() {
+    let levels = rendered(&[[[-3.0, 5.0, 2.0], [50.0, 28.0, 33.0]]], 6.0);
+    let path = vec![[-2.0, 5.5, 2.0], [24.0, 17.0, 17.0], [49.0, 27.0, 33.0]];
+    let rod = Rod { path, radius: 2.0, shade: 1.0, tracked: true, rested: 0 };
+    let seen = Level::ALL.map(|(level, _)| {
+        let mut scene = Scene::new(GRID, levels.clone(), OPTICS, 4.0, level);
+        scene.draw(&rod, 1);
+        (format!("{:?}", Look::at(&scene, &rod, true, 6.0, 1.0).slices), scene.drawn)
+    });
+    assert!(seen[0].1.iter().filter(|&&ink| ink > 0).count() > 2000);
+    assert!(seen.iter().all(|own| *own == seen[0]));
+}
+
+#[test]
 fn a_look_sees_where_a_fibre_is_and_which_way_it_lies() {
     let ends = [[8.0, 12.0, 14.0], [40.0, 20.0, 14.0]];
-    let mut scene = Scene::new(GRID, rendered(&[ends], 0.0), OPTICS, 4.0);
+    let mut scene = Scene::new(GRID, rendered(&[ends], 0.0), OPTICS, 4.0, Level::default());
     let path = ends.map(|p| add(p, [0.0, 0.0, 0.3])).to_vec();
     let rod = Rod { path, radius: 2.0, shade: 1.0, tracked: true, rested: 0 };
     scene.draw(&rod, 1);
@@ -126,7 +148,7 @@ fn rods_that_touch_come_apart_with_their_radius_and_the_blur() {
     let foreground: Vec<u8> = levels.iter().map(|&level| if level > 110 { 200 } else { 0 }).collect();
     let guess = Optics { contrast: 100.0, blur: 1.0, radius: 2.2, ..OPTICS };
     let settings = Settings { min_length: None, angle: 0.5, corner: 0.5, gap: 2.0, round_ends: false };
-    let scene = Scene::new(GRID, levels, guess, 4.4);
+    let scene = Scene::new(GRID, levels, guess, 4.4, Level::default());
     let (strands, optics) = search(scene, None, &foreground, &settings, &Job::default()).unwrap();
     let lengths: Vec<f64> = strands.iter().map(|own| own.length()).collect();
     assert_eq!(lengths.len(), rods.len(), "{lengths:?}");
