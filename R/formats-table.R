@@ -109,6 +109,7 @@ table_body <- function(text, layout, how) {
   # An empty pattern is written as one row that holds nothing but the description.
   empty <- !is.na(own) && length(layout$rows) == 1 && !any(nzchar(layout$rows[[1]][-own]))
   body <- read(if (empty) rep("any", length(kinds)) else kinds)
+  if (is.list(body$lines)) body$lines <- body$lines[[1]]:body$lines[[2]]
   if (empty) {
     body$columns[-own] <- list(numeric())
     body$lines <- integer()

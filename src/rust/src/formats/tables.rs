@@ -29,6 +29,14 @@ fn report_to(report: Report) -> Robj {
     .into()
 }
 
+/// Increasing numbers; or, if they have no gaps, a list of the first and the last.
+fn lines_to(lines: &[usize]) -> Robj {
+    match *lines {
+        [first, .., last] if last - first + 1 == lines.len() => list!(first as i32, last as i32).into(),
+        _ => integers_to(lines),
+    }
+}
+
 #[extendr]
 fn rs_table_head(text: Robj, dialect: Robj, count: i32, job: Robj) -> Robj {
     respond(|| {
@@ -56,7 +64,7 @@ fn rs_read_table(text: Robj, dialect: Robj, names: Robj, kinds: Robj, summaries:
         let table = run(&job, |job| table::read_columns(utf8(text)?, dialect, &columns, summaries, job))?;
         Ok(list!(
             columns = List::from_values(table.columns.into_iter().map(values_to).collect::<Vec<_>>()),
-            lines = integers_to(&table.lines),
+            lines = lines_to(&table.lines),
             report = report_to(table.report)
         )
         .into())

@@ -4,17 +4,16 @@
 //! that its place in the window would give it. Where the density was fitted, the block's fibres also raise the
 //! divisor of K, which depends on their amount twice over.
 
-use super::angles::Angles;
+use super::shares::pair_shares;
 use super::{Options, Problem};
 use crate::error::short;
 use crate::geometry::vector::{add, ball_volume, scale, Point};
-use crate::geometry::{centre_of_mass, sample, Pose};
-use crate::pairs::{fold_pairs, Bins, Grid, Pair, Tents};
+use crate::geometry::{centre_of_mass, Pose};
+use crate::pairs::Tents;
 use crate::random::{direction, stream};
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, Array3, Axis};
 use rand::Rng;
-use rayon::prelude::*;
 
 const MOST_BLOCKS: usize = 1500;
 /// The pairs that are counted for each range of distances.
@@ -112,100 +111,7 @@ fn usual_side<const D: usize>(problem: &Problem<D>, reach: f64, worth: impl Fn(f
     side
 }
 
-/// A sample as the end of a pair.
-struct End<const D: usize> {
-    tangent: Point<D>,
-    weight: f64,
-    /// Its cell of the tents, and its weight in the block at each corner of that.
-    cell: u32,
-    corners: [f32; 8],
-    object: u32,
-}
-
-/// Each block's share of K, by distance and angle; and its share of the fibres' weights.
-fn pair_shares<const D: usize>(
-    problem: &Problem<D>,
-    options: &Options,
-    r: &[f64],
-    spacing: f64,
-    tents: &Tents<D>,
-) -> Result<(Array3<f64>, Array1<f64>)> {
-    let samples = sample(problem.pieces, spacing, problem.placement(options.spacing.is_none()), problem.job)?;
-    let (weights, overlap) = (problem.weights(&samples, options)?, problem.overlap(options)?);
-    let (bins, angles, reach) =
-        (Bins::new(r), Angles::new(&options.angles, options.oriented), r[r.len() - 1]);
-    // In the order of a grid, the two ends of a pair are both in the cache.
-    let grid = Grid::new(samples.len(), |k| samples[k].position, reach, problem.job)?;
-    let end = |&k: &u32| {
-        let (sample, weight) = (&samples[k as usize], weights[k as usize]);
-        let (cell, corners) = tents.locate(sample.position);
-        let (object, corners) = (problem.object(sample.fibre, options), corners.map(|x| x as f32));
-        End { tangent: sample.tangent, weight, cell: cell as u32, object, corners }
-    };
-    let spread: Vec<End<D>> = grid.order().par_iter().map(end).collect();
-    let positions: Vec<Point<D>> = grid.order().iter().map(|&k| samples[k as usize].position).collect();
-    drop((samples, weights, grid));
-    // The sums of a cell are kept side by side for its corners, and only by the tasks that meet it.
-    let size = r.len() * angles.count;
-    let visit = std::convert::identity(
-        #[inline(always)]
-        |cells: &mut Vec<Vec<[f64; 8]>>, pair: Pair<D>| {
-            let ends = [&spread[pair.i], &spread[pair.j]];
-            let angle = angles.bin(ends[0].tangent, ends[1].tangent);
-            if (ends[0].object != ends[1].object || options.all_pairs) && angle < angles.count {
-                let term = ends[0].weight * ends[1].weight / overlap.at(pair.offset);
-                let bin = bins.index(pair.distance) * angles.count + angle;
-                for End { cell, corners, .. } in ends {
-                    let cell = &mut cells[*cell as usize];
-                    if cell.is_empty() {
-                        cell.resize(size, [0.0; 8]);
-                    }
-                    let sums = &mut cell[bin];
-                    let mut new = *sums;
-                    for corner in 0..1 << D {
-                        new[corner] += term * f64::from(corners[corner]);
-                    }
-                    *sums = new;
-                }
-            }
-        },
-    );
-    let merge = |total: &mut Vec<Vec<[f64; 8]>>, part: Vec<Vec<[f64; 8]>>| {
-        for (total, part) in total.iter_mut().zip(part) {
-            match total.is_empty() {
-                true => *total = part,
-                false => total
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(part.as_flattened())
-                    .for_each(|(sum, x)| *sum += x),
-            }
-        }
-    };
-    let start = || vec![Vec::new(); tents.corners().len()];
-    let mut sums = Array3::<f64>::zeros((tents.count(), r.len(), angles.count));
-    for (cell, blocks) in
-        fold_pairs(&positions, reach, problem.job, start, visit, merge)?.iter().zip(tents.corners())
-    {
-        for (bin, corners) in cell.iter().enumerate() {
-            blocks
-                .iter()
-                .zip(corners)
-                .for_each(|(&block, x)| sums[[block, bin / angles.count, bin % angles.count]] += x);
-        }
-    }
-    for axis in [Axis(1), Axis(2)] {
-        sums.accumulate_axis_inplace(axis, |&before, sum| *sum += before);
-    }
-    let (mut masses, blocks) = (Array1::<f64>::zeros(tents.count()), tents.corners().collect::<Vec<_>>());
-    for end in &spread {
-        let corners = blocks[end.cell as usize].iter().zip(end.corners);
-        corners.for_each(|(&block, share)| masses[block] += end.weight * f64::from(share));
-    }
-    Ok((&sums / &sums.sum_axis(Axis(0)), &masses / masses.sum()))
-}
-
-/// The same for independent fibres, by block and distance. Places near the boundary have fewer partners.
+/// Each block's share of K for independent fibres, by distance. Places near the boundary have fewer partners.
 fn expected_shares<const D: usize>(
     problem: &Problem<D>,
     options: &Options,

@@ -1,24 +1,19 @@
 //! Each fibre's own share of the K-function.
 
-use super::angles::{Angles, Gauge};
+use super::angles::Angles;
 use super::null::{directions, Atom, Null};
+use super::partners::{sweep_of, Partners, Sieve, TAG};
 use super::{Options, Problem};
 use crate::geometry::vector::ball_volume;
-use crate::geometry::{sample, Overlap, Placement, Sample};
+use crate::geometry::{sample, Placement, Sample};
 use crate::job::add_sums;
 use crate::laws::{check_visible, Density};
-use crate::pairs::{Grid, Row, RowKernel, Sweep, TILE};
+use crate::pairs::{Grid, Row, RowKernel};
 use crate::random::scramble;
-use crate::simd::{Lanes, MOST_LANES};
+use crate::simd::Lanes;
 use crate::Result;
 use rayon::prelude::*;
 use std::collections::HashMap;
-
-/// The channels of a sample's payload. The tangent fills the rest.
-const WEIGHT: usize = 0;
-const FIBRE: usize = 1;
-const OBJECT: usize = 2;
-const TANGENT: usize = 3;
 
 /// The variance that the default spacing leaves in a typical fibre's value, relative to its square.
 const VARIANCE: f64 = 2.5e-5;
@@ -123,101 +118,37 @@ fn sweep<const D: usize, const P: usize>(
     samples: &[Sample<D>],
     weights: &[f64],
 ) -> Result<Vec<f64>> {
-    let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let grid = &Grid::new(samples.len(), |k| samples[k].position, options.reach(), problem.job)?;
-    let item = |place: usize| grid.order()[place] as usize;
-    let coordinates = std::array::from_fn(|axis| move |place: usize| samples[item(place)].position[axis]);
-    let payload: [_; P] = std::array::from_fn(|channel| {
-        move |place: usize| match channel {
-            WEIGHT => (weights[item(place)] / unit) as f32,
-            FIBRE => f32::from_bits(samples[item(place)].fibre),
-            OBJECT => f32::from_bits(problem.object(samples[item(place)].fibre, options)),
-            _ => samples[item(place)].tangent[channel - TANGENT] as f32,
-        }
-    });
-    let kernel = ByFibre {
-        reach: (options.reach() * grid.per_unit() * (1.0 + 5e-7) + 2e-7).powi(2) as f32,
-        likeness: angles.thresholds.first().copied().unwrap_or(f32::MIN),
-        gauge: angles.gauge,
-        overlap: &problem.overlap(options)?,
-        cell: 1.0 / grid.per_unit(),
-        count: problem.pieces.count(),
-    };
-    let sums = Sweep::new(grid, coordinates, payload, problem.job)?.run(&kernel, problem.job)?.0;
-    Ok(sums.into_iter().map(|sum| sum * unit * unit).collect())
+    let labels = |_: usize, sample: &Sample<D>| [sample.fibre, problem.object(sample.fibre, options)];
+    let (sweep, unit) = sweep_of::<D, P>(grid, samples, weights, &labels, problem.job)?;
+    let overlap = &problem.overlap(options)?;
+    let kernel =
+        ByFibre { sieve: Sieve::new(options.reach(), angles, overlap, grid), count: problem.pieces.count() };
+    Ok(sweep.run(&kernel, problem.job)?.0.into_iter().map(|sum| sum * unit * unit).collect())
 }
 
 /// Adds the weight of each pair to both of its fibres.
 struct ByFibre<'a, const D: usize> {
-    /// The square of the distance, in cells.
-    reach: f32,
-    /// The least likeness of two tangents.
-    likeness: f32,
-    gauge: Gauge,
-    overlap: &'a Overlap<D>,
-    cell: f64,
+    sieve: Sieve<'a, D>,
     count: usize,
-}
-
-const ROOM: usize = TILE + MOST_LANES;
-
-/// The partners of one sample.
-struct Partners<const D: usize> {
-    offsets: [[f32; ROOM]; D],
-    weights: [f32; ROOM],
-    fibres: [f32; ROOM],
-    terms: [f64; ROOM],
 }
 
 impl<const D: usize, const P: usize> RowKernel<D, P> for ByFibre<'_, D> {
     type State = (Vec<f64>, Box<Partners<D>>);
 
     fn start(&self) -> Self::State {
-        let blank = [0.0; ROOM];
-        (
-            vec![0.0; self.count],
-            Box::new(Partners { offsets: [blank; D], weights: blank, fibres: blank, terms: [0.0; ROOM] }),
-        )
+        (vec![0.0; self.count], Partners::new())
     }
 
     #[inline(always)]
     fn row<S: Lanes>(&self, simd: S, (sums, partners): &mut Self::State, row: &Row<S, D, P>) {
-        let own = simd.splat_point(row.own);
-        let own_tangent: [S::f32s; D] = std::array::from_fn(|k| own[TANGENT + k]);
-        let [reach, least] = simd.splat_point([self.reach, self.likeness]);
-        let Partners { offsets, weights, fibres, terms } = &mut **partners;
-        let mut found = 0;
-        for vector in row.vectors() {
-            let (offset, mut tangent) = (row.offsets(vector), own_tangent);
-            for (k, part) in tangent.iter_mut().enumerate() {
-                *part = row.payload(TANGENT + k, vector);
-            }
-            let near = simd.less_than_or_equal_f32s(simd.dot(offset, offset), reach);
-            let alike = simd.less_than_or_equal_f32s(least, self.gauge.likeness(simd, own_tangent, tangent));
-            let distinct = simd.differ(own[OBJECT], row.payload(OBJECT, vector));
-            let (picks, count) = simd.picks(simd.and_m32s(simd.and_m32s(near, alike), distinct));
-            for k in 0..D {
-                simd.store(&mut offsets[k], found, simd.pack(picks, offset[k]));
-            }
-            simd.store(
-                weights,
-                found,
-                simd.pack(picks, simd.mul_f32s(own[WEIGHT], row.payload(WEIGHT, vector))),
-            );
-            simd.store(fibres, found, simd.pack(picks, row.payload(FIBRE, vector)));
-            found += count;
-        }
-        let found = found.min(TILE);
-        for pair in 0..found {
-            let offset = std::array::from_fn(|k| f64::from(offsets[k][pair]) * self.cell);
-            terms[pair] = f64::from(weights[pair]) / self.overlap.at(offset);
-        }
+        let found = self.sieve.collect(simd, row, partners);
         let mut total = 0.0;
-        for (fibre, term) in fibres.iter().zip(&terms[..found]) {
+        for (fibre, term) in partners.tags.iter().zip(&partners.terms[..found]) {
             sums[fibre.to_bits() as usize] += term;
             total += term;
         }
-        sums[row.own[FIBRE].to_bits() as usize] += total;
+        sums[row.own[TAG].to_bits() as usize] += total;
     }
 
     fn merge(&self, total: &mut Self::State, part: Self::State) {

@@ -82,9 +82,7 @@ impl<'a, const D: usize> Binner<'a, D> {
         overlap: &'a Overlap<D>,
         grid: &Grid<D>,
     ) -> Self {
-        // The allowance puts a distance that is exactly on an edge below it, whatever the rounding.
-        let in_cells = |r: f64| r * grid.per_unit() * (1.0 + 5e-7) + 2e-7;
-        let edges: Vec<f64> = edges.iter().map(|&r| in_cells(r)).collect();
+        let edges: Vec<f64> = edges.iter().map(|&r| grid.in_cells(r)).collect();
         let (first, last) = (edges[0], edges[edges.len() - 1]);
         let step = if edges.len() > 1 { (last - first) / (edges.len() - 1) as f64 } else { last };
         let even =
@@ -109,7 +107,10 @@ impl<'a, const D: usize> Binner<'a, D> {
                 Distances::Uneven(Bins::new(&edges))
             },
             bins: edges.len(),
-            range: [if inner > 0.0 { in_cells(inner).powi(2) as f32 } else { -1.0 }, (last * last) as f32],
+            range: [
+                if inner > 0.0 { grid.in_cells(inner).powi(2) as f32 } else { -1.0 },
+                (last * last) as f32,
+            ],
             sides,
             volume: sides.iter().product(),
             table: match overlap {

@@ -13,7 +13,9 @@ mod kernel;
 mod marks;
 mod null;
 mod own;
+mod partners;
 mod plan;
+mod shares;
 #[cfg(test)]
 mod tests;
 mod tile;

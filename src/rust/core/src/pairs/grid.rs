@@ -135,6 +135,11 @@ impl<const D: usize> Grid<D> {
         self.per_unit
     }
 
+    /// A distance in cells. The allowance puts a pair that is exactly that far apart within it, whatever the rounding.
+    pub fn in_cells(&self, r: f64) -> f64 {
+        r * self.per_unit * (1.0 + 5e-7) + 2e-7
+    }
+
     /// The reach in cells, and a little more, so that rounding to `f32` loses no pair.
     pub fn padded_reach(&self) -> f32 {
         (self.reach * self.per_unit * (1.0 + 1e-5) + 2e-6) as f32

@@ -45,7 +45,9 @@ impl Shading {
             near.clear();
             for &(p, value) in cells.iter().filter(|(p, value)| (value - shading.at(*p)).abs() < tolerance) {
                 let own = terms(p);
-                (0..TERMS * TERMS).for_each(|k| products[k] += own[k / TERMS] * own[k % TERMS]);
+                for (row, factor) in products.chunks_exact_mut(TERMS).zip(own) {
+                    row.iter_mut().zip(own).for_each(|(sum, term)| *sum += factor * term);
+                }
                 (0..TERMS).for_each(|k| sums[k] += own[k] * value);
                 near.push(p);
             }

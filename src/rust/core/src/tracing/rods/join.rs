@@ -2,7 +2,8 @@
 
 use super::adjust::{adjust, Freedom};
 use super::rod::{between, respaced, Rod};
-use super::scene::{Scene, Stamp, FINE};
+use super::scene::{Scene, FINE};
+use super::stamp::Stamp;
 use crate::geometry::vector::{cross, dot, lerp, norm, sub};
 use crate::scans::OUTSIDE;
 use crate::tracing::chains::End;

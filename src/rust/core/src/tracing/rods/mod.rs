@@ -14,6 +14,7 @@ mod scene;
 mod search;
 mod seeds;
 mod sleeve;
+mod stamp;
 mod sums;
 #[cfg(test)]
 mod tests;

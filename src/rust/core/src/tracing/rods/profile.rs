@@ -8,7 +8,7 @@ pub const STEPS: usize = 128;
 /// A disc of height 1, perhaps with a hole, by the distance from its centre.
 #[derive(Clone)]
 pub struct Profile {
-    per_square: f32,
+    pub per_square: f32,
     /// The value, its derivatives by the logarithms of the radius and of the blur, and its fall over the distance.
     pub table: [[f32; 4]; STEPS + 1],
 }
@@ -71,13 +71,7 @@ impl Profile {
     /// The entry for a squared distance.
     #[inline(always)]
     pub fn index(&self, square: f32) -> usize {
-        self.entry(square) as usize
-    }
-
-    /// The same in a type that fits the lanes of a vector.
-    #[inline(always)]
-    pub fn entry(&self, square: f32) -> u32 {
-        whole_part(square * self.per_square).min(STEPS as u32)
+        entry(square * self.per_square) as usize
     }
 
     /// The squared distance in the middle of an entry.
@@ -98,6 +92,12 @@ impl Profile {
         }
         [sums[2] - sums[1] * sums[1] / sums[0], sums[3]]
     }
+}
+
+/// The entry for a squared distance that is given in steps.
+#[inline(always)]
+pub fn entry(steps: f32) -> u32 {
+    whole_part(steps).min(STEPS as u32)
 }
 
 /// A number from 0 to 4 million, rounded down; within a thousandth of a whole one, perhaps up. It is much faster than `as`.

@@ -3,7 +3,8 @@
 use super::adjust::{adjust, Freedom};
 use super::profile::peak;
 use super::rod::Rod;
-use super::scene::{Scene, Stamp, FINE};
+use super::scene::{Scene, FINE};
+use super::stamp::Stamp;
 use crate::geometry::vector::{advance, Point};
 use crate::random::scramble;
 use crate::scans::{Grey, OUTSIDE};

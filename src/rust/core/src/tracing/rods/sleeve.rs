@@ -1,7 +1,7 @@
-//! The cells around a path, in short runs along x that are worked on as vectors.
+//! The cells around a path, in batches.
 //!
-//! The loops are over arrays of a fixed length, which the compiler turns into the instructions that the caller has
-//! enabled. All of those give the same bits.
+//! Rows of cells are short, so work is done on long arrays of them instead, in plain loops that the compiler turns into
+//! the vector instructions that the caller has enabled. All of those give the same bits.
 
 use super::profile::whole_part;
 use super::rod::{arcs, heading};
@@ -11,54 +11,30 @@ use std::ops::Range;
 
 /// The most cells in a run. Arrays of cells need as many spare entries at their end.
 pub const RUN: usize = 8;
-/// Rows wait until there are this many, so that their lengths cost no branches.
-const WAITING: usize = 120;
-const LANES: [f32; RUN] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+/// A batch is full with this many cells, and needs that much room.
+const BATCH: usize = 256;
+pub const ROOM: usize = BATCH + 2 * RUN;
+/// The rows that are found at a time.
+const ROWS: usize = 128;
 
 /// A cell's offset from the path, followed by its arc length.
 pub type Place = [f32; 4];
 
 /// Cells that follow each other along x.
-#[derive(Clone, Copy)]
-pub struct Run {
-    pub first: usize,
-    pub count: usize,
-    start: Place,
-    step: Place,
-}
-
-impl Run {
-    /// The place of each cell. As in all that follows, those beyond `count` mean nothing.
-    #[inline(always)]
-    pub fn places(&self) -> [Place; RUN] {
-        let mut places = [self.start; RUN];
-        for (place, lane) in places.iter_mut().zip(LANES) {
-            for (part, step) in place.iter_mut().zip(self.step) {
-                *part += lane * step;
-            }
-        }
-        places
-    }
-
-    /// The squared distance of each cell from the path, and its arc length.
-    #[inline(always)]
-    pub fn squares_and_arcs(&self) -> [[f32; RUN]; 2] {
-        let ([x, y, z, arc], [dx, dy, dz, rise]) = (self.start, self.step);
-        let (mut squares, mut arcs) = (LANES, LANES);
-        for (k, lane) in LANES.into_iter().enumerate() {
-            let (x, y, z) = (x + lane * dx, y + lane * dy, z + lane * dz);
-            (squares[k], arcs[k]) = (x * x + y * y + z * z, arc + lane * rise);
-        }
-        [squares, arcs]
-    }
-}
-
-/// What is left of a row.
 #[derive(Clone, Copy, Default)]
-struct Row {
-    start: Place,
-    first: u32,
-    count: i32,
+pub struct Run {
+    pub first: u32,
+    pub count: u32,
+}
+
+/// Rows along x: their numbers along y and z, and what is left of them.
+struct Rows {
+    y: [f32; ROWS + RUN],
+    z: [f32; ROWS + RUN],
+    /// The index of the next cell, the number that are left, and the parts of the next one's place.
+    firsts: [u32; ROWS + RUN],
+    counts: [i32; ROWS + RUN],
+    places: [[f32; ROWS + RUN]; 4],
 }
 
 /// A plane that ends an edge's share. Both edges at a wall do the same sums with it, so no cell is lost or met twice.
@@ -103,6 +79,11 @@ fn lesser(a: f32, b: f32) -> f32 {
     }
 }
 
+#[inline(always)]
+fn sum(a: Place, b: Place) -> Place {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+}
+
 impl Piece {
     /// The edge leaves `from`, at some `arc`, in the direction `u`. Each wall is a point and a normal.
     fn new(
@@ -144,38 +125,37 @@ impl Piece {
         }
     }
 
-    /// For the rows of slice `z` from `y` on: the x of the first cell, the number of cells, and the parts of its place.
+    /// Finds the cells of the first `count` rows, whose `firsts` are those of the grid.
     #[inline(always)]
-    fn rows(&self, y: usize, z: usize) -> ([u32; RUN], [i32; RUN], [[f32; RUN]; 4]) {
+    fn cut(&self, rows: &mut Rows, count: usize) {
         let ([xs, ys, zs], [ux, uy, uz], [sx, sy, sz, rise]) = (&self.cells, self.along, self.step);
-        let real = |k: usize| k as i32 as f32;
-        let (x0, x1, y0, y1) = (real(xs.start), real(xs.end), real(ys.start), real(ys.end));
-        let (dx, dz) = (self.corner[0], self.corner[2] + real(z - zs.start) * self.side[2]);
-        let (mut firsts, mut counts, mut places) = ([0; RUN], [0; RUN], [LANES; 4]);
-        for (k, lane) in LANES.into_iter().enumerate() {
-            let row = real(y) + lane;
-            let dy = self.corner[1] + (row - y0) * self.side[1];
-            let along = dx * ux + dz * uz + dy * uy;
+        let ([x0, x1, y0, z0], side) = ([xs.start, xs.end, ys.start, zs.start].map(|k| k as f32), self.side);
+        let (corner, walls, reach, per_steep, arc) =
+            (self.corner, self.walls, self.reach, self.per_steep, self.arc);
+        for k in 0..count.next_multiple_of(2 * RUN).min(ROWS) {
+            let (y, z) = (rows.y[k], rows.z[k]);
+            let (dx, dy, dz) = (corner[0], corner[1] + (y - y0) * side[1], corner[2] + (z - z0) * side[2]);
+            let along = dx * ux + dy * uy + dz * uz;
             let (ax, ay, az) = (dx - along * ux, dy - along * uy, dz - along * uz);
-            let nearest = -(ax * sx + ay * sy + az * sz) * self.per_steep;
-            let room = (self.reach * self.reach - (ax * ax + ay * ay + az * az)) * self.per_steep;
-            let half = greater(lesser(room + nearest * nearest, (y1 - row) * 1e20), 0.0).sqrt();
+            let nearest = -(ax * sx + ay * sy + az * sz) * per_steep;
+            let room = (reach * reach - (ax * ax + ay * ay + az * az)) * per_steep;
+            let half = greater(room + nearest * nearest, 0.0).sqrt();
             let (mut from, mut to) = (x0 + nearest - half, x0 + nearest + half);
-            for Wall { at, normal, per_rise, slack } in self.walls {
-                let height = (0.5 * self.side[0] - at[0]) * normal[0]
-                    + ((real(z) + 0.5) * self.side[2] - at[2]) * normal[2]
-                    + ((row + 0.5) * self.side[1] - at[1]) * normal[1];
+            for Wall { at, normal, per_rise, slack } in &walls {
+                let height = (0.5 * side[0] - at[0]) * normal[0]
+                    + ((y + 0.5) * side[1] - at[1]) * normal[1]
+                    + ((z + 0.5) * side[2] - at[2]) * normal[2];
                 from = greater(from, height * per_rise + slack[0]);
                 to = lesser(to, height * per_rise + slack[1]);
             }
-            let first = whole_part(lesser(greater(from + 1.0, x0 + 0.5), x1 + 0.5)) as i32;
-            let last = whole_part(lesser(greater(to + 1.0, x0 + 0.5), x1 + 0.5)) as i32;
-            let skipped = first as f32 - x0;
-            (firsts[k], counts[k]) = (first as u32, last - first);
-            (places[0][k], places[1][k]) = (ax + skipped * sx, ay + skipped * sy);
-            (places[2][k], places[3][k]) = (az + skipped * sz, self.arc + along + skipped * rise);
+            let first = whole_part(lesser(greater(from + 1.0, x0 + 0.5), x1 + 0.5));
+            let last = whole_part(lesser(greater(to + 1.0, x0 + 0.5), x1 + 0.5));
+            let skipped = first as i32 as f32 - x0;
+            (rows.firsts[k], rows.counts[k]) =
+                (rows.firsts[k].wrapping_add(first), last as i32 - first as i32);
+            (rows.places[0][k], rows.places[1][k]) = (ax + skipped * sx, ay + skipped * sy);
+            (rows.places[2][k], rows.places[3][k]) = (az + skipped * sz, arc + along + skipped * rise);
         }
-        (firsts, counts, places)
     }
 }
 
@@ -192,41 +172,65 @@ fn pieces(grid: &Grid<3>, path: &[Point<3>], reach: f64, beyond: f64) -> Vec<Pie
     (0..=last).map(piece).filter(|piece| !piece.cells.iter().any(Range::is_empty)).collect()
 }
 
-/// Visits each cell within `reach` of a path that goes straight on for `beyond` at both ends.
+/// Visits each cell within `reach` of a path that goes straight on for `beyond` at both ends. `visit` gets some runs,
+/// and the places of their cells in the same order.
 #[inline(always)]
-pub fn visit_sleeve(grid: &Grid<3>, path: &[Point<3>], reach: f64, beyond: f64, mut visit: impl FnMut(Run)) {
-    let mut waiting = [Row::default(); WAITING + RUN];
+pub fn visit_sleeve(
+    grid: &Grid<3>,
+    path: &[Point<3>],
+    reach: f64,
+    beyond: f64,
+    mut visit: impl FnMut(&[Run], &[Place]),
+) {
+    let (real, mut open) = ([0.0; ROWS + RUN], [0_u8; ROWS]);
+    let mut rows =
+        Rows { y: real, z: real, firsts: [0; ROWS + RUN], counts: [0; ROWS + RUN], places: [real; 4] };
+    let (mut runs, mut places, mut taken, mut filled) = ([Run::default(); BATCH], [[0.0; 4]; ROOM], 0, 0);
     for piece in pieces(grid, path, reach, beyond) {
-        let ([_, ys, zs], step) = (&piece.cells, piece.step);
-        let (mut y, mut z, mut filled) = (ys.start, zs.start, 0);
+        let [_, ys, zs] = &piece.cells;
+        let steps: [Place; RUN] = std::array::from_fn(|k| piece.step.map(|step| k as f32 * step));
+        let (mut y, mut z) = (ys.start, zs.start);
         while z < zs.end {
-            while z < zs.end && filled < WAITING {
-                let ((firsts, counts, places), base) = (piece.rows(y, z), grid.index([0, y, z]));
+            let mut count = 0;
+            while z < zs.end && count + RUN <= ROWS {
+                let (first, row, slice) = (grid.index([0, y, z]) as u32, y as i32 as f32, z as i32 as f32);
                 for k in 0..RUN {
-                    waiting[filled % (WAITING + RUN)] = Row {
-                        start: [places[0][k], places[1][k], places[2][k], places[3][k]],
-                        first: ((base + k * grid.size[0]) as u32).wrapping_add(firsts[k]),
-                        count: counts[k],
-                    };
-                    filled += usize::from(counts[k] > 0);
+                    (rows.y[count + k], rows.z[count + k]) = (row + k as f32, slice);
+                    rows.firsts[count + k] = first.wrapping_add((k * grid.size[0]) as u32);
                 }
+                count += RUN.min(ys.end - y);
                 (y, z) = if y + RUN < ys.end { (y + RUN, z) } else { (ys.start, z + 1) };
             }
-            while filled > 0 {
-                // Each round takes one run off every row, and keeps the rows that have more.
-                let mut kept = 0;
-                for k in 0..filled {
-                    let Row { mut start, first, count } = waiting[k % (WAITING + RUN)];
-                    visit(Run { first: first as usize, count: (count as usize).min(RUN), start, step });
-                    for (part, step) in start.iter_mut().zip(step) {
-                        *part += RUN as f32 * step;
+            piece.cut(&mut rows, count);
+            let mut left = 0;
+            for k in 0..count.min(ROWS) {
+                open[left % ROWS] = k as u8;
+                left += usize::from(rows.counts[k] > 0);
+            }
+            // Each round takes a run off every row, so that their lengths cost no branches. The next run overwrites
+            // the places that one has to spare.
+            let mut done = 0;
+            while left > 0 {
+                let (mut kept, before) = (0, piece.step.map(|step| done as f32 * step));
+                for j in 0..left.min(ROWS) {
+                    let k = usize::from(open[j]) % ROWS;
+                    let (rest, [x, y, z, arc]) = (rows.counts[k] as u32 - done, &rows.places);
+                    let start = sum([x[k], y[k], z[k], arc[k]], before);
+                    for (place, &step) in places[filled % BATCH..][..RUN].iter_mut().zip(&steps) {
+                        *place = sum(start, step);
                     }
-                    waiting[kept % (WAITING + RUN)] =
-                        Row { start, first: first.wrapping_add(RUN as u32), count: count - RUN as i32 };
-                    kept += usize::from(count > RUN as i32);
+                    let run = Run { first: rows.firsts[k] + done, count: rest.min(RUN as u32) };
+                    (runs[taken % BATCH], open[kept % ROWS]) = (run, k as u8);
+                    (taken, filled) = (taken + 1, filled + run.count as usize);
+                    kept += usize::from(rest > RUN as u32);
+                    if filled >= BATCH {
+                        visit(&runs[..taken], &places[..filled]);
+                        (taken, filled) = (0, 0);
+                    }
                 }
-                filled = kept;
+                (left, done) = (kept, done + RUN as u32);
             }
         }
     }
+    visit(&runs[..taken], &places[..filled]);
 }

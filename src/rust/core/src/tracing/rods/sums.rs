@@ -3,13 +3,10 @@
 use super::profile::{whole_part, STEPS};
 use super::rod::Rod;
 use super::scene::{Pen, Scene, FINE};
-use super::sleeve::{visit_sleeve, Place, Run, RUN};
+use super::sleeve::{visit_sleeve, Place, Run, ROOM, RUN};
 use crate::scans::OUTSIDE;
 use crate::simd::{dispatch, Kernel, Lanes};
 use std::array::from_fn;
-
-/// Cells wait in a queue until there are this many.
-const BATCH: usize = 256;
 
 /// What a cell adds that depends only on its distance from the rod. With the profile's value `v`, its derivatives `r`
 /// and `b` by radius and blur, and its slope over the distance `f`, they are in the order of [`Sums`].
@@ -94,24 +91,24 @@ fn terms_of(pen: &Pen, drawn: bool) -> Vec<Terms> {
     table
 }
 
-/// The cells that wait to be summed. Each run is written whole, and the next overwrites its spare lanes.
-struct Queue {
-    places: [Place; BATCH + RUN],
-    entries: [u32; BATCH + RUN],
-    slices: [u32; BATCH + RUN],
-    raw: [f32; BATCH + RUN],
+/// What is known of each cell of a batch.
+struct Cells {
+    levels: [u8; ROOM],
+    inks: [i16; ROOM],
+    entries: [u32; ROOM],
+    slices: [u32; ROOM],
+    raw: [f32; ROOM],
     /// What all rods leave, and the share of this rod's own level that has to be put back.
-    left: [f32; BATCH + RUN],
-    shares: [f32; BATCH + RUN],
+    left: [f32; ROOM],
+    shares: [f32; ROOM],
 }
 
-impl Queue {
+impl Cells {
     #[inline(always)]
-    fn drain(&self, count: usize, table: &[Terms], slices: &mut [Sums]) {
-        for k in 0..count.min(BATCH + RUN) {
+    fn add_to(&self, slices: &mut [Sums], places: &[Place], table: &[Terms]) {
+        for (k, &[x, y, z, _]) in places.iter().enumerate().take(ROOM) {
             let (terms, sums) = (&table[self.entries[k] as usize], &mut slices[self.slices[k] as usize]);
-            let ([x, y, z, _], raw) = (self.places[k], self.raw[k]);
-            let level = self.left[k] + terms.own * self.shares[k];
+            let (raw, level) = (self.raw[k], self.left[k] + terms.own * self.shares[k]);
             add(&mut sums.plain, terms.plain, [1.0; 8]);
             add(&mut sums.by_place, terms.by_place, [x, y, z, raw, x, y, z, raw]);
             let mut by_level = [0.0; 8];
@@ -135,27 +132,23 @@ struct Summing<'a> {
 }
 
 impl Summing<'_> {
-    /// Writes a run into the queue from `at` on. Cells outside the specimen go to the slice after the `last`.
+    /// Cells outside the specimen go to the slice after the `last`.
     #[inline(always)]
-    fn enqueue(&self, run: Run, last: u32, queue: &mut Queue, at: usize) {
-        let (shift, per_step) = (self.beyond as f32, (1.0 / self.step) as f32);
-        let (levels, inks) = (&self.scene.levels[run.first..][..RUN], &self.scene.drawn[run.first..][..RUN]);
-        let ([squares, arcs], mut whole, mut real) = (run.squares_and_arcs(), [[0; RUN]; 2], [[0.0; RUN]; 3]);
-        for k in 0..RUN {
-            let (along, raw) = ((arcs[k] + shift) * per_step, f32::from(levels[k]) - 100.0);
-            let slice = whole_part(if along > 0.0 { along } else { 0.0 }).min(last);
-            whole[0][k] = self.pen.profile.entry(squares[k]);
-            whole[1][k] = if raw == f32::from(OUTSIDE) - 100.0 { last + 1 } else { slice };
-            (real[0][k], real[1][k]) = (raw, raw - f32::from(inks[k]) * (1.0 / FINE));
-            real[2][k] = self.pen.share(arcs[k]);
+    fn gather(&self, runs: &[Run], places: &[Place], last: u32, cells: &mut Cells) {
+        let (mut at, levels, inks) = (0, &self.scene.levels[..], &self.scene.drawn[..]);
+        for run in runs {
+            cells.levels[at..][..RUN].copy_from_slice(&levels[run.first as usize..][..RUN]);
+            cells.inks[at..][..RUN].copy_from_slice(&inks[run.first as usize..][..RUN]);
+            at += run.count as usize;
         }
-        let at = at % BATCH;
-        queue.places[at..][..RUN].copy_from_slice(&run.places());
-        queue.entries[at..][..RUN].copy_from_slice(&whole[0]);
-        queue.slices[at..][..RUN].copy_from_slice(&whole[1]);
-        queue.raw[at..][..RUN].copy_from_slice(&real[0]);
-        queue.left[at..][..RUN].copy_from_slice(&real[1]);
-        queue.shares[at..][..RUN].copy_from_slice(&real[2]);
+        let (shift, per_step, nib) = (self.beyond as f32, (1.0 / self.step) as f32, self.pen.nib());
+        for (k, &place) in places[..places.len().min(ROOM)].iter().enumerate() {
+            let (along, raw) = ((place[3] + shift) * per_step, f32::from(cells.levels[k]) - 100.0);
+            let slice = whole_part(if along > 0.0 { along } else { 0.0 }).min(last);
+            cells.slices[k] = if raw == f32::from(OUTSIDE) - 100.0 { last + 1 } else { slice };
+            (cells.raw[k], cells.left[k]) = (raw, raw - f32::from(cells.inks[k]) * (1.0 / FINE));
+            (cells.entries[k], cells.shares[k]) = nib.at(place);
+        }
     }
 }
 
@@ -166,24 +159,20 @@ impl Kernel for Summing<'_> {
     fn run<S: Lanes>(self, _: S) -> Vec<Sums> {
         let last = ((self.rod.length() + 2.0 * self.beyond) / self.step) as usize;
         let (mut sums, table) = (vec![Sums::default(); last + 2], terms_of(self.pen, self.drawn));
-        let (whole, real, mut filled) = ([0; BATCH + RUN], [0.0; BATCH + RUN], 0);
-        let places = [[0.0; 4]; BATCH + RUN];
-        let mut queue = Queue { places, entries: whole, slices: whole, raw: real, left: real, shares: real };
+        let (whole, real, levels, inks) = ([0; ROOM], [0.0; ROOM], [0; ROOM], [0; ROOM]);
+        let mut cells =
+            Cells { levels, inks, entries: whole, slices: whole, raw: real, left: real, shares: real };
         visit_sleeve(
             &self.scene.grid,
             &self.rod.path,
             self.pen.reach + self.wider,
             self.beyond,
             #[inline(always)]
-            |run| {
-                self.enqueue(run, last as u32, &mut queue, filled);
-                filled += run.count;
-                if filled >= BATCH {
-                    queue.drain(std::mem::take(&mut filled), &table, &mut sums);
-                }
+            |runs, places| {
+                self.gather(runs, places, last as u32, &mut cells);
+                cells.add_to(&mut sums, places, &table);
             },
         );
-        queue.drain(filled, &table, &mut sums);
         sums.pop();
         sums
     }

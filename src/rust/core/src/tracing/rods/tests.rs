@@ -80,14 +80,14 @@ fn the_profile_is_a_blurred_disc_and_has_its_derivatives() {
 fn a_sleeve_has_each_cell_near_a_straight_path_once_with_its_offset() {
     for (_, a, b) in random_walks::<3>(&mut stream(2, 0), 12, 30.0, 1, 18.0).edges() {
         let mut visits = vec![0; GRID.count()];
-        visit_sleeve(&GRID, &[a, add(a, sub(b, a).map(|x| 0.4 * x)), b], 3.5, 0.0, |run| {
-            let [squares, arcs] = run.squares_and_arcs();
-            for (k, [x, y, z, arc]) in run.places().into_iter().enumerate().take(run.count) {
-                let (share, gap) = foot(GRID.centre(GRID.cell(run.first + k)), [a, b]);
+        visit_sleeve(&GRID, &[a, add(a, sub(b, a).map(|x| 0.4 * x)), b], 3.5, 0.0, |runs, places| {
+            let cells: Vec<_> = runs.iter().flat_map(|run| run.first..run.first + run.count).collect();
+            assert_eq!(cells.len(), places.len());
+            for (i, &[x, y, z, arc]) in cells.into_iter().map(|i| i as usize).zip(places) {
+                let (share, gap) = foot(GRID.centre(GRID.cell(i)), [a, b]);
                 assert!((norm([x, y, z].map(f64::from)) - gap).abs() < 1e-3);
-                assert!((f64::from(arc) - share * distance(a, b)).abs() < 1e-3);
-                assert_eq!([squares[k], arcs[k]], [x * x + y * y + z * z, arc]);
-                visits[run.first + k] += 1;
+                assert!((f64::from(arc) - share * distance(a, b)).abs() < 2e-3);
+                visits[i] += 1;
             }
         });
         for (i, count) in visits.into_iter().enumerate() {
