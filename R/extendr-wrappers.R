@@ -48,6 +48,8 @@ rs_zip_unpack <- function(bytes, wanted, job) .Call(wrap__rs_zip_unpack, bytes, 
 rs_write_fibres <- function(x, contents, path, job) .Call(wrap__rs_write_fibres, x, contents, path, job)
 rs_table_head <- function(text, dialect, count, job) .Call(wrap__rs_table_head, text, dialect, count, job)
 rs_read_table <- function(text, dialect, names, kinds, summaries, job) .Call(wrap__rs_read_table, text, dialect, names, kinds, summaries, job)
+rs_join_columns <- function(columns, job) .Call(wrap__rs_join_columns, columns, job)
+
 rs_read_traces <- function(text, dialect, in_space, labelled, job) .Call(wrap__rs_read_traces, text, dialect, in_space, labelled, job)
 rs_parse_numbers <- function(cells, decimal) .Call(wrap__rs_parse_numbers, cells, decimal)
 rs_format_numbers <- function(values) .Call(wrap__rs_format_numbers, values)

@@ -65,7 +65,7 @@ recognise_curves <- function(table) {
 
 recognise_rows <- function(table, segments) {
   # Those of a file were checked as they were read.
-  collect <- if (isTRUE(table$in_memory)) table_coordinates else numeric_columns
+  collect <- if (isTRUE(table$in_memory)) table_coordinates else join_columns
   coordinates <- function(roles) collect(table$columns[with_role(table$roles, roles)])
   table$points <- coordinates(if (segments) segment_roles[1:3] else vertex_roles)
   if (segments) table$ends <- coordinates(segment_roles[4:6])
@@ -87,6 +87,12 @@ recognise_rows <- function(table, segments) {
     table$points <- table$points[, 1:2, drop = FALSE]
   }
   join_vertices(table, found)
+}
+
+join_columns <- function(columns) {
+  joined <- core(rs_join_columns(lapply(columns, as.double), new_job("Reading")))
+  dim(joined) <- c(length(columns[[1]]), length(columns))
+  joined
 }
 
 named_role <- function(role, columns) stats::setNames(as.integer(columns), rep(role, length(columns)))

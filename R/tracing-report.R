@@ -39,7 +39,7 @@ warn_of_blur <- function(X) {
       "and too short fibres, and their share of the volume may be off by a third. Their directions and their total ",
       "length hold better. Scan with finer voxels or less blur."
     )
-  } else if (across < 2.9 || report$area_error > 0.05) {
+  } else if (across < 2.9 || report$area_error > 0.03) {
     warn(
       thin, ", so their cross-sections, and their share of the volume, may be off by ",
       as_percent(max(2 * report$area_error, if (across < 2.9) 0.25), 2), ". Their lengths and their number are not ",

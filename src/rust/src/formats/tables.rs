@@ -5,8 +5,9 @@ use crate::convert::{columns_to, field, indices_to, Fields};
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::table::{self, Dialect, Kind, Report};
-use fibrestat_core::formats::{workbook, Budget, MISSING};
+use fibrestat_core::formats::{workbook, Budget, Values, MISSING};
 use fibrestat_core::{Error, Result};
+use rayon::prelude::*;
 
 fn dialect_from(dialect: &Robj) -> Result<Dialect> {
     Ok(Dialect {
@@ -37,6 +38,40 @@ fn lines_to(lines: &[usize]) -> Robj {
     }
 }
 
+/// Some vectors of one length, end to end. Most of the time goes to touching fresh memory, so the threads share that.
+fn joined(columns: &[&[f64]], job: &Robj) -> Result<Robj> {
+    const STRETCH: usize = 1 << 17;
+    let rows = columns.first().map_or(0, |first| first.len());
+    let mut all = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), rows * columns.len());
+    let room = if rows > 0 { all.as_real_slice_mut().unwrap_or_default() } else { &mut [] };
+    let stretches = room
+        .chunks_mut(rows.max(1))
+        .zip(columns)
+        .flat_map(|(to, from)| to.chunks_mut(STRETCH).zip(from.chunks(STRETCH)));
+    let (stretches, copy) =
+        (stretches.collect::<Vec<_>>(), |(to, from): (&mut [f64], &[f64])| to.copy_from_slice(from));
+    if rows > STRETCH {
+        run(job, |job| {
+            stretches.into_par_iter().for_each(copy);
+            job.check()
+        })?;
+    } else {
+        stretches.into_iter().for_each(copy);
+    }
+    Ok(all)
+}
+
+/// The entries of the matrix that has these `columns`, which are doubles.
+#[extendr]
+fn rs_join_columns(columns: List, job: Robj) -> Robj {
+    respond(|| {
+        let columns: Vec<Robj> = columns.values().collect();
+        let slices: Option<Vec<&[f64]>> = columns.iter().map(Robj::as_real_slice).collect();
+        let even = slices.filter(|all| all.iter().all(|column| column.len() == all[0].len()));
+        joined(&even.ok_or_else(|| Error::input("The columns of coordinates differ in length."))?, &job)
+    })
+}
+
 #[extendr]
 fn rs_table_head(text: Robj, dialect: Robj, count: i32, job: Robj) -> Robj {
     respond(|| {
@@ -62,8 +97,12 @@ fn rs_read_table(text: Robj, dialect: Robj, names: Robj, kinds: Robj, summaries:
         });
         let columns: Vec<_> = texts_from(&names).into_iter().zip(kinds).collect();
         let table = run(&job, |job| table::read_columns(utf8(text)?, dialect, &columns, summaries, job))?;
+        let column = |values: Values| match values {
+            Values::Numbers(all) => joined(&[&all], &job),
+            other => Ok(values_to(other)),
+        };
         Ok(list!(
-            columns = List::from_values(table.columns.into_iter().map(values_to).collect::<Vec<_>>()),
+            columns = List::from_values(table.columns.into_iter().map(column).collect::<Result<Vec<_>>>()?),
             lines = lines_to(&table.lines),
             report = report_to(table.report)
         )
@@ -171,6 +210,7 @@ extendr_module! {
     mod tables;
     fn rs_table_head;
     fn rs_read_table;
+    fn rs_join_columns;
     fn rs_read_traces;
     fn rs_parse_numbers;
     fn rs_format_numbers;

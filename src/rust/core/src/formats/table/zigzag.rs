@@ -40,7 +40,6 @@ fn suspicion(axes: &[&[f64]], start: usize, end: usize) -> Option<bool> {
         .then_some((retraced && count >= 12) || (count >= 16 && disorder > 0.8 && path > 4.0 * tree))
 }
 
-#[derive(Default)]
 struct Lengths {
     path: f64,
     tree: f64,
@@ -48,24 +47,77 @@ struct Lengths {
     diameter: f64,
 }
 
-/// Prim's algorithm, which meets every pair once.
+type Lanes = [f32; SAMPLE];
+
+/// The least of some numbers, by halves, so that it is found with vectors.
+fn least(mut values: Lanes) -> f32 {
+    for half in [16, 8, 4, 2, 1] {
+        for k in 0..half {
+            values[k] = if values[k + half] < values[k] { values[k + half] } else { values[k] };
+        }
+    }
+    values[0]
+}
+
+/// Prim's algorithm, on all the vertices at once. It meets every pair twice.
 fn lengths(axes: &[&[f64]], from: usize, count: usize) -> Lengths {
     let point =
         |k: usize| -> Point<3> { from_fn(|axis| axes.get(axis).map_or(0.0, |x| x[from + k.min(count - 1)])) };
-    let mut outside: [(Point<3>, f64); SAMPLE] = from_fn(|k| (point(k), f64::INFINITY));
-    let path = outside[..count].windows(2).map(|edge| distance(edge[0].0, edge[1].0)).sum();
-    let mut found = Lengths { path, ..Lengths::default() };
-    for inside in 1..count {
-        let (last, mut next) = (outside[inside - 1].0, (inside, f64::INFINITY));
-        for (k, (place, nearest)) in outside.iter_mut().enumerate().take(count).skip(inside) {
-            let gap = distance(*place, last);
-            *nearest = if gap < *nearest { gap } else { *nearest };
-            next = if *nearest < next.1 { (k, *nearest) } else { next };
-            found.shuffled += gap;
-            found.diameter = if gap > found.diameter { gap } else { found.diameter };
+    let points: [Point<3>; SAMPLE] = from_fn(point);
+    let path: f64 = points[..count].windows(2).map(|edge| distance(edge[0], edge[1])).sum();
+    let [x, y, z]: [Lanes; 3] = from_fn(|axis| points.map(|p| ((p[axis] - points[0][axis]) / path) as f32));
+    // In units of the path no gap is over 1, so this keeps a vertex from being chosen.
+    let mut barred: Lanes = from_fn(|k| if k < count { 0.0 } else { 2.0 });
+    let (mut nearest, mut sums, mut widest, mut keys) = ([2.0; SAMPLE], [0.0; SAMPLE], [0.0; SAMPLE], barred);
+    let (mut last, mut tree) = (0, 0.0);
+    for inside in 1..=count {
+        barred[last] = 2.0;
+        for k in 0..SAMPLE {
+            let gap = ((x[k] - x[last]).powi(2) + (y[k] - y[last]).powi(2) + (z[k] - z[last]).powi(2)).sqrt();
+            sums[k] += gap;
+            widest[k] = if gap > widest[k] { gap } else { widest[k] };
+            nearest[k] = if gap < nearest[k] { gap } else { nearest[k] };
+            // The last bits say which vertex it is.
+            keys[k] =
+                f32::from_bits((nearest[k] + barred[k] + 1e-30).to_bits() & !(SAMPLE as u32 - 1) | k as u32);
         }
-        found.tree += next.1;
-        outside.swap(inside, next.0);
+        last = least(keys).to_bits() as usize % SAMPLE;
+        tree += if inside < count { nearest[last] } else { 0.0 };
     }
-    Lengths { shuffled: 2.0 * found.shuffled / count as f64, ..found }
+    let [tree, shuffled, diameter] =
+        [tree, sums[..count].iter().sum::<f32>() / count as f32, widest.into_iter().fold(0.0, f32::max)]
+            .map(|share| path * f64::from(share));
+    Lengths { path, tree, shuffled, diameter }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+    use crate::testing::uniform_points;
+
+    #[test]
+    fn the_lengths_are_those_of_all_pairs_and_of_the_greedy_tree() {
+        for count in 4..=SAMPLE {
+            let mut points = uniform_points::<3>(&mut stream(count as u64, 0), count, 1e-6);
+            points[2] = points[0];
+            let axes = [0, 1, 2].map(|axis| Vec::from_iter(points.iter().map(|p| p[axis])));
+            let found = lengths(&axes.each_ref().map(Vec::as_slice), 0, count);
+            let pairs = (0..count).flat_map(|i| (0..count).map(move |j| (i, j)));
+            let mut gaps: Vec<_> = pairs.map(|(i, j)| (distance(points[i], points[j]), i, j)).collect();
+            gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let (mut parts, mut tree) = (Vec::from_iter(0..count), 0.0);
+            for &(gap, i, j) in &gaps {
+                let (kept, gone) = (parts[i], parts[j]);
+                tree += if kept == gone { 0.0 } else { gap };
+                parts.iter_mut().filter(|part| **part == gone).for_each(|part| *part = kept);
+            }
+            let shuffled = gaps.iter().map(|gap| gap.0).sum::<f64>() / count as f64;
+            for ratio in
+                [found.tree / tree, found.shuffled / shuffled, found.diameter / gaps[gaps.len() - 1].0]
+            {
+                assert!((ratio - 1.0).abs() < 1e-4, "{ratio}");
+            }
+        }
+    }
 }
