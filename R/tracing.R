@@ -47,10 +47,12 @@
 #' the width at half height. The message says which.
 #'
 #' The method assumes fibres that in 3D are at least two voxels thick and several times as long. Crowded ones also need
-#' to be three times as thick as the standard deviation of the blur, and there is a warning if they are not. Two fibres
-#' that meet end to end in a straight line become one, as do two that overlap along most of their length. Hooks and
-#' crimps stay within a fibre where ends meet far more often than chance would have it, unless you give `angle`. The
-#' estimators of length and number allow for the stubs below `min_length`. `vignette("validation")` has the accuracy.
+#' to be three times as thick as the standard deviation of the blur, and there is a warning if they are not. Near that
+#' limit a thinner and brighter fibre looks nearly the same, so a warning says when noise leaves the volume fraction in
+#' doubt by more than 6%. Two fibres that meet end to end in a straight line become one, as do two that overlap along
+#' most of their length. Hooks and crimps stay within a fibre where ends meet far more often than chance would have it,
+#' unless you give `angle`. The estimators of length and number allow for the stubs below `min_length`.
+#' `vignette("validation")` has the accuracy.
 #'
 #' @param volume A volume from [read_volume()], a scan on disk from [open_volume()], or a 3D array; an image from
 #'   [read_image()], a grey or logical `im`, a mask or a matrix; or the name of a file that those functions read.

@@ -56,3 +56,11 @@ test_that("fibres that are too thin for the blur get a warning that says which n
   expect_warning(quietly_traced(thin(0.03)), "times as thick as the blur.*number are not affected")
   expect_warning(quietly_traced(thin(0.18)), "run together")
 })
+
+test_that("noise that leaves the diameter of thin fibres in doubt gets a warning", {
+  rods <- simulate(rod_model(length = 30, diameter = 3.4, fraction = 0.03), seed = 3, window = block)[[1]]
+  values <- as.array(digitise_fibres(rods, 1))
+  clear <- blurred(values / diff(range(values)), 1)
+  expect_no_warning(quietly_traced(withr::with_seed(1, noisy(clear, 0.04))))
+  expect_warning(quietly_traced(withr::with_seed(1, noisy(clear, 0.15))), "may be off by [6-9]")
+})

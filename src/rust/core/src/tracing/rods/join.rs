@@ -1,8 +1,9 @@
 //! Making one rod of two, where one explains the scan about as well.
 
 use super::adjust::{adjust, Freedom};
+use super::pen::FINE;
 use super::rod::{between, respaced, Rod};
-use super::scene::{Scene, FINE};
+use super::scene::Scene;
 use super::stamp::Stamp;
 use crate::geometry::vector::{cross, dot, lerp, norm, sub};
 use crate::scans::OUTSIDE;

@@ -8,6 +8,7 @@ mod bend;
 mod join;
 mod look;
 mod optics;
+mod pen;
 mod profile;
 mod rod;
 mod scene;

@@ -1,17 +1,15 @@
 //! A scan beside the picture that its rods make.
 
 use super::optics::Optics;
-use super::profile::{edge, entry, Profile};
+use super::pen::Pen;
+use super::profile::Profile;
 use super::rod::Rod;
-use super::sleeve::{Place, RUN};
+use super::sleeve::RUN;
 use super::stamp::Stamp;
 use crate::scans::{Grid, OUTSIDE};
 use crate::simd::Level;
 use crate::{Job, Result};
 use rayon::prelude::*;
-
-/// The steps of the picture in one level of the scan.
-pub const FINE: f32 = 16.0;
 
 /// A scan whose fibres are bright, on a grid whose cells have unit volume.
 pub struct Scene {
@@ -26,42 +24,6 @@ pub struct Scene {
     pub(super) simd: Level,
     /// The radius, blur and bore that most rods have while they are stiff, and their profile.
     usual: Option<([f64; 3], Profile)>,
-}
-
-/// How one rod looks.
-pub struct Pen {
-    pub profile: Profile,
-    /// How far from the centre line it is drawn.
-    pub reach: f64,
-    pub height: f64,
-    length: f32,
-    per_blur: f32,
-}
-
-/// The part of a pen that is needed at every cell.
-#[derive(Clone, Copy)]
-pub struct Nib {
-    per_square: f32,
-    length: f32,
-    per_blur: f32,
-}
-
-impl Nib {
-    /// The entry of the profile for a cell, and the share of that which is left where the ends fade.
-    #[inline(always)]
-    pub fn at(self, [x, y, z, arc]: Place) -> (u32, f32) {
-        let rest = self.length - arc;
-        (
-            entry((x * x + y * y + z * z) * self.per_square),
-            edge((if arc < rest { arc } else { rest }) * self.per_blur),
-        )
-    }
-}
-
-impl Pen {
-    pub fn nib(&self) -> Nib {
-        Nib { per_square: self.profile.per_square, length: self.length, per_blur: self.per_blur }
-    }
 }
 
 impl Scene {
@@ -87,7 +49,7 @@ impl Scene {
     }
 
     pub(super) fn stamp(&self, rod: &Rod) -> Stamp {
-        Stamp::of(self, rod)
+        Stamp::of(&self.grid, rod, &self.pen(rod), 3.0 * self.optics.blur, self.simd)
     }
 
     /// Adds (1) or removes (-1) a rod.

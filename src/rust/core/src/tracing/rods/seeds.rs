@@ -1,9 +1,10 @@
 //! New rods, where the scan is brighter than the old ones make it.
 
 use super::adjust::{adjust, Freedom};
+use super::pen::FINE;
 use super::profile::peak;
 use super::rod::Rod;
-use super::scene::{Scene, FINE};
+use super::scene::Scene;
 use super::stamp::Stamp;
 use crate::geometry::vector::{advance, Point};
 use crate::random::scramble;

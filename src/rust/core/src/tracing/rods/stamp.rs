@@ -1,10 +1,11 @@
 //! What one rod adds to the picture of all.
 
+use super::pen::{Pen, FINE};
 use super::profile::whole_part;
 use super::rod::Rod;
-use super::scene::{Scene, FINE};
 use super::sleeve::{visit_sleeve, Run, ROOM, RUN};
-use crate::simd::{dispatch, Kernel, Lanes};
+use crate::scans::Grid;
+use crate::simd::{dispatch, Kernel, Lanes, Level};
 
 /// From entry `RUN - count` on, the mask that keeps `count` lanes.
 const KEPT: [i16; 2 * RUN] = [-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0];
@@ -16,8 +17,9 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    pub fn of(scene: &Scene, rod: &Rod) -> Self {
-        dispatch(scene.simd, Stamping(scene, rod))
+    /// The rod fades out `beyond` its ends.
+    pub fn of(grid: &Grid<3>, rod: &Rod, pen: &Pen, beyond: f64, simd: Level) -> Self {
+        dispatch(simd, Stamping { grid, rod, pen, beyond })
     }
 
     /// The first cell of each run, and its inks followed by zeros.
@@ -48,24 +50,28 @@ impl Stamp {
     }
 }
 
-struct Stamping<'a>(&'a Scene, &'a Rod);
+struct Stamping<'a> {
+    grid: &'a Grid<3>,
+    rod: &'a Rod,
+    pen: &'a Pen,
+    beyond: f64,
+}
 
 impl Kernel for Stamping<'_> {
     type Output = Stamp;
 
     #[inline(always)]
     fn run<S: Lanes>(self, _: S) -> Stamp {
-        let Self(scene, rod) = self;
-        let pen = scene.pen(rod);
+        let Self { grid, rod, pen, beyond } = self;
         let (nib, values) = (pen.nib(), pen.profile.table.map(|entry| FINE * pen.height as f32 * entry[0]));
-        let cells = (3.2 * pen.reach * pen.reach * (rod.length() + 6.0 * scene.optics.blur)) as usize;
+        let cells = (3.2 * pen.reach * pen.reach * (rod.length() + 2.0 * beyond)) as usize;
         let mut stamp = Stamp { runs: Vec::with_capacity(cells / 4), inks: Vec::with_capacity(cells + RUN) };
         let (mut entries, mut shares, mut inks) = ([0; ROOM], [0.0; ROOM], [0; ROOM]);
         visit_sleeve(
-            &scene.grid,
+            grid,
             &rod.path,
             pen.reach,
-            3.0 * scene.optics.blur,
+            beyond,
             #[inline(always)]
             |runs, places| {
                 let count = places.len().min(ROOM);

@@ -1,8 +1,9 @@
 //! The sums over the cells of each cross-section of a rod. Most of the fit's time is spent here.
 
+use super::pen::{Pen, FINE};
 use super::profile::{whole_part, STEPS};
 use super::rod::Rod;
-use super::scene::{Pen, Scene, FINE};
+use super::scene::Scene;
 use super::sleeve::{visit_sleeve, Place, Run, ROOM, RUN};
 use crate::scans::OUTSIDE;
 use crate::simd::{dispatch, Kernel, Lanes};
