@@ -130,10 +130,10 @@ the width at half height. The message says which.
 The method assumes fibres that in 3D are at least two voxels thick and several times as long. Crowded ones also need
 to be three times as thick as the standard deviation of the blur, and there is a warning if they are not. Near that
 limit a thinner and brighter fibre looks nearly the same, so a warning says when noise leaves the volume fraction in
-doubt by more than 6\%. Two fibres
-that meet end to end in a straight line become one, as do two that overlap along most of their length. Hooks and
-crimps stay within a fibre where ends meet far more often than chance would have it, unless you give \code{angle}. The
-estimators of length and number allow for the stubs below \code{min_length}. \code{vignette("validation")} has the accuracy.
+doubt by more than 6\%. Two fibres that meet end to end in a straight line become one, as do two that overlap along
+most of their length. Hooks and crimps stay within a fibre where ends meet far more often than chance would have it,
+unless you give \code{angle}. The estimators of length and number allow for the stubs below \code{min_length}.
+\code{vignette("validation")} has the accuracy.
 }
 
 \examples{
