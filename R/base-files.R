@@ -95,8 +95,9 @@ check_size <- function(bytes, verb) {
 }
 
 file_bytes <- function(file) {
-  check_size(file.size(file), "has")
-  bytes <- first_bytes(file, file.size(file))
+  size <- file.size(file)
+  check_size(size, "has")
+  bytes <- core(rs_file_bytes(native_path(normalizePath(file)), size, new_job("Reading")))
   if (starts_with_bytes(bytes, 0x1f, 0x8b)) core(rs_gunzip(bytes, file_limit(), new_job("Unpacking"))) else bytes
 }
 

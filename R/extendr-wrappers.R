@@ -38,6 +38,7 @@ rs_network_tallies <- function(task, indices, job) .Call(wrap__rs_network_tallie
 rs_pair_table <- function(x, window, settings, job) .Call(wrap__rs_pair_table, x, window, settings, job)
 rs_parent_directions <- function(axes, members, spread, job) .Call(wrap__rs_parent_directions, axes, members, spread, job)
 rs_spacing <- function(x, window, settings, job) .Call(wrap__rs_spacing, x, window, settings, job)
+rs_file_bytes <- function(path, size, job) .Call(wrap__rs_file_bytes, path, size, job)
 rs_gunzip <- function(bytes, limit, job) .Call(wrap__rs_gunzip, bytes, limit, job)
 rs_decode <- function(bytes, job) .Call(wrap__rs_decode, bytes, job)
 rs_read_curves <- function(bytes, format, limit, job) .Call(wrap__rs_read_curves, bytes, format, limit, job)
@@ -49,7 +50,6 @@ rs_write_fibres <- function(x, contents, path, job) .Call(wrap__rs_write_fibres,
 rs_table_head <- function(text, dialect, count, job) .Call(wrap__rs_table_head, text, dialect, count, job)
 rs_read_table <- function(text, dialect, names, kinds, summaries, job) .Call(wrap__rs_read_table, text, dialect, names, kinds, summaries, job)
 rs_join_columns <- function(columns, job) .Call(wrap__rs_join_columns, columns, job)
-
 rs_read_traces <- function(text, dialect, in_space, labelled, job) .Call(wrap__rs_read_traces, text, dialect, in_space, labelled, job)
 rs_parse_numbers <- function(cells, decimal) .Call(wrap__rs_parse_numbers, cells, decimal)
 rs_format_numbers <- function(values) .Call(wrap__rs_format_numbers, values)

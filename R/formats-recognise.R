@@ -92,6 +92,8 @@ recognise_rows <- function(table, segments) {
 join_columns <- function(columns) {
   joined <- core(rs_join_columns(lapply(columns, as.double), new_job("Reading")))
   dim(joined) <- c(length(columns[[1]]), length(columns))
+  # Naming the axes later, in new_fibres(), would copy the matrix.
+  dimnames(joined) <- list(NULL, vertex_roles[seq_along(columns)])
   joined
 }
 

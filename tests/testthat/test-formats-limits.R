@@ -61,3 +61,15 @@ test_that("a reader takes its window from the file of a mask or of a mesh", {
     expect_equal(volume(domain(Y)), 108)
   }
 })
+
+test_that("the bytes of a file are those that R reads, whatever its size", {
+  file <- withr::local_tempfile()
+  for (size in c(0, 1, 2^24 + 5)) {
+    writeBin(rep_len(as.raw(0:250), size), file)
+    expect_true(identical(file_bytes(file), readBin(file, "raw", size + 1)))
+  }
+  expect_error(
+    core(rs_file_bytes(native_path(file), size + 1, new_job("Reading"))), "became shorter",
+    class = "fibrestat_error_file"
+  )
+})

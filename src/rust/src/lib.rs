@@ -34,6 +34,7 @@ mod measures;
 mod memory;
 mod models;
 mod network;
+mod pages;
 mod pictures;
 mod points;
 mod run;

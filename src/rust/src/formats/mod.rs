@@ -3,11 +3,14 @@
 mod tables;
 
 use crate::convert::{dimension, fibres_from, field, indices_to, points_to, Fields};
+use crate::pages::unfilled;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::{gzip, obj, read_curves, stl, table, text, trx, vtk, zip};
 use fibrestat_core::formats::{Budget, Column, Curves, Values, MISSING};
 use fibrestat_core::{memory, Error, Result};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::PathBuf;
 
 fn bytes_from(raw: &Robj) -> Result<&[u8]> {
@@ -65,6 +68,28 @@ fn values_from(column: &Robj) -> Values {
         );
     }
     Values::Text { codes: (0..column.len() as u32).collect(), levels: texts_from(column) }
+}
+
+/// The first `size` bytes of a file, which must have so many.
+#[extendr]
+fn rs_file_bytes(path: Robj, size: f64, job: Robj) -> Robj {
+    respond(|| {
+        let failed = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::UnexpectedEof => Error::file("it became shorter while it was read. Try again."),
+            _ => Error::file(format!("{cause}.")),
+        };
+        let mut file = File::open(path_from(&path)?).map_err(failed)?;
+        let mut bytes = unfilled(Rtype::Raw, size as usize);
+        let room = if size > 0.0 { bytes.as_raw_slice_mut().unwrap_or_default() } else { &mut [] };
+        run(&job, |job| {
+            job.begin(room.len());
+            room.chunks_mut(1 << 24).try_for_each(|stretch| {
+                file.read_exact(stretch).map_err(failed)?;
+                job.advance(stretch.len())
+            })
+        })?;
+        Ok(bytes)
+    })
 }
 
 #[extendr]
@@ -197,6 +222,7 @@ fn rs_write_fibres(x: Robj, contents: Robj, path: Robj, job: Robj) -> Robj {
 extendr_module! {
     mod formats;
     use tables;
+    fn rs_file_bytes;
     fn rs_gunzip;
     fn rs_decode;
     fn rs_read_curves;

@@ -2,6 +2,7 @@
 
 use super::{bytes_from, contents_from, integers_to, texts_from, utf8, values_to};
 use crate::convert::{columns_to, field, indices_to, Fields};
+use crate::pages::unfilled;
 use crate::run::{respond, run};
 use extendr_api::prelude::*;
 use fibrestat_core::formats::table::{self, Dialect, Kind, Report};
@@ -42,7 +43,7 @@ fn lines_to(lines: &[usize]) -> Robj {
 fn joined(columns: &[&[f64]], job: &Robj) -> Result<Robj> {
     const STRETCH: usize = 1 << 17;
     let rows = columns.first().map_or(0, |first| first.len());
-    let mut all = Robj::alloc_vector(extendr_api::rtype_to_sxp(Rtype::Doubles), rows * columns.len());
+    let mut all = unfilled(Rtype::Doubles, rows * columns.len());
     let room = if rows > 0 { all.as_real_slice_mut().unwrap_or_default() } else { &mut [] };
     let stretches = room
         .chunks_mut(rows.max(1))
@@ -77,7 +78,8 @@ fn rs_table_head(text: Robj, dialect: Robj, count: i32, job: Robj) -> Robj {
     respond(|| {
         let (text, dialect) = (bytes_from(&text)?, dialect_from(&dialect)?);
         // The rows above the data fit in far less, and only this much then has to be checked.
-        let start = text[..text.len().min(1 << 22)].utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        let start = &text[..text.len().min(1 << 22)];
+        let start = std::str::from_utf8(start).or_else(|cut| utf8(&start[..cut.valid_up_to()]))?;
         let rows = run(&job, |job| table::head(start, dialect.separator, dialect.skip, count as usize, job))?;
         let (lines, cells): (Vec<_>, Vec<_>) =
             rows.into_iter().map(|(line, row)| (line, Robj::from(row))).unzip();
