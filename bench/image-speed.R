@@ -22,6 +22,7 @@ V <- digitise_fibres(concrete_block(rep(512 * 0.09, 3)), 0.09, width = 0.3, nois
 file <- tempfile(fileext = ".raw")
 writeBin(c(V$values), file)
 time <- seconds(X <- suppressMessages(trace_fibres(V)), times = 2)
+cost <- cpu_seconds(suppressMessages(trace_fibres(V))) / (length(V$values) / 1e6)
 peer <- as.numeric(
   system2(Sys.getenv("PEERS", "build/peers/bin/python"), c("bench/image-peers.py", file, 512), stdout = TRUE)
 )
@@ -42,7 +43,8 @@ record(
   data.frame(
     Scan = c("512^3 voxels of 8 bits, in memory", "1024^3 voxels of 16 bits, on disk"),
     Fibres = c(nfibres(X), readRDS(counted)), Seconds = c(time, as.numeric(Sys.time() - started, units = "secs")),
-    MB = c(memory, on_disk), "scikit-image (s)" = c(peer, NA), Ratio = c(peer / time, NA), check.names = FALSE
+    "CPU-seconds a million voxels" = c(cost, NA), MB = c(memory, on_disk), "scikit-image (s)" = c(peer, NA),
+    Ratio = c(peer / time, NA), check.names = FALSE
   )
 )
 unlink(file)

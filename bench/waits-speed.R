@@ -30,20 +30,24 @@ rows <- rbind(
 )
 
 scan <- Sys.getenv("SCAN", "../shared/data/scans/glass_crop.tif")
+about_scan <- NULL
 if (file.exists(scan)) {
   peer <- system2(
     Sys.getenv("PEERS", "build/peers/bin/python"), c("bench/waits-peers.py", shQuote(scan)), stdout = TRUE
   )
   rows <- rbind(rows, row("trace_fibres", timed(trace_fibres(scan)), "scikit-image's thinning", as.numeric(peer)))
+  volume <- quietly(read_volume(scan))
+  millions <- length(volume$values) / 1e6
+  about_scan <- sprintf(
+    "The scan has %.2g million voxels of a real, dense composite, and tracing takes %.2g CPU-seconds a million. %s",
+    millions, cpu_seconds(quietly(trace_fibres(volume))) / millions, "scikit-image only smooths, thresholds and thins."
+  )
 }
 record(
   "speed-0-waits", "Where users wait",
   paste(
     "The first four calls are on 25,000 straight fibres in 3D, with their defaults and 10,000 points, against",
-    "Kfibre at 20",
-    "distances with a spacing of 1. The CSV has 3 million vertices. The scan is 120 voxels a side of a real",
-    "composite with a",
-    "fifth of glass fibre, which scikit-image only smooths, thresholds and thins."
+    "Kfibre at 20 distances with a spacing of 1. The CSV has 3 million vertices.", about_scan
   ),
   rows
 )
