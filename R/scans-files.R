@@ -32,6 +32,8 @@
 #'
 #' A picture lies as a viewer shows it, with its lower left corner at the origin: the orientation that a camera
 #' recorded is applied, and a plane of NIfTI or MRC has its first row at the bottom.
+#' A file that shows its lowest value as white, by TIFF's WhiteIsZero or ImageJ's inverted table, is read as shown
+#' for a picture. For a volume or a mask, the stored numbers are read.
 #'
 #' # Maps
 #'

@@ -20,7 +20,8 @@ agrees <- function(k) {
       all(abs(found - truth) <= as.numeric(case$tolerance) + 1e-12, na.rm = TRUE)
   }
   if (length(size) == 2) {
-    return(same(t(do.call(fibrestat:::read_picture, arguments)$grey)[, size[2]:1], truth))
+    picture <- fibrestat:::in_shares(do.call(fibrestat:::file_picture, arguments))
+    return(same(t(picture$v)[, size[2]:1], truth))
   }
   V <- do.call(read_volume, arguments)
   part <- do.call(read_volume, c(arguments, list(region = c(18, 40, 7, 33, 2, size[3]))))
@@ -43,3 +44,4 @@ record(
     format = sort(unique(index$group)), files = c(table(index$group)), agree = tapply(agreed, index$group, sum)
   )
 )
+stopifnot(all(agreed))
