@@ -73,7 +73,8 @@ gmsh_cylinders <- function(from, to, diameters) {
   )
 }
 
-# The fragments list the pieces of the window first, and then those of the lines.
+# The fragments list the pieces of the window first, and then the lines that lie loose in them. In the plane, lines also
+# divide the window, and those that do are not listed: there the fibres are all curves but the outline.
 gmsh_curves <- function(from, to, body) {
   k <- seq_len(nrow(from)) - 1L
   c(
@@ -84,6 +85,10 @@ gmsh_curves <- function(from, to, body) {
     ),
     sprintf("pieces() = BooleanFragments{ %s{matrix()}; Delete; }{ Curve{c : c + %d}; Delete; };", body, max(k)),
     sprintf("matrix() = %s{:};", body), sprintf('Physical %s("matrix", 1) = {matrix()};', body),
-    'Physical Curve("fibres", 2) = {pieces({#matrix() : #pieces() - 1})};'
+    switch(body,
+      Volume = "fibres() = pieces({#matrix() : #pieces() - 1});",
+      Surface = "fibres() = Curve{:}; fibres() -= Abs(CombinedBoundary{ Surface{matrix()}; });"
+    ),
+    'Physical Curve("fibres", 2) = {fibres()};'
   )
 }

@@ -56,6 +56,8 @@ tiff_header <- function(volume, type) {
     "ImageJ=1.53t", paste0(c("images=", "slices="), size[3]), sprintf("unit=%s", volume_unit(volume)),
     paste0("spacing=", exact_numbers(volume$voxel[3])), "loop=false", paste0(c("x", "y", "z"), "origin=", origin)
   )
+  # The count takes in the closing NUL, but not the padding to an even length.
+  described <- length(text) + 1
   text <- c(text, raw(2 - length(text) %% 2))
   bytes <- function(x, count) as.raw(rep(x, each = count) %/% 256^(seq_len(count) - 1) %% 256)
   slice <- prod(size[1:2]) * type_bytes(type)
@@ -64,7 +66,7 @@ tiff_header <- function(volume, type) {
     rbind(
       c(256, 4, 1, size[1]), c(257, 4, 1, size[2]), c(258, 3, 1, 8 * type_bytes(type)), c(259, 3, 1, 1),
       c(262, 3, 1, 1),
-      c(270, 2, length(text), 24), c(273, 4, 1, start + (page - 1) * slice), c(277, 3, 1, 1), c(278, 4, 1, size[2]),
+      c(270, 2, described, 24), c(273, 4, 1, start + (page - 1) * slice), c(277, 3, 1, 1), c(278, 4, 1, size[2]),
       c(279, 4, 1, slice), c(282, 5, 1, 8), c(283, 5, 1, 16), c(296, 3, 1, 1),
       c(339, 3, 1, match(substr(type, 1, 1), c("u", "i", "f")))
     )

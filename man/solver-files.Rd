@@ -21,7 +21,8 @@ PorePy's \code{network_2d_from_csv()}; the edges of one fibre share their \code{
 
 The Gmsh file has the window as the physical group \code{matrix}, and the fibres as \code{fibres}. They are cut to the window,
 and share their boundaries with it, so the mesh conforms. In 3D, fibres with a diameter are cylinders; all others
-are lines. The window may be any in the plane, and in 3D a box, ball or cylinder. Opposite faces of a periodic cell
+are lines. A trace that runs along the outline counts as outline.
+The window may be any in the plane, and in 3D a box, ball or cylinder. Opposite faces of a periodic cell
 have the same geometry, but the file does not tie their meshes. The size of the elements is the variable \code{size},
 as in \verb{gmsh -3 -setnumber size 0.5 cell.geo}. Gmsh is imprecise on map coordinates and at very small or large
 sizes, so such a pattern is moved to the origin, or scaled, and a message says how.

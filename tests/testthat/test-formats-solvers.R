@@ -54,3 +54,24 @@ test_that("a Gmsh file has the window and each cylinder, and leaves map coordina
   expect_message(write_fibres(shift(X, c(5e5, 6e6, 0)), file), "shifted by")
   expect_identical(setdiff(wanted, readLines(file)), character())
 })
+
+test_that("the fibres of a Gmsh map take in the traces that divide it", {
+  X <- as_fibres(list(cbind(c(0, 3), 1), cbind(1:2, 2)), square(3))
+  lines <- readLines(write_fibres(X, withr::local_tempfile(fileext = ".geo")))
+  wanted <- c(
+    "fibres() = Curve{:}; fibres() -= Abs(CombinedBoundary{ Surface{matrix()}; });",
+    'Physical Curve("fibres", 2) = {fibres()};'
+  )
+  expect_identical(intersect(lines, wanted), wanted)
+})
+
+test_that("the description of a written TIFF ends in one NUL, whether its length is odd or even", {
+  file <- withr::local_tempfile(fileext = ".tif")
+  for (unit in c("m", "mm")) {
+    write_volume(as_volume(array(1:24, 2:4), 0.5, unitname = unit), file)
+    bytes <- readBin(file, "raw", file.size(file))
+    entry <- grepRaw(as.raw(c(14, 1, 2, 0)), bytes, fixed = TRUE)
+    place <- readBin(bytes[entry + 4:11], "integer", 2, endian = "little")
+    expect_identical(which(bytes[place[2] + seq_len(place[1])] == 0), place[1])
+  }
+})
