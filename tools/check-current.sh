@@ -31,6 +31,8 @@ inside() {
 }
 
 if [ $# -gt 0 ]; then
+  # R CMD check renders the formulae of the help pages with V8.
+  [ -d "$stack/lib/R/library/V8" ] || micromamba install --quiet --yes --prefix "$stack" --channel conda-forge r-v8
   inside env -u CARGO_TARGET_DIR sh tools/check-package.sh "$1" build/current manual
   exit
 fi

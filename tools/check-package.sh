@@ -15,7 +15,7 @@ manual=--no-manual
 if [ "${3:-}" = manual ]; then
   manual=
   # Without inconsolata, which is only in a package of fonts of over a gigabyte.
-  export R_RD4PDF=times,hyper _R_CHECK_RD_VALIDATE_RD2HTML_=false _R_CHECK_RD_MATH_RENDERING_=false
+  export R_RD4PDF=times,hyper _R_CHECK_RD_VALIDATE_RD2HTML_=false
 fi
 
 status=0
