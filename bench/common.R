@@ -15,8 +15,8 @@ seconds <- function(expr, times = 3) {
   }, 0))
 }
 
-# The processor time of one run, summed over its threads.
-cpu_seconds <- function(expr) sum(system.time(expr)[c("user.self", "sys.self")])
+# The processor time in a result of system.time(), summed over the threads.
+cpu_seconds <- function(timing) timing[["user.self"]] + timing[["sys.self"]]
 
 # How far the resident memory rises, in MB, while `expr` runs. Linux only. It runs in a new process,
 # because this one would reuse memory that it has freed but still holds.

@@ -72,7 +72,7 @@ rows <- lapply(c(1e6, 1e7), function(count) {
     read <- function() suppressMessages(read_fibres(files[[format]]))
     used <- system.time(stopifnot(nrow(read()$vertices) == count))
     time <- used[["elapsed"]]
-    cpu <- used[["user.self"]] + used[["sys.self"]]
+    cpu <- cpu_seconds(used)
     data.frame(
       format, vertices = count, `file (MB)` = file.size(files[[format]]) / 2^20, seconds = time,
       `CPU seconds` = cpu, `peak bytes a vertex` = peak_mb(read()) * 2^20 / count, check.names = FALSE

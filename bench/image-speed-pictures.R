@@ -33,7 +33,7 @@ record(
   data.frame(
     Pixels = c("2048 x 2048", "10,000 x 10,000"), "Length found / true" = c(intensity(X) / intensity(lines), NA),
     Seconds = c(time[["elapsed"]], as.numeric(Sys.time() - started, units = "secs")),
-    "CPU (s)" = c(time[["user.self"]] + time[["sys.self"]], NA), MB = c(NA, memory),
+    "CPU (s)" = c(cpu_seconds(time), NA), MB = c(NA, memory),
     "scikit-image (s)" = c(peer[1], NA), "its CPU (s)" = c(peer[2], NA),
     Ratio = c(peer[1] / time[["elapsed"]], NA), check.names = FALSE
   )

@@ -22,7 +22,7 @@ V <- digitise_fibres(concrete_block(rep(512 * 0.09, 3)), 0.09, width = 0.3, nois
 file <- tempfile(fileext = ".raw")
 writeBin(c(V$values), file)
 time <- seconds(X <- suppressMessages(trace_fibres(V)), times = 2)
-cost <- cpu_seconds(suppressMessages(trace_fibres(V))) / (length(V$values) / 1e6)
+cost <- cpu_seconds(system.time(suppressMessages(trace_fibres(V)))) / (length(V$values) / 1e6)
 peer <- as.numeric(
   system2(Sys.getenv("PEERS", "build/peers/bin/python"), c("bench/image-peers.py", file, 512), stdout = TRUE)
 )

@@ -38,9 +38,10 @@ if (file.exists(scan)) {
   rows <- rbind(rows, row("trace_fibres", timed(trace_fibres(scan)), "scikit-image's thinning", as.numeric(peer)))
   volume <- quietly(read_volume(scan))
   millions <- length(volume$values) / 1e6
+  cost <- cpu_seconds(system.time(quietly(trace_fibres(volume)))) / millions
   about_scan <- sprintf(
     "The scan has %.2g million voxels of a real, dense composite, and tracing takes %.2g CPU-seconds a million. %s",
-    millions, cpu_seconds(quietly(trace_fibres(volume))) / millions, "scikit-image only smooths, thresholds and thins."
+    millions, cost, "scikit-image only smooths, thresholds and thins."
   )
 }
 record(
